@@ -1,0 +1,1 @@
+"""The headless part of Maneuver Analyst. The documented API is `core.analysis`."""

@@ -1,0 +1,1 @@
+"""Least squares, detection, the epoch scan and the ranking of its minima."""

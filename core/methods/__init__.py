@@ -1,0 +1,1 @@
+"""The methods. `registry` lists them; each package declares one and runs it."""

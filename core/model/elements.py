@@ -1,0 +1,38 @@
+"""Mean elements against time, and what a burn did to them."""
+
+from dataclasses import dataclass
+
+from core.model.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ElementHistory:
+    """`longitude_rad` is given for a geosynchronous object only."""
+
+    time_s: Floats
+    semi_major_axis_m: Floats
+    eccentricity: Floats
+    inclination_rad: Floats
+    longitude_rad: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The change across a candidate's burns, with a plain label such as "drag make-up"."""
+
+    label: str
+    semi_major_axis_m: float
+    eccentricity: float
+    inclination_rad: float
+    longitude_drift_rad_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """An object's habits. `unusual` holds the indices of the events that break them."""
+
+    usual_interval_s: float | None
+    usual_size_m_s: float | None
+    dv_per_year_m_s: float
+    next_due_s: float | None
+    unusual: tuple[int, ...] = ()

@@ -1,0 +1,149 @@
+"""Sensors and what they measured."""
+
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+
+import numpy as np
+
+from core.model.arrays import Flags, Floats, Ints
+
+NO_TRANSMITTER = -1
+
+
+class Kind(IntEnum):
+    """What one row measures. Saved files hold these numbers."""
+
+    RIGHT_ASCENSION = 0
+    DECLINATION = 1
+    AZIMUTH = 2
+    ELEVATION = 3
+    RANGE = 4
+    RANGE_RATE = 5
+    POSITION_X = 6
+    POSITION_Y = 7
+    POSITION_Z = 8
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+    @property
+    def is_angle(self) -> bool:
+        return self <= Kind.ELEVATION
+
+
+@dataclass(frozen=True)
+class Site:
+    """A place on WGS 84, east positive."""
+
+    latitude_rad: float
+    longitude_rad: float
+    height_m: float
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A telescope, radar or antenna. With no site it is the satellite whose ephemeris has its name.
+
+    A bias is applied at its prior value, and solved for when its sigma is above zero. `star_referenced` is
+    None where the sensor does not say.
+    """
+
+    name: str
+    site: Site | None = None
+    sigma_angle_rad: float | None = None
+    sigma_range_m: float | None = None
+    sigma_range_rate_m_s: float | None = None
+    star_referenced: bool | None = None
+    raw_atmosphere: bool = False
+    bias_range_m: float = 0.0
+    sigma_bias_range_m: float = 0.0
+    bias_range_rate_m_s: float = 0.0
+    sigma_bias_range_rate_m_s: float = 0.0
+    sigma_bias_angle_rad: float = 0.0
+    bias_time_s: float = 0.0
+    sigma_bias_time_s: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """One scalar measurement a row, in time order. Ids and track numbers survive any selection of rows.
+
+    Right ascension and declination are in GCRF. A range with a transmitter is half the path, and range rate
+    is its derivative. Positions are the GCRF rows of an ephemeris used as data.
+    """
+
+    sensor_names: tuple[str, ...]
+    id: Ints
+    track: Ints
+    time_s: Floats
+    kind: Ints
+    value: Floats
+    sigma: Floats  # NaN leaves it to the sensor
+    sensor: Ints  # the receiver, as an index into `sensor_names`
+    transmitter: Ints  # likewise, or NO_TRANSMITTER for a one-way signal
+    count_start_s: Floats  # an integrated range rate's interval, from the time tag; both 0 otherwise
+    count_end_s: Floats
+    tagged_at_transmit: Flags
+    range_modulus_m: Floats  # 0 for an unambiguous range
+
+    @classmethod
+    def of(
+        cls,
+        sensor_names: tuple[str, ...],
+        time_s: Floats,
+        kind: Ints,
+        value: Floats,
+        **columns: Floats | Ints | Flags,
+    ) -> "Observations":
+        """Rows in the order given, with every column left out at its plain value."""
+        count = len(time_s)
+        plain: dict[str, np.ndarray] = {
+            "id": np.arange(count),
+            "track": np.zeros(count, np.int64),
+            "sigma": np.full(count, np.nan),
+            "sensor": np.zeros(count, np.int64),
+            "transmitter": np.full(count, NO_TRANSMITTER),
+            "count_start_s": np.zeros(count),
+            "count_end_s": np.zeros(count),
+            "tagged_at_transmit": np.zeros(count, bool),
+            "range_modulus_m": np.zeros(count),
+        }
+        plain.update(columns)
+        return cls(sensor_names=sensor_names, time_s=time_s, kind=kind, value=value, **plain)
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def take(self, rows: Ints | Flags | slice) -> "Observations":
+        columns = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.name != "sensor_names"}
+        return replace(self, **columns)
+
+    def tracks(self) -> tuple["Track", ...]:
+        order = np.argsort(self.track, kind="stable")
+        numbers, firsts, counts = np.unique(self.track[order], return_index=True, return_counts=True)
+        found = (
+            Track(
+                int(number),
+                self.sensor_names[self.sensor[order[first]]],
+                float(self.time_s[order[first]]),
+                float(self.time_s[order[first + count - 1]]),
+                int(count),
+            )
+            for number, first, count in zip(numbers, firsts, counts, strict=True)
+        )
+        return tuple(sorted(found, key=lambda track: track.start_s))
+
+
+@dataclass(frozen=True)
+class Track:
+    """A run of one sensor's observations."""
+
+    number: int
+    sensor: str
+    start_s: float
+    end_s: float
+    count: int
+
+
+NO_OBSERVATIONS = Observations.of((), np.empty(0), np.empty(0, np.int64), np.empty(0))

@@ -1,0 +1,1 @@
+"""The Maneuver Analyst window."""
