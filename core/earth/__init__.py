@@ -1,0 +1,1 @@
+"""Time scales, frames, Earth orientation, the Sun and the Moon, and space weather."""
