@@ -1,0 +1,357 @@
+"""The one object that widgets observe: the analysis at hand, and what is selected in it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from core.model.arrays import Ints
+from core.model.inputs import Inputs
+from core.model.progress import Progress
+from core.model.result import Candidate, Comparison, Event, Result
+from core.model.scan import BurnPrior
+from maneuver_gui import work
+from maneuver_gui.jobs import JobRunner
+from maneuver_gui.theme import LIGHT, Theme
+
+UNDO_STEPS = 50
+RUN, REVISE, COMPLETE = "run", "revise", "complete"
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What a result was made from."""
+
+    inputs: Inputs
+    method: str
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """All that Undo restores."""
+
+    inputs: Inputs = field(default_factory=Inputs)
+    result: Result | None = None
+    comparison: Comparison | None = None
+    basis: Basis | None = None
+
+
+class Workspace(QObject):
+    """Widgets read the attributes, call the methods, and redraw on the signals.
+
+    `selection_changed` follows every `result_changed`, and the indices are valid when either is emitted.
+    """
+
+    inputs_changed = Signal()
+    result_changed = Signal()
+    selection_changed = Signal()
+    method_changed = Signal()
+    notes_changed = Signal()
+    theme_changed = Signal()
+    edited = Signal()  # anything that a saved analysis holds
+    announced = Signal(str)  # a line for the status bar
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.jobs = JobRunner(self)
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(UNDO_STEPS)
+        self.state = State()
+        self.method = "auto"
+        self.options_by_method: dict[str, dict[str, Any]] = {}
+        self.notes = ""
+        self.theme = LIGHT
+        self.event_index = 0
+        self.candidate_index = 0
+        self.overlay_index: int | None = None
+        self._completion_tried: list[Candidate] = []
+
+    # What there is
+
+    @property
+    def inputs(self) -> Inputs:
+        return self.state.inputs
+
+    @property
+    def result(self) -> Result | None:
+        return self.state.result
+
+    @property
+    def comparison(self) -> Comparison | None:
+        return self.state.comparison
+
+    @property
+    def result_inputs(self) -> Inputs:
+        """The inputs as they were when the result was made."""
+        return self.state.basis.inputs if self.state.basis else self.inputs
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those of the chosen method that the analyst has set."""
+        return self.options_by_method.get(self.method, {})
+
+    @property
+    def stale(self) -> bool:
+        basis = self.state.basis
+        return basis is not None and not (
+            basis.inputs is self.inputs and basis.method == self.method and basis.options == self.options
+        )
+
+    @property
+    def selected_event(self) -> Event | None:
+        return self.result.events[self.event_index] if self.result and self.result.events else None
+
+    @property
+    def candidate(self) -> Candidate | None:
+        return self._candidate_at(self.candidate_index)
+
+    @property
+    def overlay(self) -> Candidate | None:
+        """A second candidate of the same event, to be drawn over the selected one."""
+        return self._candidate_at(self.overlay_index)
+
+    def _candidate_at(self, index: int | None) -> Candidate | None:
+        event = self.selected_event
+        return event.candidates[index] if event and index is not None and event.candidates else None
+
+    # Selection
+
+    def select_event(self, index: int) -> None:
+        if self.result and index != self.event_index and 0 <= index < len(self.result.events):
+            self.event_index = index
+            self.candidate_index, self.overlay_index = self.result.events[index].adopted, None
+            self._publish_selection()
+
+    def select_candidate(self, index: int) -> None:
+        """Selecting the overlaid candidate swaps the two."""
+        event = self.selected_event
+        if event and index != self.candidate_index and 0 <= index < len(event.candidates):
+            if index == self.overlay_index:
+                self.overlay_index = self.candidate_index
+            self.candidate_index = index
+            self._publish_selection()
+
+    def set_overlay(self, index: int | None) -> None:
+        event = self.selected_event
+        if not event or index == self.candidate_index or index not in range(len(event.candidates)):
+            index = None
+        if index != self.overlay_index:
+            self.overlay_index = index
+            self._publish_selection()
+
+    def _publish_selection(self) -> None:
+        self.selection_changed.emit()
+        self._complete_selected()
+
+    # Edits
+
+    def reset(self, state: State, method: str = "auto", options: Any = None, notes: str = "") -> None:
+        """Begin another analysis."""
+        self.jobs.cancel_shown()
+        self.undo_stack.clear()
+        self.set_method(method, dict(options or {}))
+        self.set_notes(notes)
+        self._show(state, afresh=True)
+
+    def edit_inputs(self, what: str, inputs: Inputs) -> None:
+        """`what` names the edit in the Undo menu."""
+        self._commit(what, replace(self.state, inputs=inputs))
+
+    def set_excluded(self, ids: Ints, excluded: bool = True) -> None:
+        before = self.inputs.excluded_ids
+        after = np.union1d(before, ids) if excluded else np.setdiff1d(before, ids)
+        if len(after) != len(before):
+            what = "Exclude observations" if excluded else "Include observations"
+            self.edit_inputs(what, replace(self.inputs, excluded_ids=after.astype(np.int64)))
+
+    def set_method(self, name: str, options: dict[str, Any] | None = None) -> None:
+        self.method = name
+        if options is not None:
+            self.options_by_method[name] = options
+        self.method_changed.emit()
+        self.edited.emit()
+
+    def set_notes(self, notes: str) -> None:
+        if notes != self.notes:
+            self.notes = notes
+            self.notes_changed.emit()
+            self.edited.emit()
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.theme_changed.emit()
+
+    # Runs
+
+    def run(self) -> None:
+        basis = Basis(self.inputs, self.method, self.options)
+        self.jobs.start(
+            RUN,
+            "Analyzing",
+            lambda progress: work.analyze(basis.inputs, basis.method, basis.options, progress),
+            lambda result: self._accept("Run", result, None, basis),
+        )
+
+    def compare(self) -> None:
+        """Run every method that applies, and show the chosen one's result."""
+        basis, options = Basis(self.inputs, self.method, self.options), dict(self.options_by_method)
+
+        def accept(comparison: Comparison) -> None:
+            chosen = next((r for r in comparison.results if r.method == basis.method), comparison.results[0])
+            self._accept("Compare", chosen, comparison, basis)
+
+        self.jobs.start(
+            RUN, "Comparing methods", lambda progress: work.compare(basis.inputs, options, progress), accept
+        )
+
+    def show_compared(self, index: int) -> None:
+        """Put another of the compared results in the views."""
+        if self.comparison and self.state.basis and self.comparison.results[index] is not self.result:
+            result = self.comparison.results[index]
+            self.set_method(result.method)
+            basis = Basis(self.result_inputs, result.method, self.options)
+            self._accept("Show another method", result, self.comparison, basis)
+
+    def _accept(self, what: str, result: Result, comparison: Comparison | None, basis: Basis) -> None:
+        self._commit(what, State(self.inputs, result, comparison, basis), afresh=True)
+
+    # Revisions of the selected event
+
+    def set_prior(self, prior: BurnPrior) -> None:
+        """Weigh the selected event again under the analyst's knowledge."""
+        event = self.event_index
+        self._revise(
+            "Apply knowledge",
+            "Weighing the candidates",
+            lambda result, _: work.reweigh(result, event, prior),
+            lambda revised: revised.adopted,
+        )
+
+    def set_window(self, window_s: tuple[float, float] | None) -> None:
+        if event := self.selected_event:
+            self.set_prior(replace(event.prior or BurnPrior(), window_s=window_s))
+
+    def fit_at(self, epoch_s: float) -> None:
+        """Add a candidate at this epoch, and select it."""
+        inputs, event = self.result_inputs, self.event_index
+        self._revise(
+            "Fit at an epoch",
+            "Fitting a burn at the chosen epoch",
+            lambda result, progress: work.fit_at(inputs, result, event, epoch_s, progress),
+            lambda revised: len(revised.candidates) - 1,
+        )
+
+    def adopt(self, note: str) -> None:
+        """Make the selected candidate the answer."""
+        inputs, event, candidate = self.result_inputs, self.event_index, self.candidate_index
+        self._revise(
+            "Adopt a candidate",
+            "Adopting the candidate",
+            lambda result, progress: work.adopt(inputs, result, event, candidate, note, progress),
+            lambda revised: revised.adopted,
+        )
+
+    def _revise(
+        self,
+        what: str,
+        title: str,
+        revise: Callable[[Result, Progress], Result],
+        to_select: Callable[[Event], int],
+    ) -> None:
+        result, event = self.result, self.event_index
+        if result is None or not result.events:
+            return
+
+        def accept(revised: Result) -> None:
+            if self.result is result:
+                if self.event_index == event:
+                    self.candidate_index, self.overlay_index = to_select(revised.events[event]), None
+                self._commit(what, self._with_result(revised))
+
+        self.jobs.cancel(COMPLETE)
+        self.jobs.start(REVISE, title, lambda progress: revise(result, progress), accept)
+
+    def _complete_selected(self) -> None:
+        """A minor candidate comes without orbits and residuals. Fit them once it is looked at."""
+        result, event, inputs = self.result, self.selected_event, self.result_inputs
+        if result is None or event is None or event.scan is None or self.jobs.is_running(REVISE):
+            return
+        event_index = self.event_index
+        for index in (self.candidate_index, self.overlay_index):
+            candidate = self._candidate_at(index)
+            if candidate and candidate.residuals is None and candidate not in self._completion_tried:
+                break
+        else:
+            return
+
+        def accept(completed: Result) -> None:
+            self._completion_tried.append(candidate)
+            if self.result is result:
+                self._show(self._with_result(completed))
+
+        def give_up(error: Exception) -> None:
+            self._completion_tried.append(candidate)
+            self.jobs.failed.emit(error)
+
+        self.jobs.start(
+            COMPLETE,
+            "Fitting the selected candidate",
+            lambda progress: work.complete_candidate(inputs, result, event_index, index or 0, progress),
+            accept,
+            give_up,
+        )
+
+    def _with_result(self, revised: Result) -> State:
+        comparison = self.comparison
+        if comparison:
+            results = tuple(revised if result is self.result else result for result in comparison.results)
+            comparison = replace(comparison, results=results)
+        return replace(self.state, result=revised, comparison=comparison)
+
+    # Every change of state passes through here
+
+    def _commit(self, what: str, state: State, afresh: bool = False) -> None:
+        before = self.state
+        self._show(state, afresh)
+        self.undo_stack.push(_Step(what, self._show, before, state))
+
+    def _show(self, state: State, afresh: bool = False) -> None:
+        before, self.state = self.state, state
+        if state is before:
+            return
+        if state.result is not before.result:
+            self.jobs.cancel(REVISE, COMPLETE)
+            self._settle_selection(afresh or state.basis is not before.basis)
+        if state.inputs is not before.inputs:
+            self.inputs_changed.emit()
+        if state.result is not before.result or state.comparison is not before.comparison:
+            self.result_changed.emit()
+            self._publish_selection()
+        self.edited.emit()
+
+    def _settle_selection(self, afresh: bool) -> None:
+        events = self.result.events if self.result else ()
+        if afresh or self.event_index >= len(events):
+            self._completion_tried.clear()
+            self.event_index = next((index for index, event in enumerate(events) if event.detected), 0)
+        count = len(events[self.event_index].candidates) if events else 0
+        if afresh or self.candidate_index >= count:
+            self.candidate_index = events[self.event_index].adopted if events else 0
+        if afresh or self.overlay_index not in range(count) or self.overlay_index == self.candidate_index:
+            self.overlay_index = None
+
+
+class _Step(QUndoCommand):
+    def __init__(self, what: str, show: Callable[[State], None], before: State, after: State) -> None:
+        super().__init__(what)
+        self._show, self._before, self._after = show, before, after
+
+    def undo(self) -> None:
+        self._show(self._before)
+
+    def redo(self) -> None:
+        self._show(self._after)
