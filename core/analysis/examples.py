@@ -1,0 +1,64 @@
+"""The bundled examples. Each is the simulator's scenario of the same name."""
+
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+from core.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    title: str
+    look_for: str
+    method: str
+
+    @property
+    def folder(self) -> Path:
+        return Path(str(resources.files("resources")), "examples", self.name)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(sorted(self.folder.iterdir()))
+
+
+EXAMPLES = (
+    Example(
+        "rival-minima",
+        "Rival minima",
+        "One tracklet proves a burn, but more than one epoch fits it. See which pass would settle it.",
+        "auto",
+    ),
+    Example(
+        "baranov",
+        "Two tracklets (Baranov et al.)",
+        "The measured deviations fall on the curves of a transverse burn of −0.112 m/s.",
+        "quick-look",
+    ),
+    Example(
+        "stepanyants",
+        "A braking burn (Stepanyants et al.)",
+        "A burn of 3.5 m/s stops a longitude drift. See where WRMS, |Δv| and radial Δv are each least.",
+        "joint-impulse",
+    ),
+    Example(
+        "porcelli",
+        "Survey radar (Porcelli et al.)",
+        "A burn of 5.6 mm/s shows a day late. Its minima, one revolution apart, sharpen with each track.",
+        "track-to-orbit",
+    ),
+    Example(
+        "zhou",
+        "Continuous thrust (Zhou et al.)",
+        "Range and range rate from one other satellite recover a thrust that never stops turning.",
+        "polynomial-filter",
+    ),
+)
+
+
+def example_named(name: str) -> Example:
+    for example in EXAMPLES:
+        if example.name == name:
+            return example
+    raise InputError(f"There is no example {name!r}", f"Choose from {', '.join(e.name for e in EXAMPLES)}.")

@@ -1,0 +1,29 @@
+"""maneuver simulate: make input files whose truth is known."""
+
+import argparse
+from typing import Any
+
+from core.cli.scenario_flags import add_scenario_arguments, scenario_from, seed_number
+from core.cli.terminal import progress_bar, say
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "simulate",
+        help="make tracking data whose truth is known",
+        description="Fly an orbit with burns, observe it, and write ordinary input files and the truth.",
+    )
+    add_scenario_arguments(parser)
+    parser.add_argument("--out", required=True, metavar="FOLDER", help="where to write the files")
+    parser.add_argument("--seed", type=seed_number, default=0, help="of the noise (default: 0)")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from core.analysis.simulating import write_simulation
+
+    with progress_bar() as progress:
+        paths = write_simulation(scenario_from(arguments), arguments.out, arguments.seed, progress)
+    for path in paths:
+        say(str(path))
+    return 0
