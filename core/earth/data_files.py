@@ -30,16 +30,19 @@ def updates_folder() -> Path:
     return Path(chosen) if chosen else platformdirs.user_data_path("maneuver-analyst", False) / "reference"
 
 
+def bundled_iers_file(name: str) -> bytes:
+    return (files("astropy_iers_data") / "data" / name).read_bytes()
+
+
 @dataclass
 class DataFile(Generic[Table]):
     """One kind of reference data. `parse` raises ValueError on anything but a whole file of that kind."""
 
     title: str
     name: str
-    bundled_package: str
-    bundled_path: str
     url: str
     parse: Callable[[bytes], Table]
+    read_bundled: Callable[[], Table]
 
     @property
     def updated_path(self) -> Path:
@@ -59,7 +62,7 @@ class DataFile(Generic[Table]):
     @cached_property
     def _in_use(self) -> tuple[Table, bool]:
         """An update yields to a newer install, and a damaged one is passed over."""
-        bundled = self.parse(files(self.bundled_package).joinpath(self.bundled_path).read_bytes())
+        bundled = self.read_bundled()
         with suppress(OSError, ValueError):
             updated = self.parse(self.updated_path.read_bytes())
             if updated.last_measured_mjd >= bundled.last_measured_mjd:

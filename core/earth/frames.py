@@ -47,7 +47,7 @@ def from_gcrf(
 def spin_rad_s(frame: str, time_s: ArrayLike) -> Floats:
     """A frame's angular velocity in GCRF. Precession alone is 0.3 mm/s at geostationary height."""
     time_s, half_step_s = np.asarray(time_s, float), 600.0
-    slow_part = _intermediate if frame == "ITRF" else _FROM_GCRF[frame]
+    slow_part = gcrf_to_intermediate if frame == "ITRF" else _FROM_GCRF[frame]
     earlier, later = slow_part(time_s - half_step_s), slow_part(time_s + half_step_s)
     spin = np.cross(earlier, later).sum(axis=-2) / (4 * half_step_s)
     if frame == "ITRF":
@@ -72,7 +72,7 @@ def geodetic(position_itrf_m: Floats) -> tuple[Floats, Floats, Floats]:
 def site_states(site: Site, time_s: ArrayLike) -> Floats:
     """The site's position and velocity (..., 6) in GCRF."""
     time_s = np.asarray(time_s, float)
-    intermediate = _intermediate(time_s)
+    intermediate = gcrf_to_intermediate(time_s)
     position_m = site_itrf_m(site) @ _terrestrial(time_s, intermediate)
     return np.concatenate(
         [position_m, EARTH_ROTATION_RAD_S * np.cross(intermediate[..., 2, :], position_m)], -1
@@ -118,7 +118,7 @@ def _precession_nutation_series(time_s: Floats) -> Floats:
 _precession_nutation = Tabulated(_precession_nutation_series, DAY_S)
 
 
-def _intermediate(time_s: Floats) -> Floats:
+def gcrf_to_intermediate(time_s: Floats) -> Floats:
     x, y, s, _ = np.moveaxis(_precession_nutation(time_s), -1, 0)
     x_offset, y_offset = pole_offsets_rad(time_s)
     return erfa.c2ixys(x + x_offset, y + y_offset, s)
@@ -130,13 +130,13 @@ def _terrestrial(time_s: Floats, intermediate: Floats) -> Floats:
 
 
 def _true_of_date(time_s: Floats) -> Floats:
-    return erfa.rz(_precession_nutation(time_s)[..., 3], _intermediate(time_s))
+    return erfa.rz(_precession_nutation(time_s)[..., 3], gcrf_to_intermediate(time_s))
 
 
 def _true_equator_mean_equinox(time_s: Floats) -> Floats:
     """SGP4's frame is the one that the sidereal time of 1982 turns into the Earth's."""
     sidereal_time = erfa.gmst82(J2000_JD, _ut1_days(time_s))
-    return erfa.rz(earth_rotation_angle_rad(time_s) - sidereal_time, _intermediate(time_s))
+    return erfa.rz(earth_rotation_angle_rad(time_s) - sidereal_time, gcrf_to_intermediate(time_s))
 
 
 def _constant(matrix: Floats) -> Callable[[Floats], Floats]:
@@ -150,6 +150,6 @@ _FROM_GCRF: dict[str, Callable[[Floats], Floats]] = {
     "MOD": lambda time_s: erfa.pmat06(J2000_JD, time_s / DAY_S),
     "TOD": _true_of_date,
     "TEME": _true_equator_mean_equinox,
-    "ITRF": lambda time_s: _terrestrial(time_s, _intermediate(time_s)),
+    "ITRF": lambda time_s: _terrestrial(time_s, gcrf_to_intermediate(time_s)),
 }
 FRAMES = tuple(_FROM_GCRF)

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from core.earth.data_files import DataFile
+from core.earth.data_files import DataFile, bundled_iers_file
 from core.model.arrays import Floats
 
 _MONTHS = "January February March April May June July August September October November December"
@@ -43,8 +43,7 @@ def parse_leap_seconds(content: bytes) -> LeapSeconds:
 LEAP_SECONDS = DataFile(
     "Leap seconds",
     "Leap_Second.dat",
-    "astropy_iers_data",
-    "data/Leap_Second.dat",
     "https://hpiers.obspm.fr/iers/bul/bulc/Leap_Second.dat",
     parse_leap_seconds,
+    lambda: parse_leap_seconds(bundled_iers_file("Leap_Second.dat")),
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.earth.constants import ARCSECOND_RAD, DAY_S, J2000_MJD
-from core.earth.data_files import DataFile
+from core.earth.data_files import DataFile, bundled_iers_file
 from core.earth.leap_seconds import LEAP_SECONDS
 from core.model.arrays import Floats
 
@@ -66,10 +66,9 @@ def parse_finals(content: bytes) -> Orientation:
 ORIENTATION = DataFile(
     "Earth orientation",
     "finals2000A.all",
-    "astropy_iers_data",
-    "data/finals2000A.all",
     "https://datacenter.iers.org/data/9/finals2000A.all",
     parse_finals,
+    lambda: parse_finals(bundled_iers_file("finals2000A.all")),
 )
 
 

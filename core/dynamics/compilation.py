@@ -1,0 +1,30 @@
+"""Where compiled kernels are kept. Importing this module does not import numba."""
+
+import hashlib
+import os
+import sys
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).parent
+
+
+@cache
+def cache_folder() -> Path:
+    """In the user's cache, since the install may be read-only.
+
+    numba notices a change only in a kernel's own file, not in what it calls. So the folder is named for all of them.
+    """
+    numba = find_spec("numba")
+    digest = hashlib.sha256(f"{sys.version} {numba and numba.origin} {_PACKAGE}".encode())
+    for source in [*sorted((_PACKAGE / "kernels").glob("*.py")), _PACKAGE.parent / "earth" / "constants.py"]:
+        digest.update(source.read_bytes())
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("maneuver-analyst", False)
+    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
+
+
+def is_compiled() -> bool:
+    return any(cache_folder().glob("*/*fly_segments*.nbc"))

@@ -1,0 +1,1 @@
+"""The compiled inner loops. They take plain arrays and know nothing of the data model."""

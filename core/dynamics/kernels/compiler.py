@@ -1,0 +1,27 @@
+"""How kernels are compiled."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numba
+from numba.extending import register_jitable
+
+from core.dynamics.compilation import cache_folder
+
+# Fused multiply-adds are the only liberty: NaN must stay NaN, and sums keep their order.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+# For a function that only kernels call.
+inner: Callable[[Callable[..., Any]], Callable[..., Any]] = register_jitable(**_OPTIONS)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a function that Python calls: it releases the GIL, and is cached if any folder can be written."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    settings: Any = numba.config
+    usual_folder, settings.CACHE_DIR = settings.CACHE_DIR, str(cache_folder())
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+    settings.CACHE_DIR = usual_folder
+    return compiled
