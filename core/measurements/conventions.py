@@ -19,20 +19,21 @@ NEAREST_COUNT = 20
 Group = tuple[str, Kind]
 
 
-def resolve_halving(inputs: Inputs, trajectory: Trajectory) -> Inputs:
+def resolve_halving(inputs: Inputs, trajectory: Trajectory | None) -> Inputs:
     """The inputs with every round trip as half its path, and a note of what the orbit decided.
 
     The trajectory need cover only some of the tracks. A sensor's range and range rate are judged apart; where
-    the orbit cannot judge one, it follows the rest if they agree.
+    the orbit cannot judge one, it follows the rest if they agree. With no trajectory, only what the
+    sensors state is applied.
     """
     groups = _round_trips(inputs)
     stated = {sensor.name: sensor.whole_path for sensor in inputs.sensors}
     unstated = {group: rows for group, rows in groups.items() if stated.get(group[0]) is None}
-    judged = _judge(inputs, trajectory, unstated)
+    judged = {} if trajectory is None else _judge(inputs, trajectory, unstated)
     whole = np.zeros(len(inputs.observations), bool)
     for group, rows in groups.items():
         whole |= rows & judged.get(group, bool(stated.get(group[0])))
-    settled = {name for name, _ in groups}
+    settled = {group[0] for group in groups if group in judged or group not in unstated}
     return replace(
         inputs,
         observations=_halved(inputs.observations, whole),
