@@ -1,0 +1,1 @@
+"""The `maneuver` command: thin calls to `core.analysis`, one module a subcommand."""

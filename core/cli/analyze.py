@@ -1,0 +1,136 @@
+"""`maneuver analyze`: files in; a verdict, tables and exports out."""
+
+import argparse
+import sys
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from core.cli.export_flags import add_export_flags, check_exports, write_exports
+from core.cli.input_flags import add_exclusion_flags, add_input_flags, load_inputs, with_exclusions
+from core.cli.method_flags import add_method_flags, chosen_method, given_options, options_for
+from core.cli.terminal import print_table, progress_bar, say
+from core.methods.registry import METHODS
+from core.model.errors import InputError
+from core.model.progress import Progress
+from core.model.result import Result
+
+if TYPE_CHECKING:
+    from core.project import Analysis
+
+
+def add_parser(subparsers: argparse._SubParsersAction) -> None:
+    parser = subparsers.add_parser(
+        "analyze",
+        help="say whether, when and by how much an object maneuvered",
+        usage="maneuver analyze FILE... [--method NAME | --compare] [--pdf OUT] [--json OUT] [flags]",
+        description="Say whether, when and by how much an object maneuvered. Give an orbit, tracks and "
+        "sensors; or an ephemeris, two orbits or an element history; or one saved .maneuver file.",
+        epilog="The exit status is 0 with or without a maneuver, and 2 on bad input.",
+    )
+    parser.add_argument("--compare", action="store_true", help="run every method that applies, side by side")
+    parser.add_argument(
+        "--rerun", action="store_true", help="analyze a saved file again, not show its result"
+    )
+    parser.add_argument("--notes", metavar="TEXT", help="your notes, for the report and the saved file")
+    add_input_flags(parser)
+    add_exclusion_flags(parser)
+    add_export_flags(parser)
+    add_method_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    check_exports(arguments)
+    with progress_bar() as progress:
+        analysis = _as_asked(_opened(arguments, progress.part(0, 0.1)), arguments)
+        result = analysis.result
+        if result is None or analysis.stale:
+            analysis, result = _analyzed(analysis, arguments.compare, progress.part(0.1, 1))
+        else:
+            print("Showing the saved result. Add --rerun to analyze again.", file=sys.stderr)
+    try:
+        _print(analysis, result)
+    finally:  # a closed pipe must not cost the files
+        with progress_bar() as progress:
+            written = write_exports(analysis, result, arguments, progress)
+    if written:
+        say("\n" + "\n".join(written))
+    return 0
+
+
+def _opened(arguments: argparse.Namespace, progress: Progress) -> "Analysis":
+    from core.project import Analysis, is_saved_analysis, open_analysis
+
+    saved = [path for path in arguments.files if is_saved_analysis(path)]
+    if not saved:
+        return Analysis(load_inputs(arguments, progress))
+    if len(arguments.files) > 1:
+        raise InputError("A saved analysis holds all its inputs", "Give it alone.", saved[0])
+    if arguments.object or arguments.same_object or arguments.column or arguments.two_way:
+        remedy = "Leave out --object, --same-object, --column and --two-way, or give the source files."
+        raise InputError("A saved analysis holds its inputs as they were read", remedy, saved[0])
+    return open_analysis(saved[0])
+
+
+def _as_asked(analysis: "Analysis", arguments: argparse.Namespace) -> "Analysis":
+    """The analysis with the flags applied, and stale if they ask for anything that its result lacks."""
+    if arguments.compare:
+        method, given = (
+            arguments.method or analysis.method,
+            {m.name: options_for(m, arguments) for m in METHODS},
+        )
+    else:
+        method, options = chosen_method(arguments, analysis.method)
+        given = {method: options}
+    inputs = with_exclusions(analysis.inputs, arguments)
+    changed = method != analysis.method or given_options(arguments) or inputs is not analysis.inputs
+    lacking = arguments.rerun or (arguments.compare and analysis.comparison is None)
+    return replace(
+        analysis,
+        inputs=inputs,
+        method=method,
+        options=analysis.options
+        | {name: analysis.options.get(name, {}) | new for name, new in given.items()},
+        notes=analysis.notes if arguments.notes is None else arguments.notes,
+        stale=bool(analysis.stale or changed or lacking),
+    )
+
+
+def _analyzed(analysis: "Analysis", comparing: bool, progress: Progress) -> tuple["Analysis", Result]:
+    from core.analysis.running import analyze, compare
+
+    comparison = None
+    if comparing:
+        comparison = compare(analysis.inputs, dict(analysis.options), progress)
+        if not comparison.results:
+            raise InputError(dict(comparison.failures)[analysis.method])
+        result = next((r for r in comparison.results if r.method == analysis.method), comparison.results[0])
+    else:
+        result = analyze(analysis.inputs, analysis.method, analysis.options.get(analysis.method), progress)
+    return replace(analysis, result=result, comparison=comparison, stale=False, result_inputs=None), result
+
+
+def _print(analysis: "Analysis", result: Result) -> None:
+    from core.report import tables
+    from core.report.verdict import agreement, cautions, describe_effect, verdict
+
+    say(f"{result.object_name or 'Unnamed object'}, by {result.method}")
+    say(verdict(result))
+    events = result.detected_events
+    if len(events) == 1 and events[0].answer.effect is not None:
+        say(describe_effect(events[0].answer.effect))
+    for caution in cautions(result):
+        say(f"Warning: {caution}")
+    if len(events) == 1:
+        print_table(tables.candidates_table(events[0]))
+        print_table(tables.explanations_table(events[0]))
+    else:
+        print_table(tables.events_table(result))
+    print_table(tables.announced_table(result, analysis.inputs))
+    print_table(tables.set_aside_table(result, analysis.inputs))
+    if analysis.comparison is not None:
+        print_table(tables.comparison_table(analysis.comparison))
+        say("\n" + agreement(analysis.comparison))
+    notes = (*analysis.inputs.notes, *result.notes, *(events[0].notes if len(events) == 1 else ()))
+    if notes:
+        say("\n" + "\n".join(f"Note: {note}" for note in dict.fromkeys(notes)))

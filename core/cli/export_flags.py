@@ -1,0 +1,124 @@
+"""The flags that write an analysis to files."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from core.cli.report_flags import add_report_flags, report_settings
+from core.model.errors import InputError
+from core.model.progress import Progress
+from core.model.result import Candidate, Result
+
+if TYPE_CHECKING:
+    from core.project import Analysis
+
+_FILE_FLAGS = {
+    "save": "the whole analysis, as a .maneuver file",
+    "json": "the result as JSON",
+    "opm": "a CCSDS OPM of the orbit before the last maneuver, with its burns and covariance",
+    "oem": "a CCSDS OEM of the fitted trajectory, split at the burns",
+    "prediction": "a CCSDS OEM with covariance, from the last observation to --until",
+    "tle": "a TLE fitted to that prediction",
+}
+
+
+def add_export_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("exports")
+    for name, content in _FILE_FLAGS.items():
+        group.add_argument(f"--{name}", metavar="OUT", help=f"write {content}")
+    group.add_argument(
+        "--csv", metavar="FOLDER", help="write the maneuvers, candidates, landscape and residuals"
+    )
+    group.add_argument("--until", metavar="UTC", help="the prediction's end (default: 3 days after the data)")
+    group.add_argument(
+        "--candidate", metavar="N", type=int, help="the candidate to predict (default: the answer)"
+    )
+    add_report_flags(parser)
+
+
+def check_exports(arguments: argparse.Namespace) -> None:
+    """Refuse now whatever would fail after the long work."""
+    from core.analysis.exporting import check_csv_folder
+    from core.formats.files import check_writable
+    from core.project import is_saved_analysis
+
+    report_settings(arguments)
+    _until_s(arguments)
+    if (arguments.until or arguments.candidate is not None) and not (arguments.prediction or arguments.tle):
+        raise InputError(
+            "--until and --candidate describe a prediction", "Add --prediction OUT or --tle OUT."
+        )
+    taken = {Path(path).resolve(): "an input file" for path in arguments.files}
+    for name in (*_FILE_FLAGS, "pdf"):
+        if (path := getattr(arguments, name)) is not None:
+            check_writable(Path(path))
+            use = taken.get(Path(path).resolve())
+            if use and not (name == "save" and is_saved_analysis(path)):
+                raise InputError(f"--{name} would overwrite {use}", "Give it another name.", path)
+            taken[Path(path).resolve()] = f"the output of --{name}"
+    if arguments.csv is not None:
+        check_csv_folder(arguments.csv)
+
+
+def write_exports(
+    analysis: "Analysis", result: Result, arguments: argparse.Namespace, progress: Progress
+) -> list[str]:
+    """Returns a line for each file written. Those that no result can lack come first."""
+    from core.analysis import exporting
+    from core.project import save_analysis
+    from core.report.numbers import length
+
+    inputs, comparison = analysis.inputs, analysis.comparison
+    if arguments.save:
+        save_analysis(analysis, arguments.save)
+    if arguments.json:
+        exporting.write_json(inputs, result, arguments.json, comparison)
+    if arguments.csv:
+        exporting.write_csv(result, arguments.csv)
+    if arguments.pdf:
+        settings, notes = report_settings(arguments), analysis.notes
+        exporting.write_report(
+            inputs, result, arguments.pdf, settings, comparison=comparison, notes=notes, progress=progress
+        )
+    if arguments.opm:
+        exporting.write_opm(inputs, result, arguments.opm)
+    if arguments.oem:
+        exporting.write_oem(inputs, result, arguments.oem, progress)
+    paths = (getattr(arguments, name) for name in ("save", "json", "csv", "pdf", "opm", "oem", "prediction"))
+    written = [f"Wrote {path}" for path in paths if path]
+    if arguments.prediction or arguments.tle:
+        candidate, until_s = _candidate(analysis, result, arguments.candidate, progress), _until_s(arguments)
+        if arguments.prediction:
+            exporting.write_prediction(inputs, result, arguments.prediction, until_s, candidate, progress)
+        if arguments.tle:
+            error_m = exporting.write_tle(inputs, result, arguments.tle, until_s, candidate, progress)
+            written.append(f"Wrote {arguments.tle}, which fits the prediction to {length(error_m)} RMS")
+    return written
+
+
+def _until_s(arguments: argparse.Namespace) -> float | None:
+    from core.earth.time import parse_time
+
+    try:
+        return parse_time(arguments.until) if arguments.until else None
+    except ValueError as error:
+        raise InputError(f"--until: {error}", "Give a date in UTC.") from None
+
+
+def _candidate(
+    analysis: "Analysis", result: Result, number: int | None, progress: Progress
+) -> Candidate | None:
+    """A candidate of the last event, with the orbits that a minor one lacks."""
+    from core.report.rivals import leading_event
+
+    if number is None:
+        return None
+    index = leading_event(result)
+    count = 0 if index is None else len(result.events[index].candidates)
+    if index is None or not 1 <= number <= count:
+        raise InputError(f"There is no candidate {number}", f"The last event has {count}.")
+    if result.events[index].candidates[number - 1].orbit is None:
+        from core.analysis.revising import complete_candidate
+
+        result = complete_candidate(analysis.inputs, result, index, number - 1, progress)
+    return result.events[index].candidates[number - 1]

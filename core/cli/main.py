@@ -1,0 +1,73 @@
+"""Parse the command line, run a subcommand, and turn its failure into a message and an exit status."""
+
+import argparse
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, NoReturn
+
+from core.version import VERSION
+
+SUBCOMMANDS = ("analyze", "inspect", "simulate", "monte_carlo", "batch", "data")
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    _prepare_process()
+    from core.model.errors import AnalysisError, Cancelled
+
+    parsed = build_parser().parse_args(arguments)
+    try:
+        return int(parsed.run(parsed))
+    except AnalysisError as error:
+        print(f"maneuver: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except (KeyboardInterrupt, Cancelled):
+        print("maneuver: interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="maneuver",
+        description="Did this satellite maneuver, when, by how much, and how sure are we?",
+        epilog="Run `maneuver COMMAND --help` for a command's flags. The window is `maneuver-gui`.",
+    )
+    parser.add_argument("--version", action="version", version=f"Maneuver Analyst {VERSION}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in SUBCOMMANDS:
+        if find_spec(f"core.cli.{name}"):
+            import_module(f"core.cli.{name}").add_parser(subparsers)
+    return parser
+
+
+class _Parser(argparse.ArgumentParser):
+    """Takes flags only in full, so that a new flag cannot break a script's abbreviation."""
+
+    def __init__(self, **settings: Any):
+        super().__init__(allow_abbrev=False, **settings)
+        # The standard pattern takes "-1e-3" for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
+
+
+def _prepare_process() -> None:
+    # Our matrices are small, and BLAS threads cost more than they save. numpy reads these when imported.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console has no σ or ①
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,6 @@
+"""An analysis kept as one file, which opens on another machine without its source files."""
+
+from core.project.analysis import Analysis
+from core.project.archive import SUFFIX, is_saved_analysis, open_analysis, save_analysis
+
+__all__ = ["SUFFIX", "Analysis", "is_saved_analysis", "open_analysis", "save_analysis"]

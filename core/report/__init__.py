@@ -1,0 +1,1 @@
+"""A result in words, tables, charts and documents. Nothing here changes an estimate."""

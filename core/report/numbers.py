@@ -1,0 +1,162 @@
+"""Numbers as an analyst reads them: rounded to their uncertainty, in the unit that fits."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.earth.constants import DAY_S
+from core.earth.time import format_times, format_utc
+from core.model.arrays import Floats
+from core.model.observations import Kind
+from core.model.result import Maneuver
+
+UNKNOWN = "n/a"
+
+AXES = ("radial", "transverse", "normal")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+class Unit(NamedTuple):
+    name: str
+    per_si: float
+
+
+def speed_unit(size_m_s: float) -> Unit:
+    return Unit("m/s", 1.0) if abs(size_m_s) >= 0.1 else Unit("mm/s", 1e3)
+
+
+def length_unit(size_m: float) -> Unit:
+    return Unit("km", 1e-3) if abs(size_m) >= 1000 else Unit("m", 1.0)
+
+
+def acceleration_unit(size_m_s2: float) -> Unit:
+    return Unit("mm/s²", 1e3) if abs(size_m_s2) >= 1e-3 else Unit("µm/s²", 1e6)
+
+
+def residual_unit(kind: Kind) -> Unit:
+    if kind.is_angle:
+        return Unit("arcsec", math.degrees(3600.0))
+    return Unit("m/s" if kind is Kind.RANGE_RATE else "m", 1.0)
+
+
+def significant(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return UNKNOWN
+    if value == 0:
+        return "0"
+    if not 1e-5 <= abs(value) < 1e9:
+        return f"{value:.{digits - 1}e}"
+    return _fixed(value, _decimals(value, digits))
+
+
+def plus_minus(value: float, sigma: float | None) -> str:
+    """The uncertainty to two digits, and the value to the same place."""
+    if sigma is None or not (0 < sigma < math.inf and math.isfinite(value)):
+        return significant(value)
+    decimals = min(_decimals(sigma, 2), 12)
+    return f"{_fixed(value, decimals)} ± {_fixed(sigma, decimals)}"
+
+
+def in_unit(value_si: float, sigma_si: float | None, unit: Unit) -> str:
+    """Without the unit's name, for a cell under a header that has it."""
+    return plus_minus(value_si * unit.per_si, None if sigma_si is None else sigma_si * unit.per_si)
+
+
+def speed(m_s: float, sigma: float | None = None) -> str:
+    return _named(m_s, sigma, speed_unit(m_s))
+
+
+def length(m: float, sigma: float | None = None) -> str:
+    return _named(m, sigma, length_unit(m))
+
+
+def acceleration(m_s2: float, sigma: float | None = None) -> str:
+    return _named(m_s2, sigma, acceleration_unit(m_s2))
+
+
+def duration(s: float, sigma: float | None = None) -> str:
+    scales = ((2 * DAY_S, Unit("d", 1 / DAY_S)), (7200, Unit("h", 1 / 3600)), (120, Unit("min", 1 / 60)))
+    unit = next((unit for least, unit in scales if abs(s) >= least), Unit("s", 1.0))
+    if sigma:
+        return _named(s, sigma, unit)
+    return f"{significant(s * unit.per_si, 2 if abs(s * unit.per_si) < 100 else 3)} {unit.name}"
+
+
+def percent(probability: float) -> str:
+    """Never 0 % or 100 %: no finite data give certainty."""
+    if not math.isfinite(probability):
+        return UNKNOWN
+    share = 100 * probability
+    if share < 0.1:
+        return "<0.1 %"
+    if share > 99.9:
+        return ">99.9 %"
+    return f"{share:.0f} %" if 1 <= share <= 99 else f"{share:.1f} %"
+
+
+def utc(time_s: float, sigma_s: float | None = None) -> str:
+    """As "12 Jul 2017 09:44:26", to the minute when the uncertainty is two minutes or more."""
+    if sigma_s is not None and sigma_s >= 120:
+        day, clock = format_utc(time_s + 30, 0).rstrip("Z").split("T")
+        clock = clock[:5]
+    else:
+        day, clock = format_utc(time_s, int(sigma_s is not None and 0 < sigma_s < 1)).rstrip("Z").split("T")
+    year, month, date = day.split("-")
+    return f"{int(date)} {_MONTHS[int(month) - 1]} {year} {clock}"
+
+
+def iso_stamps(times_s: Floats) -> list[str]:
+    """For machines: as 2017-07-12T09:44:26.000Z, and empty for NaN."""
+    known = np.isfinite(times_s)
+    stamps = format_times(np.where(known, times_s, 0.0))
+    return [stamp + "Z" if is_known else "" for stamp, is_known in zip(stamps, known, strict=True)]
+
+
+def utc_date(time_s: float) -> str:
+    return utc(time_s).rsplit(" ", 1)[0]
+
+
+def span(start_s: float, end_s: float) -> str:
+    start, end = utc(start_s), utc(end_s)
+    if start == end:
+        return start
+    return f"{start} to {end.rsplit(' ', 1)[1] if utc_date(start_s) == utc_date(end_s) else end}"
+
+
+def rank_mark(index: int) -> str:
+    """The number by which a candidate is known in every table and chart."""
+    return chr(ord("①") + index) if index < 20 else f"({index + 1})"
+
+
+def counted(count: int, noun: str) -> str:
+    """As "one rival", "two rivals", "1,200 observations"."""
+    number = ("no", "one", "two", "three")[count] if count < 4 else f"{count:,}"
+    return f"{number} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def sigma_size_m_s(burn: Maneuver) -> float:
+    """The delta-v's uncertainty along its own direction."""
+    direction = burn.dv_rtn_m_s / (burn.size_m_s or 1.0)
+    return float(np.sqrt(max(direction @ burn.dv_covariance @ direction, 0.0)))
+
+
+def _named(value_si: float, sigma_si: float | None, unit: Unit) -> str:
+    return f"{in_unit(value_si, sigma_si, unit)} {unit.name}"
+
+
+def _decimals(value: float, digits: int) -> int:
+    # Taken after rounding, so that 0.0996 to two digits is 0.10.
+    return digits - 1 - int(f"{value:.{digits - 1}e}".split("e")[1])
+
+
+def _fixed(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"  # adding 0.0 turns -0.0 into 0.0

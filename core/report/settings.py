@@ -1,0 +1,42 @@
+"""What the analyst chooses about a report."""
+
+from dataclasses import dataclass
+
+from core.model.errors import InputError
+
+# Page one is always there. These follow it in this order, each where it applies.
+SECTIONS = {
+    "rivals": "Rivals, and what would tell them apart",
+    "comparison": "Comparison of methods",
+    "views": "3D and relative views",
+    "residuals": "Residuals",
+    "thrust": "Thrust history",
+    "timeline": "Timeline and mean elements",
+    "method": "The method's own charts and tables",
+    "orbits": "Orbits before and after",
+    "excluded": "Data left out",
+    "notes": "Analyst's notes",
+    "repeat": "How to repeat it",
+}
+PAPERS = ("A4", "Letter")
+
+
+@dataclass(frozen=True)
+class ReportSettings:
+    """`marking` heads and foots every page. `sections` holds keys of `SECTIONS`."""
+
+    title: str = ""
+    author: str = ""
+    organization: str = ""
+    marking: str = ""
+    paper: str = "A4"
+    sections: tuple[str, ...] = tuple(SECTIONS)
+
+    def __post_init__(self) -> None:
+        if self.paper not in PAPERS:
+            raise InputError(f"There is no paper size {self.paper!r}", f"Give {' or '.join(PAPERS)}.")
+        for section in self.sections:
+            if section not in SECTIONS:
+                raise InputError(
+                    f"A report has no section {section!r}", f"Choose from {', '.join(SECTIONS)}."
+                )
