@@ -16,7 +16,7 @@ _PACKAGE = Path(__file__).parent
 def cache_folder() -> Path:
     """In the user's cache, since the install may be read-only.
 
-    numba notices a change only in a kernel's own file, not in what it calls. So the folder is named for all of them.
+    numba notices a change only in a kernel's own file, not in what it calls, so the name covers them all.
     """
     numba = find_spec("numba")
     digest = hashlib.sha256(f"{sys.version} {numba and numba.origin} {_PACKAGE}".encode())

@@ -2,10 +2,9 @@
 
 import math
 
-import numpy as np
-
+from core.dynamics.elements import perigee_radius_m
 from core.dynamics.gravity import GREATEST_DEGREE
-from core.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
+from core.earth.constants import EARTH_RADIUS_M
 from core.model.orbit import ForceModel, Orbit
 
 _LEAST_DEGREE = 12
@@ -15,10 +14,7 @@ _TOP_OF_ATMOSPHERE_M = 2500e3
 
 def default_forces(orbit: Orbit) -> ForceModel:
     """Everything that matters at the orbit's perigee."""
-    momentum = np.cross(orbit.position_m, orbit.velocity_m_s)
-    radial = orbit.position_m / np.linalg.norm(orbit.position_m)
-    eccentricity = np.linalg.norm(np.cross(orbit.velocity_m_s, momentum) / EARTH_GM_M3_S2 - radial)
-    perigee_m = float(momentum @ momentum / EARTH_GM_M3_S2 / (1 + eccentricity))
+    perigee_m = float(perigee_radius_m(orbit.state))
     degree = math.log(_FAINTEST_HARMONIC) / -math.log(max(perigee_m / EARTH_RADIUS_M, 1.001))
     craft = orbit.spacecraft
     return ForceModel(

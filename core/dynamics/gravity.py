@@ -27,8 +27,8 @@ def gravity_field() -> Floats:
 def acceleration_series(potential: Coefficients) -> Floats:
     """The gradient of a harmonic of degree n is a sum of harmonics of degree n + 1 (Cunningham's relations).
 
-    Returns (..., order, degree, 8): the vectors that multiply the cosine and the sine, and the two factors of the
-    recurrence that gives the next degree's Legendre function. Each order's recurrence starts from 1.
+    Returns (..., order, degree, 8): the vectors that multiply the cosine and the sine, and the two factors of
+    the recurrence that gives the next degree's Legendre function. Each order's recurrence starts from 1.
     """
     size = potential.shape[-1]
     n, m = np.ogrid[:size, :size]

@@ -46,10 +46,10 @@ def propagate(
     atmosphere: Atmosphere | None = None,
     progress: Progress = SILENT,
 ) -> Trajectory:
-    """Covers the span and the orbit's epoch. A burn before the epoch is undone; an impulse at it is still to come.
+    """Covers the span and the epoch. A burn before the epoch is undone; an impulse at it is still to come.
 
-    An earlier trajectory's `atmosphere` saves time. It is used on each day that it covers and on which the two
-    paths stay close; other days are tabulated afresh.
+    An earlier trajectory's `atmosphere` saves time. It is used on each day that it covers and on which the
+    two paths stay close; other days are tabulated afresh.
     """
     if not np.all(np.isfinite([*orbit.state, orbit.epoch_s, start_s, end_s])) or not orbit.position_m.any():
         raise FlightError(
@@ -73,7 +73,7 @@ def propagate(
                 raise flight.came_down_error(point)
             runs += stage_runs
         done_s += abs(to_s)
-    return Trajectory(orbit, forces, start_s, end_s, _in_time_order(runs), flight.atmosphere)
+    return Trajectory(orbit, forces, start_s, end_s, _in_time_order(runs), flight.atmosphere, schedule.burns)
 
 
 @dataclass(frozen=True, eq=False)

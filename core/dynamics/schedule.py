@@ -6,11 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from core.dynamics.kernels.integrator import Legs
+from core.dynamics.kernels.thrust import Profile
 from core.earth.frames import rtn_axes
 from core.model.arrays import Floats
 from core.model.orbit import Burn, DragProfile, ThrustProfile
 
 _SHORTEST_FINITE_S = 1e-3  # a shorter burn is flown as an impulse
+_SHARP_CORNER = 0.002  # of the greatest thrust
+_BEYOND_S = 1e11
+_NO_PROFILE = Profile(np.array([-_BEYOND_S, _BEYOND_S]), np.zeros((2, 3)), np.zeros((2, 3)), False)
 
 
 def is_impulse(burn: Burn) -> bool:
@@ -37,31 +41,41 @@ class Schedule:
         edges_s = np.concatenate([[from_s], between if to_s > from_s else between[::-1], [to_s]])
         middles_s = (edges_s[:-1] + edges_s[1:]) / 2
 
-        thrust = np.zeros((len(middles_s), 2, 2, 3))
+        burns = np.zeros((len(middles_s), 3))
         for start_s, end_s, acceleration in self._finite_burns:
-            thrust[(middles_s > start_s) & (middles_s < end_s), 0] += acceleration
-        if self.thrust is not None and len(self.thrust.time_s) > 1:
-            thrust[:, 0 if self.thrust.in_rtn else 1] += self._profile_at_ends(
-                self.thrust, edges_s, middles_s
-            )
+            burns[(middles_s > start_s) & (middles_s < end_s)] += acceleration
+        greatest = np.linalg.norm(burns, axis=1) + np.abs(self._profile.acceleration_m_s2).max()
 
         drag_scale = np.ones(len(middles_s))
         if self.drag is not None:
-            drag_scale *= np.asarray(self.drag.scale)[
-                np.searchsorted(self.drag.edges_s, middles_s + self.epoch_s)
-            ]
-        return Legs(edges_s, drag_scale, thrust)
+            drag_scale *= np.take(
+                self.drag.scale, np.searchsorted(self.drag.edges_s, middles_s + self.epoch_s)
+            )
+        return Legs(edges_s, drag_scale, burns, greatest, self._profile)
 
-    def _profile_at_ends(self, profile: ThrustProfile, edges_s: Floats, middles_s: Floats) -> Floats:
-        """Found from each leg's middle, so that two rows at one time make a clean step."""
-        times_s, values = profile.time_s - self.epoch_s, profile.acceleration_m_s2
-        result = np.zeros((len(middles_s), 2, 3))
-        inside = (middles_s > times_s[0]) & (middles_s < times_s[-1])
-        row = np.searchsorted(times_s, middles_s[inside])[:, None]
-        ends_s = np.column_stack([edges_s[:-1], edges_s[1:]])[inside]
-        share = (ends_s - times_s[row - 1]) / (times_s[row] - times_s[row - 1])
-        result[inside] = values[row - 1] + share[..., None] * (values[row] - values[row - 1])
-        return result
+    @cached_property
+    def _profile(self) -> Profile:
+        """With steps from and to zero at its ends. Two rows at one time make a step too."""
+        if self.thrust is None or not len(self.thrust.time_s):
+            return _NO_PROFILE
+        rows_s = self.thrust.time_s - self.epoch_s
+        time_s = np.concatenate([[-_BEYOND_S], rows_s[:1], rows_s, rows_s[-1:], [_BEYOND_S]])
+        values = np.concatenate([np.zeros((2, 3)), self.thrust.acceleration_m_s2, np.zeros((2, 3))])
+        steps_s = np.diff(time_s, append=np.inf)
+        slopes = np.diff(values, axis=0, append=0) / np.where(steps_s > 0, steps_s, np.inf)[:, None]
+        return Profile(
+            time_s, np.ascontiguousarray(values), np.ascontiguousarray(slopes), bool(self.thrust.in_rtn)
+        )
+
+    def _sharp_corners_s(self) -> Floats:
+        """The profile's steps, and the rows that stand well off the line between their neighbours."""
+        time_s, values, slopes, _ = self._profile
+        before_s, after_s = np.diff(time_s)[:-1], np.diff(time_s)[1:]
+        shorter_s = np.minimum(before_s, after_s)
+        off_line = np.linalg.norm(np.diff(slopes[:-1], axis=0), axis=1) * shorter_s / 2
+        return time_s[1:-1][
+            (shorter_s < _SHORTEST_FINITE_S) | (off_line > _SHARP_CORNER * np.abs(values).max())
+        ]
 
     @cached_property
     def _finite_burns(self) -> list[tuple[float, float, Floats]]:
@@ -76,7 +90,7 @@ class Schedule:
     def _breaks_s(self) -> Floats:
         breaks_s = [np.array([edge_s for burn in self._finite_burns for edge_s in burn[:2]])]
         if self.thrust is not None:
-            breaks_s.append(self.thrust.time_s - self.epoch_s)
+            breaks_s.append(self._sharp_corners_s())
         if self.drag is not None:
             breaks_s.append(np.asarray(self.drag.edges_s) - self.epoch_s)
         return np.unique(np.concatenate(breaks_s))
@@ -98,7 +112,7 @@ def apply_impulse(state: Floats, dv_rtn_m_s: Floats) -> tuple[Floats, Floats]:
 
 
 def undo_impulse(state: Floats, dv_rtn_m_s: Floats) -> tuple[Floats, Floats]:
-    """The inverse of `apply_impulse`. The radial axis is shared, and the normal delta-v tilted the other two."""
+    """The inverse of `apply_impulse`. The normal delta-v turned the axes about the radial one."""
     radial, transverse, normal = rtn_axes(state).T
     speed_across = state[3:] @ transverse
     sine = np.clip(dv_rtn_m_s[2] / speed_across, -1, 1)

@@ -1,6 +1,7 @@
 """Solid Earth tides, by chapter 6.2 of the IERS Conventions (2010), for a tide-free gravity field.
 
-The coefficients are given in the intermediate frame, which does not spin. There they change over days, not hours.
+The coefficients are given in the intermediate frame, which does not spin. There they change over days, not
+hours.
 """
 
 import erfa

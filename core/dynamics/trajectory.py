@@ -21,7 +21,7 @@ _ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """Times may have any shape, which the results take on. At an impulse's epoch they are those just after it.
+    """Times may have any shape, which the results take on. At an impulse they are those just after it.
 
     A little outside the span the path is extrapolated; far outside it, asking is a ValueError.
     """
@@ -32,6 +32,7 @@ class Trajectory:
     end_s: float
     segments: Segments  # in time order, counted from the orbit's epoch
     atmosphere: Atmosphere
+    burns: tuple[Burn, ...] = ()
 
     @property
     def epoch_s(self) -> float:
@@ -53,7 +54,7 @@ class Trajectory:
         return motion[:, 2].reshape(*np.shape(time_s), 3)
 
     def partials(self, time_s: ArrayLike) -> Floats:
-        """(..., 6, 8): by the state at the epoch, by a unit added to the drag factor, and to `radiation_scale`."""
+        """(..., 6, 8): by the epoch state, by a unit added to the drag factor, and to `radiation_scale`."""
         columns = self.segments.partials.shape[-1]
         if not columns:
             raise ValueError("this trajectory was flown with partials=False")
@@ -64,7 +65,7 @@ class Trajectory:
         return self.partials(time_s)[..., :6]
 
     def burn_partials(self, burn: Burn, time_s: ArrayLike) -> Floats:
-        """(..., 6, 3), by the burn's delta-v in RTN, with the state at the epoch held. It need not have been flown."""
+        """(..., 6, 3), by delta-v in RTN, with the epoch state held. The burn need not have been flown."""
         time_s = np.asarray(time_s, float)
         if is_impulse(burn):
             passed = (time_s >= burn.epoch_s) * 1.0 - (self.epoch_s > burn.epoch_s)

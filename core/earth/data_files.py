@@ -1,4 +1,4 @@
-"""Where the reference data lie: a copy that the analyst has updated, and the one that came with the install."""
+"""Where the reference data lie: the analyst's updated copy, and the one that came with the install."""
 
 import os
 from collections.abc import Callable

@@ -4,6 +4,7 @@ Times have any shape; vectors add an axis of 3 to it, and matrices two.
 """
 
 from collections.abc import Callable
+from typing import overload
 
 import erfa
 import numpy as np
@@ -25,6 +26,14 @@ def rotation_to_gcrf(frame: str, time_s: ArrayLike) -> Floats:
     return _FROM_GCRF[frame](np.asarray(time_s, float)).swapaxes(-1, -2)
 
 
+@overload
+def to_gcrf(
+    frame: str, time_s: ArrayLike, position_m: Floats, velocity_m_s: Floats
+) -> tuple[Floats, Floats]: ...
+@overload
+def to_gcrf(
+    frame: str, time_s: ArrayLike, position_m: Floats, velocity_m_s: None = None
+) -> tuple[Floats, None]: ...
 def to_gcrf(
     frame: str, time_s: ArrayLike, position_m: Floats, velocity_m_s: Floats | None = None
 ) -> tuple[Floats, Floats | None]:
@@ -35,6 +44,14 @@ def to_gcrf(
     return position_m, rotate(rotation, velocity_m_s) + np.cross(spin_rad_s(frame, time_s), position_m)
 
 
+@overload
+def from_gcrf(
+    frame: str, time_s: ArrayLike, position_m: Floats, velocity_m_s: Floats
+) -> tuple[Floats, Floats]: ...
+@overload
+def from_gcrf(
+    frame: str, time_s: ArrayLike, position_m: Floats, velocity_m_s: None = None
+) -> tuple[Floats, None]: ...
 def from_gcrf(
     frame: str, time_s: ArrayLike, position_m: Floats, velocity_m_s: Floats | None = None
 ) -> tuple[Floats, Floats | None]:

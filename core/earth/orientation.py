@@ -1,4 +1,4 @@
-"""The measured part of the Earth's orientation, from the IERS's daily series. Outside it the ends are held."""
+"""The measured part of the Earth's orientation, from the IERS's daily series, whose ends are held."""
 
 from dataclasses import dataclass
 

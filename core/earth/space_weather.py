@@ -32,7 +32,8 @@ class SpaceWeather:
 class Indices:
     """What NRLMSISE-00 takes.
 
-    `ap` is (n, 7): the day's mean; now; 3, 6 and 9 hours ago; and the means from 12 to 33 and 36 to 57 hours ago.
+    `ap` is (n, 7): the day's mean; now; 3, 6 and 9 hours ago; and the means from 12 to 33 and 36 to 57 hours
+    ago.
     """
 
     previous_day_flux_sfu: Floats
@@ -49,7 +50,7 @@ def indices_at(time_s: Floats) -> Indices:
     daily_ap = table.ap.take(day, axis=0, mode="clip").mean(axis=1)
     flux, mean_flux = table.flux_sfu.take(day - 1, mode="clip"), table.mean_flux_sfu.take(day, mode="clip")
     return Indices(
-        # A flare during the day's one reading says nothing of the ultraviolet, and is far outside the model's fit.
+        # A flare during the day's one reading says little of the ultraviolet, and the model cannot take it.
         np.minimum(flux, _RADIO_BURST_RATIO * mean_flux),
         mean_flux,
         np.column_stack(

@@ -1,7 +1,7 @@
-"""Gauss–Legendre collocation: the acceleration over a segment is the polynomial through its values at the nodes.
+"""Gauss–Legendre collocation: over a segment, acceleration is the polynomial through its nodal values.
 
-Each matrix maps values at the nodes to something else, in the form that `lanes.transform` takes. Time runs from
-0 to 1 over the segment.
+Each matrix maps values at the nodes to something else, in the form that `lanes.transform` takes. Time runs
+from 0 to 1 over the segment.
 """
 
 import numpy as np
@@ -21,6 +21,9 @@ def _values_at(abscissae: Floats, integrations: int = 0) -> Floats:
 
 SHARES = (_ABSCISSAE + 1) / 2
 TO_LEGENDRE = np.ascontiguousarray(_SERIES.T)
+FROM_MOMENTS = np.ascontiguousarray(
+    (legendre.legvander(_ABSCISSAE, NODES - 1) * (2 * np.arange(NODES) + 1)).T
+)
 INTEGRATE_ONCE = _values_at(_ABSCISSAE, 1)
 INTEGRATE_TWICE = _values_at(_ABSCISSAE, 2)
 

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from core.dynamics.kernels.algebra import Matrices
 from core.dynamics.kernels.compiler import inner
 from core.dynamics.kernels.lanes import NODES, Scalars, Vectors, at_node, cos, load, sin, vectors
@@ -14,7 +12,7 @@ SUN, MOON, X_AXIS, Y_AXIS, Z_AXIS, ROTATION_ANGLE, POLE_X, POLE_Y = 0, 3, 6, 9, 
 
 
 class Tables(NamedTuple):
-    """Times count from the orbit's epoch. Fields of harmonics are laid out as `gravity.acceleration_series` says."""
+    """Times count from the orbit's epoch. Fields are laid out as `gravity.acceleration_series` says."""
 
     gravity: Floats
     sky_start_s: float
@@ -61,6 +59,16 @@ def surroundings_at(
 
 
 @inner
+def row_before(times_s: Floats, now_s: float) -> int:
+    """The last row at or before `now_s` that has another after it."""
+    low, high = 0, len(times_s) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if times_s[middle] <= now_s else (low, middle)
+    return low
+
+
+@inner
 def _cubic_weights(x: Scalars) -> tuple[Scalars, ...]:
     """Lagrange's, for nodes at −1, 0, 1 and 2."""
     a, b, c = x + 1.0, x - 1.0, x - 2.0
@@ -90,10 +98,8 @@ def _look_up_air(table: Floats, time_s: Scalars, result: Floats) -> None:
     times_s = table[0]
     for node in range(NODES):
         now_s = min(max(at_node(time_s, node), times_s[0]), times_s[-1])
-        low, high = np.intp(0), len(times_s) - 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if times_s[middle] <= now_s else (low, middle)
+        low = row_before(times_s, now_s)
+        high = low + 1
         share = (now_s - times_s[low]) / (times_s[high] - times_s[low])
         for row in range(2):
             result[row, node] = table[row + 1, low] + share * (table[row + 1, high] - table[row + 1, low])

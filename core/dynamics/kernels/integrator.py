@@ -1,8 +1,9 @@
 """The integrator: Gauss–Legendre collocation on segments of about a twelfth of a revolution.
 
-Within a segment the path is found by Picard iteration. The central pull, the oblateness and thrust are cheap and
-follow every iteration; the other forces are held, and refreshed twice. A segment's length is a smooth function of
-the state at its start and the counts of iterations are fixed, so the result is smooth in everything it depends on.
+Within a segment the path is found by Picard iteration. The central pull, the oblateness and thrust are cheap
+and follow every iteration; the other forces are held, and refreshed twice. A segment's length is a smooth
+function of the state at its start and the counts of iterations are fixed, so the result is smooth in
+everything it depends on.
 """
 
 import math
@@ -25,8 +26,9 @@ from core.dynamics.kernels.algebra import Matrices, times
 from core.dynamics.kernels.collocation import INTEGRATE_ONCE, INTEGRATE_TWICE, SHARES, TO_LEGENDRE
 from core.dynamics.kernels.compiler import inner, kernel
 from core.dynamics.kernels.environment import SKY_STEP_S, Surroundings, Tables, surroundings_at
-from core.dynamics.kernels.lanes import NODES, Scalars, Vectors, at_node, components, load, transform, vectors
-from core.dynamics.kernels.segments import BY_DRAG, BY_RADIATION, Segments
+from core.dynamics.kernels.lanes import NODES, Vectors, at_node, components, load, transform, vectors
+from core.dynamics.kernels.segments import BASIS_SHAPE, BY_DRAG, BY_RADIATION, Segments
+from core.dynamics.kernels.thrust import Profile, constant, profile_at_nodes
 from core.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M, MOON_GM_M3_S2, SUN_GM_M3_S2
 from core.model.arrays import Floats
 
@@ -49,11 +51,13 @@ class Model(NamedTuple):
 
 
 class Legs(NamedTuple):
-    """Stretches of time, in the order flown, within which nothing jumps or kinks."""
+    """Stretches of time, in the order flown, within which no force jumps."""
 
     edges_s: Floats
     drag_scale: Floats
-    thrust_m_s2: Floats  # (legs, 2, 2, 3): in RTN and in GCRF, each at the leg's start and at its end
+    burns_rtn_m_s2: Floats
+    greatest_thrust_m_s2: Floats  # of the burns and the profile together
+    profile: Profile
 
 
 class _Setting(NamedTuple):
@@ -75,22 +79,21 @@ def fly_segments(
 
     Returns the number of segments written, the time reached, and whether the satellite came down there.
     """
-    tides, air = np.empty(tables.tides.shape[1:]), np.empty((2, NODES))
+    tides, air, basis = np.empty(tables.tides.shape[1:]), np.empty((2, NODES)), np.empty(BASIS_SHAPE)
     direction = 1.0 if legs.edges_s[-1] > legs.edges_s[0] else -1.0
     floor_m = REENTRY_HEIGHT_M if model.drag_m2_kg > 0 else 0.0
     count = 0
     for leg in range(len(legs.drag_scale)):
-        leg_start_s, leg_end_s = legs.edges_s[leg], legs.edges_s[leg + 1]
-        thrust = legs.thrust_m_s2[leg]
-        thrust_m_s2 = _largest(thrust)
+        leg_end_s, thrust_m_s2 = legs.edges_s[leg + 1], legs.greatest_thrust_m_s2[leg]
         while direction * (leg_end_s - time_s) > 0 and count < len(out.start_s):
             end_s = time_s + direction * _segment_length_s(state, thrust_m_s2, model.drag_m2_kg > 0)
             end_s = end_s if direction * (leg_end_s - end_s) > 0 else leg_end_s
             length_s = end_s - time_s
             node_times_s = time_s + length_s * load(SHARES)
-            share = (node_times_s - leg_start_s) / (leg_end_s - leg_start_s)
             around = surroundings_at(tables, node_times_s, time_s + length_s / 2, tides, air)
-            thrust_rtn, thrust_gcrf = _between(thrust[0], share), _between(thrust[1], share)
+            profile, in_rtn = profile_at_nodes(legs.profile, time_s, end_s, basis), legs.profile.in_rtn
+            thrust_rtn = constant(legs.burns_rtn_m_s2[leg]) + profile * in_rtn
+            thrust_gcrf = profile * (not in_rtn)
             setting = _Setting(
                 length_s, around, legs.drag_scale[leg], thrust_m_s2 > 0, thrust_rtn, thrust_gcrf
             )
@@ -247,7 +250,7 @@ def _integrate(
 def _advance(
     values: Floats, column: int, acceleration: Vectors, length_s: float, start: Floats, series: Floats
 ) -> None:
-    """Records a column's `start` and its acceleration's Legendre `series`, then moves it to the segment's end."""
+    """Records a column's `start` and its acceleration's `series`, then moves it to the segment's end."""
     coefficients = components(transform(TO_LEGENDRE, acceleration))
     for axis in range(3):
         for term in range(len(series)):
@@ -271,19 +274,5 @@ def _column(values: Floats, column: int) -> tuple[Vectors, Vectors]:
 
 
 @inner
-def _between(ends: Floats, share: Scalars) -> Vectors:
-    first, last = vectors(ends[0, 0], ends[0, 1], ends[0, 2]), vectors(ends[1, 0], ends[1, 1], ends[1, 2])
-    return first + share * (last - first)
-
-
-@inner
 def _axis(index: int) -> Vectors:
     return vectors(index == 0, index == 1, index == 2)
-
-
-@inner
-def _largest(values: Floats) -> float:
-    largest = 0.0
-    for value in values.flat:
-        largest = max(largest, abs(value))
-    return largest

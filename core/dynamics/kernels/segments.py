@@ -11,6 +11,7 @@ from core.model.arrays import Floats, Ints
 BY_DRAG, BY_RADIATION, PARTIAL_COLUMNS = 6, 7, 8
 # Only the first two terms reach a segment's end, so a shortened series is still continuous.
 _PARTIAL_TERMS = 8
+BASIS_SHAPE = (3, NODES + 2)
 
 
 class Segments(NamedTuple):
@@ -31,19 +32,19 @@ def empty_segments(count: int, columns: int) -> Segments:
 
 @kernel
 def evaluate(start: Floats, series: Floats, row: Ints, length_s: Floats, share: Floats, out: Floats) -> None:
-    """Fills `out` (n, 2 or 3, k) with position, velocity and perhaps acceleration, a `share` into each `row`."""
+    """Fills `out` (n, 2 or 3, k) with position, velocity and acceleration, a `share` into each `row`."""
     terms, width = series.shape[1:]
-    legendre, once, twice = np.empty(terms + 2), np.empty(terms + 1), np.empty(terms)
+    basis = np.empty(BASIS_SHAPE)
     for k in range(len(row)):
         segment, length = row[k], length_s[k]
-        _fill_basis(share[k], legendre, once, twice)
+        fill_basis(share[k], terms, basis)
         for column in range(width):
             acceleration = gain = drift = 0.0
             for term in range(terms):
                 coefficient = series[segment, term, column]
-                acceleration += legendre[term] * coefficient
-                gain += once[term] * coefficient
-                drift += twice[term] * coefficient
+                acceleration += basis[0, term] * coefficient
+                gain += basis[1, term] * coefficient
+                drift += basis[2, term] * coefficient
             position, velocity = start[segment, 0, column], start[segment, 1, column]
             out[k, 0, column] = position + length * (share[k] * velocity + length * drift)
             out[k, 1, column] = velocity + length * gain
@@ -52,12 +53,12 @@ def evaluate(start: Floats, series: Floats, row: Ints, length_s: Floats, share: 
 
 
 @inner
-def _fill_basis(share: float, legendre: Floats, once: Floats, twice: Floats) -> None:
-    """Pₙ(2s − 1), and its first and second integrals from s = 0, by ∫Pₙ ds = (Pₙ₊₁ − Pₙ₋₁)/(4n + 2)."""
+def fill_basis(share: float, terms: int, basis: Floats) -> None:
+    """Rows of Pₙ(2s − 1) and its first and second integrals from 0, by ∫Pₙ ds = (Pₙ₊₁ − Pₙ₋₁)/(4n + 2)."""
     x = 2 * share - 1
-    legendre[0], legendre[1], once[0], twice[0] = 1.0, x, share, share * share / 2
-    for n in range(1, len(once)):
-        legendre[n + 1] = (2 * n + 1) / (n + 1) * x * legendre[n] - n / (n + 1) * legendre[n - 1]
-        once[n] = (legendre[n + 1] - legendre[n - 1]) / (4 * n + 2)
-    for n in range(1, len(twice)):
-        twice[n] = (once[n + 1] - once[n - 1]) / (4 * n + 2)
+    basis[0, 0], basis[0, 1], basis[1, 0], basis[2, 0] = 1.0, x, share, share * share / 2
+    for n in range(1, terms + 1):
+        basis[0, n + 1] = (2 * n + 1) / (n + 1) * x * basis[0, n] - n / (n + 1) * basis[0, n - 1]
+        basis[1, n] = (basis[0, n + 1] - basis[0, n - 1]) / (4 * n + 2)
+    for n in range(1, terms):
+        basis[2, n] = (basis[1, n + 1] - basis[1, n - 1]) / (4 * n + 2)
