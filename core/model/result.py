@@ -158,6 +158,7 @@ class Result:
     explained: bool = True
     orbit: Orbit | None = None  # at the last observation
     initial_orbit: Orbit | None = None  # as fitted, before any burn
+    waypoints: tuple[Orbit, ...] = ()  # on the fitted path, some hours apart: the OEM passes through them
     forces: ForceModel | None = None
     residuals: Residuals | None = None
     residuals_unburnt: Residuals | None = None
