@@ -7,9 +7,9 @@ import numpy as np
 from core.dynamics.trajectory import Trajectory
 from core.measurements.model import MeasurementModel
 from core.model.arrays import Flags, Floats
-from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.observations import NO_TRANSMITTER, Kind, Observations
+from core.model.questions import UnclearRoundTrip
 
 # One reading is taken when the other misses the orbit by this many times as much.
 DECISIVE_RATIO = 3.0
@@ -71,12 +71,14 @@ def _judge(inputs: Inputs, trajectory: Trajectory, groups: dict[Group, Flags]) -
     clear = {verdict for verdict in verdicts.values() if verdict is not None}
     for (name, kind), verdict in verdicts.items():
         if verdict is None and len(clear) != 1:
-            raise InputError(
+            question = UnclearRoundTrip(
                 f"The orbit cannot tell whether the {kind.label} from {name} is half the signal's "
                 "path or all of it",
                 "Say which with --two-way half or --two-way whole, or in the two_way column of the table of "
                 "sensors. Check also that the orbit is this object's.",
             )
+            question.sensor = name
+            raise question
     usual = clear == {True}
     return {group: usual if (verdict := verdicts.get(group)) is None else verdict for group in groups}
 

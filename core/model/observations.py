@@ -46,7 +46,8 @@ class Sensor:
     """A telescope, radar or antenna. With no site it is the satellite whose ephemeris has its name.
 
     A bias is applied at its prior value, and solved for when its sigma is above zero. `star_referenced` is
-    None where the sensor does not say.
+    None where the sensor does not say. So is `whole_path`, which is true while the two- and three-way values
+    that it received have yet to be halved.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Sensor:
     sigma_bias_angle_rad: float = 0.0
     bias_time_s: float = 0.0
     sigma_bias_time_s: float = 0.0
+    whole_path: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from core.model.arrays import Floats
+from core.model.orbit import ThrustProfile
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +21,23 @@ class ThrustEstimates:
 
 
 @dataclass(frozen=True, eq=False)
+class ThrustCurve:
+    """The smoothed acceleration over the whole arc, between tracks too. Two rows at one time are a step."""
+
+    time_s: Floats
+    acceleration_m_s2: Floats
+    sigma_acceleration_m_s2: Floats
+    acceleration_rtn_m_s2: Floats
+    sigma_acceleration_rtn_m_s2: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class ThrustHistory:
-    """`order` is None for no acceleration at all, and `spans_s` is empty for a coasting satellite."""
+    """`order` is None for no acceleration at all, and `spans_s` is empty for a coasting satellite.
+
+    `profile` is the thrust as the smoother flew it, from the result's initial orbit. It and `curve` are None
+    when there is no thrust, and when the filter ran alone, in which case `smoothed` is `filtered`.
+    """
 
     filtered: ThrustEstimates
     smoothed: ThrustEstimates
@@ -29,3 +45,5 @@ class ThrustHistory:
     spans_s: tuple[tuple[float, float], ...]
     accumulated_dv_m_s: Floats
     sigma_total_dv_m_s: float
+    curve: ThrustCurve | None = None
+    profile: ThrustProfile | None = None
