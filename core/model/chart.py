@@ -28,6 +28,7 @@ class Series:
     y_upper: Floats | None = None
     y_error: Floats | None = None
     ids: Ints | None = None
+    candidate: int | None = None  # on screen it stands out while this candidate is selected
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Plot:
     series: tuple[Series, ...] = ()
     marks: tuple[Mark, ...] = ()
     heat_map: HeatMap | None = None
+    height: float = 1.0  # relative to the chart's other plots
 
 
 @dataclass(frozen=True)
