@@ -1,0 +1,203 @@
+"""Residuals against time, beside their histogram and quantiles. Observations are excluded here."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtWidgets import QMenu
+
+from core.model.arrays import Ints
+from core.model.chart import Chart
+from core.model.observations import Kind
+from core.model.result import Residuals
+from core.report import charts
+from core.report.numbers import capitalized, rank_mark, significant
+from core.report.palette import ANNOUNCED
+from maneuver_gui.views.chart_widget import ChartWidget
+from maneuver_gui.views.figure import Chooser
+from maneuver_gui.views.overlays import laid_over, with_candidates, with_exclusions
+from maneuver_gui.views.view import NO_RESULT, View
+from maneuver_gui.widgets.parts import button, column
+from maneuver_gui.workspace import Workspace
+
+WITH, WITHOUT, BOTH = "With the maneuver", "Without the maneuver", "With and without"
+NO_RESIDUALS = "This result has no residuals: its method does not fit the observations one by one."
+
+
+class Fit(NamedTuple):
+    name: str
+    colour: int
+    residuals: Residuals
+
+
+class Drawn(NamedTuple):
+    against_time: Chart | None
+    distributions: tuple[Chart, ...]
+    kinds: list[int]
+    sensors: list[str]
+    summary: str
+
+
+class ResidualView(View):
+    def __init__(self, workspace: Workspace) -> None:
+        self.widget = ChartWidget(workspace)
+        super().__init__(workspace, self.widget, workspace.inputs_changed)
+        self.fit = Chooser("Fit", "The residuals of the fit with the selected maneuver, or of one with none.")
+        self.sensor = Chooser("Sensor", "Show one sensor alone.")
+        self.kind = Chooser("Measurement", "Show one kind of measurement alone.")
+        self.lasso = button(
+            "Lasso", self._arm, "Draw round observations to exclude them. Shift+drag does the same."
+        )
+        self.lasso.setCheckable(True)
+        self.include_all = button("Include all", self._include_all, "Bring back every excluded observation.")
+        self.run_again = button(
+            "Run again", workspace.run, "Fit without the excluded observations.", "primary"
+        )
+        self.widget.add_controls(
+            self.fit, self.sensor, self.kind, self.lasso, self.include_all, self.run_again
+        )
+        for chooser in (self.fit, self.sensor, self.kind):
+            chooser.activated.connect(self.refresh)
+
+        self.histogram, self.quantiles = ChartWidget(workspace), ChartWidget(workspace)
+        self.widget.body.addLayout(column(self.histogram, self.quantiles, spacing=0), 1)
+        self.widget.body.setStretch(0, 3)
+        menu = QMenu(self)
+        for title, part in (
+            ("Residuals", self.widget),
+            ("Histogram", self.histogram),
+            ("Quantiles", self.quantiles),
+        ):
+            part.exporter.menu.setTitle(title)
+            menu.addMenu(part.exporter.menu)
+            part.bar.setVisible(part is self.widget)
+        self.widget.export.setMenu(menu)
+
+        canvas = self.widget.canvas
+        canvas.point_clicked.connect(self._toggle_one)
+        canvas.points_lassoed.connect(self._toggle)
+        self.select_candidates_on(canvas)
+
+    @property
+    def _can_exclude(self) -> bool:
+        return len(self.workspace.result_inputs.observations) > 0
+
+    def refresh(self) -> None:
+        workspace = self.workspace
+        if workspace.result is None:
+            self.say(NO_RESULT)
+            return
+        choices = self._fits()
+        if not choices:
+            self.say(NO_RESIDUALS)
+            return
+        self.fit.offer({name: name for name in choices})
+        fits, event, chosen = choices[self.fit.currentText()], workspace.selected_event, self.chosen
+        sensor, kind = (
+            each.currentData() if self.shows_subject else None for each in (self.sensor, self.kind)
+        )
+        excluded_ids = workspace.inputs.excluded_ids
+        self.include_all.setVisible(len(excluded_ids) > 0)
+        self.run_again.setVisible(not np.array_equal(excluded_ids, workspace.result_inputs.excluded_ids))
+        self.lasso.setVisible(self._can_exclude)
+        self._arm()
+        self.widget.canvas.set_highlight(self.highlight)
+
+        def work(_: object) -> Drawn:
+            drawn = _drawn(fits, sensor, kind)
+            if (chart := drawn.against_time) is None:
+                return drawn
+            chart = with_candidates(chart, event, chosen) if event else chart
+            return drawn._replace(against_time=with_exclusions(chart, excluded_ids))
+
+        self.prepare((fits, sensor, kind, chosen, workspace.inputs), work, self._show)
+
+    def _fits(self) -> dict[str, tuple[Fit, ...]]:
+        """What can be shown, under the words that choose it."""
+        result, event = self.workspace.result, self.workspace.selected_event
+        if result is None:
+            return {}
+        burnt = []
+        for index in self.chosen if event else ():
+            residuals = event.candidates[index].residuals if event else None
+            if residuals is None and event and event.detected and index == event.adopted:
+                residuals = result.residuals
+            if residuals is not None:
+                burnt.append(Fit(f"With {rank_mark(index)}", index, residuals))
+        maneuvered = bool(result.detected_events or (result.thrust and result.thrust.spans_s))
+        if not burnt and maneuvered and result.residuals is not None:
+            burnt.append(Fit("With the adopted maneuver", 0, result.residuals))
+        unburnt = result.residuals_unburnt or (None if maneuvered else result.residuals)
+        without = (Fit("With no maneuver", ANNOUNCED, unburnt),) if unburnt else ()
+        choices = {
+            WITH: tuple(burnt),
+            WITHOUT: without,
+            BOTH: (*burnt, *without) if burnt and without else (),
+        }
+        order = (WITH, WITHOUT, BOTH) if maneuvered else (WITHOUT, WITH, BOTH)
+        return {name: choices[name] for name in order if choices[name]}
+
+    def _show(self, drawn: Drawn, keep_zoom: bool) -> None:
+        if not keep_zoom:
+            self.sensor.clear()
+            self.kind.clear()
+        asked = self.sensor.currentData(), self.kind.currentData()
+        self.sensor.offer({"All sensors": None} | {name: name for name in drawn.sensors})
+        self.kind.offer({"All kinds": None} | {capitalized(Kind(kind).label): kind for kind in drawn.kinds})
+        self.sensor.setVisible(len(drawn.sensors) > 1)
+        self.kind.setVisible(len(drawn.kinds) > 1)
+        if asked != (self.sensor.currentData(), self.kind.currentData()):
+            self.refresh()
+            return
+        self.widget.show_chart(drawn.against_time, NO_RESIDUALS, keep_zoom)
+        advice = " Click or lasso observations to exclude them." if self._can_exclude else ""
+        self.widget.hint.say(drawn.summary + advice)
+        for part, chart in zip(
+            (self.histogram, self.quantiles), drawn.distributions or (None, None), strict=True
+        ):
+            part.show_chart(chart, "Too few residuals.")
+
+    def _arm(self) -> None:
+        self.widget.canvas.set_tool("lasso" if self._can_exclude else None, self.lasso.isChecked())
+
+    def _toggle_one(self, observation_id: int) -> None:
+        self._toggle(np.array([observation_id]))
+
+    def _toggle(self, ids: Ints) -> None:
+        """Exclude these, or include them again if they all were excluded."""
+        if self._can_exclude and len(ids):
+            self.workspace.set_excluded(ids, not np.isin(ids, self.workspace.inputs.excluded_ids).all())
+
+    def _include_all(self) -> None:
+        self.workspace.set_excluded(self.workspace.inputs.excluded_ids, False)
+
+
+def _drawn(fits: tuple[Fit, ...], sensor: str | None, kind: int | None) -> Drawn:
+    """The kinds on offer are those of the chosen sensor, so that no choice leaves the view empty."""
+    first = fits[0].residuals
+    sensors = [first.sensor_names[index] for index in np.unique(first.sensor)]
+    kinds = np.unique(_only(first, sensor, None).kind).tolist()
+    shown = [fit._replace(residuals=_only(fit.residuals, sensor, kind)) for fit in fits]
+    shown = [fit for fit in shown if len(fit.residuals.id)]
+    summary = "; ".join(f"{fit.name}: WRMS {significant(fit.residuals.wrms)}" for fit in shown) + "."
+    sets = [
+        (charts.residual_chart(fit.residuals), *charts.residual_distribution_charts(fit.residuals))
+        for fit in shown
+    ]
+    merged = [
+        same[0]
+        if len(same) == 1
+        else laid_over([(fit.name, fit.colour, chart) for fit, chart in zip(shown, same, strict=True)])
+        for same in zip(*sets, strict=False)
+    ]
+    return Drawn(merged[0] if merged else None, tuple(merged[1:]), kinds, sensors, summary)
+
+
+def _only(residuals: Residuals, sensor: str | None, kind: int | None) -> Residuals:
+    rows = np.ones(len(residuals.id), bool) if kind is None else residuals.kind == kind
+    if sensor is not None:
+        rows &= np.array([name == sensor for name in residuals.sensor_names])[residuals.sensor]
+    columns = {
+        name: column[rows] for name, column in vars(residuals).items() if isinstance(column, np.ndarray)
+    }
+    return replace(residuals, **columns)
