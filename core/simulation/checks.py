@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from core.earth.constants import YEAR_S
+from core.model.arrays import Floats
 from core.model.errors import InputError
 from core.simulation.scenario import Scenario, Schedule, kinds_measured, noise_of
 
@@ -20,6 +21,8 @@ def check(scenario: Scenario) -> None:
         )
     if not scenario.schedules:
         raise InputError("The scenario has no sensor to observe with", "Add a sensor file or a schedule.")
+    if scenario.orbit.covariance is not None and not _is_positive_definite(scenario.orbit.covariance):
+        raise InputError("The orbit's covariance is not positive definite", "Correct it, or leave it out.")
     for number, burn in enumerate(scenario.burns, 1):
         if not (np.isfinite(burn.dv_rtn_m_s).all() and burn.duration_s >= 0):
             raise InputError(f"Burn {number} is impossible", "Give a finite delta-v and a duration from 0.")
@@ -38,6 +41,13 @@ def check(scenario: Scenario) -> None:
             raise InputError(f"An error of sensor {error.sensor} is not a finite number", "Correct it.")
     for schedule in scenario.schedules:
         _check_schedule(scenario, schedule)
+
+
+def _is_positive_definite(covariance: Floats) -> bool:
+    try:
+        return bool(np.isfinite(np.linalg.cholesky(covariance)).all())
+    except np.linalg.LinAlgError:
+        return False
 
 
 def _check_schedule(scenario: Scenario, schedule: Schedule) -> None:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.earth.constants import DAY_S, EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S
+from core.dynamics.elements import Elements, state_of
+from core.earth.constants import DAY_S, EARTH_ROTATION_RAD_S
 from core.earth.frames import rtn_axes, to_gcrf
 from core.model.arrays import Floats
 from core.model.orbit import Orbit, Spacecraft
@@ -21,16 +22,8 @@ def keplerian_orbit(
     spacecraft: Spacecraft,
 ) -> Orbit:
     """From osculating GCRF elements. The angles are inclination, node, perigee and true anomaly."""
-    inclination, node, perigee, anomaly = np.radians(angles_deg)
-    to_node = np.array([np.cos(node), np.sin(node), 0.0])
-    ahead = np.cos(inclination) * np.array([-to_node[1], to_node[0], 0.0]) + [0.0, 0.0, np.sin(inclination)]
-    radial = np.cos(perigee + anomaly) * to_node + np.sin(perigee + anomaly) * ahead
-    transverse = np.cos(perigee + anomaly) * ahead - np.sin(perigee + anomaly) * to_node
-    semi_latus_m = semi_major_axis_m * (1 - eccentricity**2)
-    closeness = 1 + eccentricity * np.cos(anomaly)
-    direction = eccentricity * np.sin(anomaly) * radial + closeness * transverse
-    velocity_m_s = np.sqrt(EARTH_GM_M3_S2 / semi_latus_m) * direction
-    return Orbit(epoch_s, semi_latus_m / closeness * radial, velocity_m_s, None, spacecraft)
+    state = state_of(Elements(semi_major_axis_m, eccentricity, *np.radians(angles_deg)))
+    return Orbit(epoch_s, state[:3], state[3:], None, spacecraft)
 
 
 def geostationary_orbit(epoch_s: float, longitude_deg: float, drift_deg_day: float = 0.0) -> Orbit:

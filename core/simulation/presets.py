@@ -82,7 +82,7 @@ def baranov() -> Scenario:
 
 def stepanyants() -> Scenario:
     """The braking burn of 2000-031A at 38° E as they estimate it, with four nights on either side."""
-    orbit = known_to(geostationary_orbit(parse_time("2009-07-31T09:00:00"), 33.6, 1.22), 1000.0)
+    orbit = known_to(geostationary_orbit(parse_time("2009-07-31T09:00:00"), 33.4, 1.22), 1000.0)
     sensors = (CAUCASUS, PROVENCE)
     burn = Burn(parse_time("2009-08-04T00:01:38.5"), np.array([-0.40, 3.47, -0.42]))
     schedules = tuple(replace(usual_schedule(sensor), revisit_s=5 * HOUR_S) for sensor in sensors)
