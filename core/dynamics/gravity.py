@@ -52,7 +52,7 @@ def acceleration_series(potential: Coefficients) -> Floats:
 def _legendre_factors(size: int) -> tuple[Floats, Floats]:
     """P̄ₘₘ/cosᵐ φ by order; and by degree and order, a and b of P̄ₙ₊₁ = a sin φ P̄ₙ − b P̄ₙ₋₁."""
     orders = np.arange(1, size)
-    sectoral = np.cumprod(np.sqrt([1, *((2 * orders + 1) / (2 * orders) * np.where(orders == 1, 2, 1))]))
+    sectoral = np.sqrt([1, *((2 * orders + 1) / (2 * orders) * np.where(orders == 1, 2, 1))]).cumprod()
     n, m = np.ogrid[:size, :size]
     common = (2 * n + 3) / ((n + m + 1) * np.maximum(n - m + 1, 1))
     a = np.sqrt(common * (2 * n + 1))

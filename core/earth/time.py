@@ -62,7 +62,8 @@ def from_calendar(
     second: ArrayLike = 0.0,
     scale: str = "UTC",
 ) -> Any:
-    return _from_clock(_calendar_mjd(year, month, day), *map(np.asarray, (hour, minute, second)), scale)
+    hours, minutes, seconds = map(np.asarray, (hour, minute, second))
+    return _from_clock(_calendar_mjd(year, month, day), hours, minutes, seconds, scale)
 
 
 def from_julian(jd1: ArrayLike, jd2: ArrayLike = 0.0, scale: str = "UTC") -> Any:

@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 from core.dynamics.compilation import cache_folder
 
 # Fused multiply-adds are the only liberty: NaN must stay NaN, and sums keep their order.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 # For a function that only kernels call.
 inner: Callable[[Callable[..., Any]], Callable[..., Any]] = register_jitable(**_OPTIONS)

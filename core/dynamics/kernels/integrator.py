@@ -136,6 +136,7 @@ def _solve_path(
     position, velocity = _integrate(start, acceleration, setting.length_s)
     start_height_m = at_node(height_m(setting.around.intermediate_axes[2], start[0]), 0)
     refreshes = 5 if model.drag_m2_kg > 0 and start_height_m < _THICK_AIR_HEIGHT_M else 2
+    pole, oblate = setting.around.earth_axes[2], 1.0 if model.gravity_degree >= 2 else 0.0
     for refresh in range(refreshes + 1):
         if refresh:
             # The first refresh need only bring the path within centimetres for the next.
@@ -145,9 +146,9 @@ def _solve_path(
                 setting.around.tides, model.tide_degree, setting.around.intermediate_axes, position
             )
             held += radiation(model.radiation_m2_kg * model.radiation_scale, setting.around, position)
-            held -= oblateness(setting.around.earth_axes[2], position)
+            held -= oblate * oblateness(pole, position)
         for _ in range(5):
-            acceleration = held + oblateness(setting.around.earth_axes[2], position)
+            acceleration = held + oblate * oblateness(pole, position)
             acceleration += point_mass(EARTH_GM_M3_S2, position) + _thrust(setting, position, velocity)
             position, velocity = _integrate(start, acceleration, setting.length_s)
     return position, velocity, acceleration

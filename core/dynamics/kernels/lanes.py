@@ -9,14 +9,17 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 NODES = 16
 
 Scalars = Any
 Vectors = Any
+
+# Kernels call an intrinsic with values, where its definition takes their types.
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 _REGISTER = ir.VectorType(ir.DoubleType(), NODES)
 _INDEX = ir.IntType(32)
