@@ -45,7 +45,7 @@ EXAMPLES = (
     Example(
         "porcelli",
         "Survey radar (Porcelli et al.)",
-        "A burn of 5.6 mm/s shows a day late. Its minima, one revolution apart, sharpen with each track.",
+        "A burn of 5.6 mm/s slips past the first track. Its minima sharpen with each one after.",
         "track-to-orbit",
     ),
     Example(

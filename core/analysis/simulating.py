@@ -49,7 +49,21 @@ def write_simulation(
             f"The folder cannot be made ({error.strerror})", "Choose another folder.", str(folder)
         ) from error
     check_writable(Path(folder, "orbit.opm"))
+    _check_nothing_is_lost(Path(folder))
     return write_inputs(simulate(scenario, seed, progress), folder)
+
+
+def _check_nothing_is_lost(folder: Path) -> None:
+    """Only an earlier simulation's files are replaced."""
+    from core.formats.truth import FORMAT
+
+    truth = folder / "truth.json"
+    if truth.is_file() and FORMAT.encode() in truth.read_bytes()[:100]:
+        return
+    for name in ("orbit.opm", "tracks.tdm", "sensors.csv", truth.name):
+        if (folder / name).exists():
+            problem = "This file is not from a simulation, and would be replaced"
+            raise InputError(problem, "Choose an empty folder.", str(folder / name))
 
 
 def write_inputs(inputs: Inputs, folder: str | Path) -> tuple[Path, ...]:

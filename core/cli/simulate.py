@@ -1,10 +1,12 @@
 """maneuver simulate: make input files whose truth is known."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from core.cli.scenario_flags import add_scenario_arguments, scenario_from, seed_number
 from core.cli.terminal import progress_bar, say
+from core.model.errors import InputError
 
 
 def add_parser(subparsers: Any) -> None:
@@ -22,6 +24,11 @@ def add_parser(subparsers: Any) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from core.analysis.simulating import write_simulation
 
+    out = Path(arguments.out).resolve()
+    if any(out in (Path(file).resolve(), Path(file).resolve().parent) for file in arguments.files):
+        raise InputError(
+            "The output would replace the input files", "Give --out another folder.", arguments.out
+        )
     with progress_bar() as progress:
         paths = write_simulation(scenario_from(arguments), arguments.out, arguments.seed, progress)
     for path in paths:

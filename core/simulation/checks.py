@@ -35,6 +35,8 @@ def check(scenario: Scenario) -> None:
     spreads = (scenario.noise_scale, scenario.sigma_drag, scenario.sigma_radiation)
     if not all(0 <= spread < math.inf for spread in spreads):
         raise InputError("The noise scale and the coefficients' errors cannot be negative", "Give 0 or more.")
+    if not abs(scenario.rules.least_elevation_rad) <= math.pi / 2:
+        raise InputError("The least elevation is impossible", "Give −90° to 90°.")
     for error in scenario.errors:
         scenario.sensor_named(error.sensor)
         if not np.isfinite([error.range_m, error.range_rate_m_s, *error.angles_rad, error.clock_s]).all():
@@ -69,9 +71,12 @@ def _check_schedule(scenario: Scenario, schedule: Schedule) -> None:
             f"The schedule of {sensor.name} is impossible",
             f"Give an interval of {SHORTEST_INTERVAL_S} s or more, and a track length from 0.",
         )
+    if not all(start_s <= end_s for start_s, end_s in schedule.windows_s):
+        raise InputError(f"A window of {sensor.name} must end after it starts", "Give its start first.")
     if not 0 <= schedule.revisit_s < math.inf:
         raise InputError(f"The revisit time of {sensor.name} is impossible", "Give 0 or more.")
-    if not schedule.windows_s and (scenario.end_s - scenario.start_s) / schedule.interval_s > MOST_LOOKS:
+    spans_s = np.clip(schedule.windows_s or [(-math.inf, math.inf)], scenario.start_s, scenario.end_s)
+    if np.diff(spans_s).sum() / schedule.interval_s > MOST_LOOKS:
         raise InputError(
             f"The schedule of {sensor.name} has over {MOST_LOOKS:,} instants",
             "Give a longer interval or a shorter span.",

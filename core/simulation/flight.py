@@ -11,14 +11,15 @@ from core.measurements.model import MeasurementModel
 from core.model.arrays import Floats
 from core.model.inputs import Ephemeris, Inputs, Truth
 from core.model.observations import Observations
-from core.model.orbit import Burn, Orbit
+from core.model.orbit import Orbit
 from core.model.progress import SILENT, Progress
 from core.simulation.checks import check
 from core.simulation.errors import drawn_observations, drawn_orbit
-from core.simulation.scenario import Scenario
+from core.simulation.scenario import Scenario, is_telescope
 from core.simulation.tracking import planned_observations
 
-ROWS_A_REVOLUTION = 90
+TRUTH_ROWS_A_REVOLUTION = 30
+OBSERVER_ROWS_A_REVOLUTION = 90
 FEWEST_ROWS = 8
 OBSERVER_MARGIN_S = 600.0
 BEFORE_IMPULSE_S = 1e-3
@@ -42,7 +43,9 @@ class Flight:
             object_name=self.scenario.object_name,
             orbits=(drawn_orbit(self.scenario, random),),
             observations=drawn_observations(self.scenario, self.exact, self.on_sky, random),
-            sensors=tuple(replace(sensor, whole_path=False) for sensor in self.scenario.sensors),
+            sensors=tuple(
+                s if is_telescope(s) else replace(s, whole_path=False) for s in self.scenario.sensors
+            ),
             observer_ephemerides=self.observer_ephemerides,
             truth=self.truth,
         )
@@ -67,7 +70,7 @@ def fly(scenario: Scenario, progress: Progress = SILENT) -> Flight:
     planned = planned_observations(scenario, trajectory, observers, progress.part(0.5, 0.9))
     progress.report(0.9, "Measuring")
     measured = MeasurementModel(planned, scenario.sensors, observers).predict(trajectory)
-    ephemeris = _tabulated(scenario.object_name, scenario.orbit, trajectory, scenario.burns)
+    ephemeris = _tabulated(scenario.object_name, trajectory, TRUTH_ROWS_A_REVOLUTION)
     truth = Truth(replace(scenario.orbit, covariance=None), scenario.burns, scenario.thrust, ephemeris)
     return Flight(
         scenario, trajectory, truth, observers, replace(planned, value=measured.value), measured.on_sky
@@ -77,13 +80,13 @@ def fly(scenario: Scenario, progress: Progress = SILENT) -> Flight:
 def _observer(scenario: Scenario, name: str, orbit: Orbit, progress: Progress) -> Ephemeris:
     start_s, end_s = scenario.start_s - OBSERVER_MARGIN_S, scenario.end_s + OBSERVER_MARGIN_S
     trajectory = propagate(orbit, start_s, end_s, scenario.forces, partials=False, progress=progress)
-    return _tabulated(name, orbit, trajectory, ())
+    return _tabulated(name, trajectory, OBSERVER_ROWS_A_REVOLUTION)
 
 
-def _tabulated(name: str, orbit: Orbit, trajectory: Trajectory, burns: tuple[Burn, ...]) -> Ephemeris:
+def _tabulated(name: str, trajectory: Trajectory, rows_a_revolution: int) -> Ephemeris:
     """An ephemeris with a new segment at each burn's edges, and rows close enough for the perigee."""
-    step_s = 2 * np.pi / _greatest_turn_rate(trajectory) / ROWS_A_REVOLUTION
-    burn_edges_s = (edge for burn in burns for edge in (burn.start_s, burn.end_s))
+    step_s = 2 * np.pi / _greatest_turn_rate(trajectory) / rows_a_revolution
+    burn_edges_s = (edge for burn in trajectory.burns for edge in (burn.start_s, burn.end_s))
     edges_s = sorted({trajectory.start_s, *burn_edges_s, trajectory.end_s})
     segments = []
     for start_s, end_s in pairwise(edges_s):
@@ -93,7 +96,10 @@ def _tabulated(name: str, orbit: Orbit, trajectory: Trajectory, burns: tuple[Bur
     time_s = np.concatenate(segments)
     states = trajectory.states(time_s)
     starts = np.cumsum([0, *map(len, segments[:-1])])
-    return Ephemeris(name, time_s, states[:, :3], states[:, 3:], tuple(map(int, starts)), orbit.spacecraft)
+    position_m, velocity_m_s = states[:, :3].round(4), states[:, 3:].round(7)
+    return Ephemeris(
+        name, time_s, position_m, velocity_m_s, tuple(map(int, starts)), trajectory.orbit.spacecraft
+    )
 
 
 def _greatest_turn_rate(trajectory: Trajectory) -> float:

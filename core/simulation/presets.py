@@ -92,7 +92,7 @@ def stepanyants() -> Scenario:
 def porcelli() -> Scenario:
     """Sentinel-3A's burn of 12 July 2017 (their Table 5), with four tracks after it."""
     burn = Burn(parse_time("2017-07-12T09:44:00"), np.array([0.111e-3, 5.590e-3, 0.819e-3]), 3.0)
-    return replace(leo_radar(14.0, "2017-07-01T00:00:00"), burns=(burn,), sigma_drag=0.15)
+    return replace(leo_radar(13.0, "2017-07-01T00:00:00"), burns=(burn,), sigma_drag=0.15)
 
 
 def zhou(thrusting: bool = True, hours: float = 24.0) -> Scenario:

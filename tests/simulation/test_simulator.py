@@ -154,7 +154,8 @@ def test_zhous_scenario_measures_through_the_earth_most_of_the_time_and_dips_low
     published = fly(presets.zhou())
     physical = fly(replace(presets.zhou(), rules=Rules()))
     assert 1 - len(physical.exact) / len(published.exact) == pytest.approx(0.6, abs=0.05)
-    lowest_m = np.linalg.norm(published.truth.ephemeris.position_m, axis=1).min() - EARTH_RADIUS_M
+    path_m = published.trajectory.states(published.trajectory.node_times_s)[:, :3]
+    lowest_m = np.linalg.norm(path_m, axis=1).min() - EARTH_RADIUS_M
     assert lowest_m == pytest.approx(65e3, abs=1e3)
 
 
