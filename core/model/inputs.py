@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.model.arrays import Floats, Ints
-from core.model.observations import NO_OBSERVATIONS, Observations, Sensor
+from core.model.observations import NO_OBSERVATIONS, NO_TRANSMITTER, Kind, Observations, Sensor
 from core.model.orbit import Burn, Orbit, Spacecraft, ThrustProfile
 
 
@@ -19,6 +19,8 @@ class Ephemeris:
     velocity_m_s: Floats | None = None
     segment_starts: tuple[int, ...] = (0,)
     spacecraft: Spacecraft = Spacecraft(assumed=True)
+    covariance_time_s: Floats | None = None
+    covariance: Floats | None = None  # (m, 6, 6), at its own times
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,11 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """One object's data. `notes` says what was assumed in reading it."""
+    """One object's data. `notes` says what was assumed in reading it.
+
+    `load_flags` are the command-line words that read `sources` the same way again, and `edited` says that the
+    analyst has changed something since.
+    """
 
     object_name: str = ""
     object_id: str = ""
@@ -78,7 +84,59 @@ class Inputs:
     truth: Truth | None = None
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
+    catalog_number: int | None = None
+    load_flags: tuple[str, ...] = ()
+    edited: bool = False
 
     def included_observations(self) -> Observations:
         """The observations that the analyst has not excluded."""
         return self.observations.take(~np.isin(self.observations.id, self.excluded_ids))
+
+    def missing_sensors(self) -> tuple[str, ...]:
+        """The sensors that the included observations need, and that are absent or incomplete."""
+        return tuple(self._sensor_gaps())
+
+    def missing(self) -> tuple[str, ...]:
+        """What must be supplied before any method can run: a sentence each, with its remedy."""
+        sentences = list(self._sensor_gaps().values())
+        has_orbit_data = self.ephemeris is not None or self.element_sets is not None or len(self.orbits) > 1
+        if not has_orbit_data and not len(self.included_observations()):
+            sentences.append(
+                "Every observation is excluded. Include some."
+                if len(self.observations)
+                else "There are no observations. Add tracking data, an ephemeris, a history of element sets "
+                "or a second orbit."
+            )
+        return tuple(sentences)
+
+    def _sensor_gaps(self) -> dict[str, str]:
+        rows = self.included_observations()
+        rows = rows.take(rows.kind < Kind.POSITION_X)
+        defined = {sensor.name: sensor for sensor in self.sensors}
+        in_orbit = {ephemeris.object_name for ephemeris in self.observer_ephemerides}
+        gaps = {}
+        for index in np.setdiff1d(np.union1d(rows.sensor, rows.transmitter), [NO_TRANSMITTER]):
+            name = rows.sensor_names[index]
+            sensor = defined.get(name, Sensor(name))
+            kinds = np.unique(rows.kind[(rows.sensor == index) & np.isnan(rows.sigma)])
+            gap = _sensor_gap(sensor, name in in_orbit, [Kind(kind) for kind in kinds])
+            if gap:
+                files = [source.path for source in self.sources if name in source.sensors]
+                gaps[name] = f"{files[0]}: {gap}" if files else gap
+        return gaps
+
+
+def _sensor_gap(sensor: Sensor, has_ephemeris: bool, kinds_without_sigma: list[Kind]) -> str:
+    if sensor.site is None and not has_ephemeris:
+        return (
+            f"The sensor {sensor.name} has no known position. Give it a row in the sensors table with name, "
+            "latitude_deg, longitude_deg, height_m and its noise or, if it is a satellite, add its ephemeris."
+        )
+    noise = {
+        Kind.RANGE: ("sigma_range_m", sensor.sigma_range_m),
+        Kind.RANGE_RATE: ("sigma_range_rate_m_s", sensor.sigma_range_rate_m_s),
+    }
+    of_angles = ("sigma_angle_arcsec", sensor.sigma_angle_rad)
+    needed = dict(noise.get(kind, of_angles) for kind in kinds_without_sigma)
+    absent = " and ".join(column for column, sigma in needed.items() if sigma is None)
+    return absent and f"The noise of the sensor {sensor.name} is not stated. Give {absent} in the sensors table."

@@ -1,0 +1,61 @@
+"""From files to the inputs of an analysis."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from os import PathLike
+
+from core.formats.assembly import assemble, inputs_of
+from core.formats.objects import gather
+from core.formats.recognition import read_files
+from core.model.errors import InputError
+from core.model.inputs import Inputs
+from core.model.progress import SILENT, Progress
+
+Path = str | PathLike[str]
+
+_WHOLE_PATH = {None: None, "half": False, "whole": True}
+_SHARE_READING = 0.9
+
+
+def load(
+    paths: Path | Iterable[Path],
+    *,
+    object_name: str | None = None,
+    same_object: bool = False,
+    columns: Mapping[str, str] | None = None,
+    two_way: str | None = None,
+    onto: Inputs | None = None,
+    progress: Progress = SILENT,
+) -> Inputs:
+    """Read files, archives and folders, in any order, as one object's data.
+
+    `object_name` picks one of several objects, and `same_object` declares different names to be of one.
+    `columns` maps a table's headers to "role", "role:unit" or "ignore". `two_way` says whether round trips are
+    "half" the path or the "whole" of it. `onto` holds what was loaded before. Data that are merely
+    incomplete load without complaint: `Inputs.missing` says what an analysis still needs.
+    """
+    if two_way not in _WHOLE_PATH:
+        raise InputError(f"two_way cannot be {two_way!r}", "Give half or whole.")
+    paths = [paths] if isinstance(paths, str | PathLike) else paths
+    contents = list(read_files(paths, columns, progress.part(0.0, _SHARE_READING)))
+    for content in contents:
+        if content.refusal:
+            raise content.refusal
+    progress.report(_SHARE_READING, "Sorting the records")
+    inputs = assemble(contents, object_name, same_object, _WHOLE_PATH[two_way], onto)
+    flags = [("--object", object_name)] if object_name is not None else []
+    flags += [("--two-way", two_way)] if two_way else []
+    flags += [("--column", f"{header}={role}") for content in contents for header, role in content.columns]
+    words = [*(onto.load_flags if onto else ()), *(word for flag in dict.fromkeys(flags) for word in flag)]
+    return replace(inputs, load_flags=(*words, *["--same-object"] * (same_object and "--same-object" not in words)))
+
+
+def load_catalog(path: Path, progress: Progress = SILENT) -> Iterator[Inputs]:
+    """Each object of a file that holds many. A damaged element set is skipped, and counted in the source."""
+    contents = list(read_files([path], None, progress, tolerant=True))
+    for data in gather(contents):
+        progress.check()
+        inputs = inputs_of(data, Counter())
+        sources = tuple(replace(file.source, objects=(data.identity.label,)) for file in data.files)
+        yield replace(inputs, sources=sources, load_flags=("--object", data.identity.label))

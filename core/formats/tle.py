@@ -1,0 +1,154 @@
+"""Two- and three-line element sets, also where they have lost their trailing or doubled spaces."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from core.earth.time import from_julian
+from core.formats import values
+from core.formats.content import Reading
+from core.formats.elements import OTHER_THEORY, add_element_sets
+from core.formats.names import Identity, catalog_number, designator
+from core.model.errors import InputError
+
+_FLAGS = re.ASCII | re.IGNORECASE
+_NUMBER = r"(?P<number>[A-HJ-NP-Z]\d{4}|\d{1,5})"
+_PACKED = r"[+-]?\d{5}[+\- 0]\d|[+-]?\d{4,5}-\d\d"  # a mantissa after an implied point, then an exponent
+_FIRST = re.compile(
+    rf"1 +{_NUMBER}[A-Z]? +(?P<id>.{{0,10}}?) *(?P<year>\d\d)(?P<day>\d{{3}}\.\d+| +\d{{1,2}}\.\d+)"
+    rf" +[+-]?\d?\.\d+ *(?:{_PACKED}) *(?P<bstar>{_PACKED})(?: +(?P<theory>\d))? +(?P<end>\d{{1,5}})(?: .*)?",
+    _FLAGS,
+)
+_ANGLE = r" +(\d{1,3}\.\d+)"
+_SECOND = re.compile(
+    rf"2 +{_NUMBER}{_ANGLE * 2} +(\d{{7}}){_ANGLE * 2} +(\d{{1,2}}\.\d{{8}})(?P<end> {{0,5}}\d{{0,6}})(?: .*)?",
+    _FLAGS,
+)
+_LOOKS_LIKE = re.compile(rf"([12]) +{_NUMBER}[A-Z]?( .*)?", _FLAGS)
+SIGNATURE = re.compile(rf"^[ \t]*1[ \t]+{_NUMBER}[A-Z]?[ \t].*\d\.\d{{6,}}[ \t]+[+-]?\d?\.\d", _FLAGS | re.MULTILINE)
+
+_WIDTH = 69
+# Old sets leave these blank where they are zero: the columns, and what belongs in them.
+_BLANK_FIELDS = {"1": ((33, " .00000000"), (44, " 00000-0"), (53, " 00000-0")), "2": ((26, "0000000"),)}
+_CHECKSUM_WEIGHTS = bytes(int(chr(code)) if chr(code) in "0123456789" else chr(code) == "-" for code in range(256))
+_JULIAN_DATE_OF_ORDINAL_0 = 1_721_424.5
+
+
+@dataclass(frozen=True)
+class _Set:
+    line: int
+    identity: Identity
+    year_start_jd: float
+    day: float
+    elements: tuple[float, ...]
+    checksums_hold: bool
+    theory: str
+
+
+def read_tle(text: str, reading: Reading) -> None:
+    reading.frames["TEME"] = reading.time_scales["UTC"] = None
+    sets = _trusted(_sets(text, reading), reading)
+    if sets:
+        start_jd, day = np.array([(each.year_start_jd, each.day) for each in sets]).T
+        elements = np.array([each.elements for each in sets])
+        identities, lines = [each.identity for each in sets], [each.line for each in sets]
+        add_element_sets(reading, identities, from_julian(start_jd, day - 1), elements, lines)
+
+
+def _sets(text: str, reading: Reading) -> list[_Set]:
+    sets: list[_Set] = []
+    name, name_line = "", 0
+    first: tuple[int, str] | None = None
+    for number, line in reading.numbered_lines(text.replace("\t", " ")):
+        line = line.lstrip()
+        if line.startswith("#"):
+            continue
+        match = _LOOKS_LIKE.fullmatch(line)
+        kind = match[1] if match else ""
+        if first and kind != "2":
+            reading.malformed(values.cut_off("this element set has no line 2", first[0]))
+            first = None
+        if kind == "1":
+            first = number, line
+        elif kind == "2":
+            try:
+                sets.append(_set(name if first and name_line else "", first, (number, line)))
+            except InputError as error:
+                reading.malformed(error)
+            first, name_line = None, 0
+        else:
+            reading.skip("Lines that are neither a name nor elements", bool(name_line))
+            name, name_line = " ".join(line.removeprefix("0 ").split()), number
+    if first:
+        reading.malformed(values.cut_off("this element set has no line 2", first[0]))
+    reading.skip("Lines that are neither a name nor elements", bool(name_line))
+    return sets
+
+
+def _set(name: str, first: tuple[int, str] | None, second: tuple[int, str]) -> _Set:
+    if first is None:
+        raise values.cut_off("this element set has no line 1", second[0])
+    one, two = _fields(_FIRST, *first), _fields(_SECOND, *second)
+    identity = _identity(name, one["number"], one["id"])
+    if identity.catalog_number != catalog_number(two["number"]):
+        problem = f"Line 1 is of object {one['number']}, but line 2 is of {two['number']}"
+        raise InputError(problem, "A line may be missing between them.", line=second[0])
+    day = float(one["day"])
+    if not 0 <= day < 368:
+        raise InputError(f"The epoch is on day {day:.0f} of its year", "Correct or remove it.", line=first[0])
+    start_jd = date(values.full_year(int(one["year"])), 1, 1).toordinal() + _JULIAN_DATE_OF_ORDINAL_0
+    inclination, node, eccentricity, perigee, anomaly, motion = map(float, two.groups()[1:7])
+    elements = (motion, eccentricity / 1e7, inclination, node, perigee, anomaly, _unpacked(one["bstar"]))
+    checksums_hold = _checksum_holds(one) and _checksum_holds(two)
+    return _Set(first[0], identity, start_jd, day, elements, checksums_hold, one["theory"] or "0")
+
+
+@lru_cache(maxsize=1 << 16)
+def _identity(name: str, number: str, launch: str) -> Identity:
+    return Identity(name, designator(launch) or "", catalog_number(number))
+
+
+def _fields(layout: re.Pattern[str], number: int, line: str) -> re.Match[str]:
+    line = line[: 2 * _WIDTH]
+    match = layout.fullmatch(line)
+    if not match and len(line) >= _WIDTH - 1:
+        for start, zeros in _BLANK_FIELDS[line[0]]:
+            given = line[start : start + len(zeros)].lstrip()
+            line = line[:start] + zeros[: len(zeros) - len(given)] + given + line[start + len(zeros) :]
+        match = layout.fullmatch(line)
+    if not match:
+        problem = f"Line {line[0]} of the element set is cut off or malformed"
+        raise InputError(problem, "Fetch it again, or remove the set.", line=number)
+    return match
+
+
+def _unpacked(text: str) -> float:
+    sign, mantissa, exponent = re.split(r"(\d{4,5})", text, maxsplit=1)
+    return float(f"{sign}0.{mantissa}e{exponent.strip()}")
+
+
+def _checksum_holds(match: re.Match[str]) -> bool:
+    """Spaces do not count, so it survives their loss. A line of 68 columns has none to check."""
+    line = match.string[: match.end("end")].rstrip()
+    if len(line) == _WIDTH - 1 and _in_columns(line):
+        return True
+    return sum(line[:-1].encode("ascii", "replace").translate(_CHECKSUM_WEIGHTS)) % 10 == int(line[-1])
+
+
+def _in_columns(line: str) -> bool:
+    return line[61] == line[63] == " " != line[62] if line[0] == "1" else line[54] == "."
+
+
+def _trusted(sets: list[_Set], reading: Reading) -> list[_Set]:
+    """A failed checksum marks damage, unless the producer evidently does not compute them."""
+    reading.refuse(OTHER_THEORY.format("SGP4-XP"), [each.line for each in sets if each.theory == "4"])
+    sets = [each for each in sets if each.theory != "4"]
+    failed = [each.line for each in sets if not each.checksums_hold]
+    if 2 * len(failed) > len(sets):
+        reading.note(f"Checksums fail, first at line {failed[0]}: the elements were edited or are damaged.")
+        return sets
+    reading.refuse("The checksum of an element set fails", failed)
+    return [each for each in sets if each.checksums_hold]
