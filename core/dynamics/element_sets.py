@@ -1,13 +1,13 @@
 """SGP4 element sets: the states that they give, a rough orbit from one, and one fitted to a trajectory."""
 
 import math
-from dataclasses import fields
+from dataclasses import astuple, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 
-from core.dynamics.elements import osculating, perigee_radius_m, period_s
+from core.dynamics.elements import equinoctial, from_equinoctial, perigee_radius_m, period_s
 from core.dynamics.trajectory import Trajectory
 from core.earth.constants import DAY_S, EARTH_RADIUS_M
 from core.earth.frames import from_gcrf, rtn_axes, to_gcrf
@@ -73,9 +73,10 @@ def fit_tle(trajectory: Trajectory, start_s: float, end_s: float) -> tuple[Eleme
 
     def misses_m(values: Floats, count: int) -> Floats:
         errors, flown = _sgp4(start_s, values, time_s[:count])
-        return np.where(errors[:, None] > 0, _UNFLYABLE_M, flown[:, :3] - teme[:count, :3]).ravel()
+        misses = np.where(errors[:, None] > 0, _UNFLYABLE_M, flown[:, :3] - teme[:count, :3])
+        return np.nan_to_num(misses.ravel(), nan=_UNFLYABLE_M)
 
-    unknowns = _equinoctial(teme[0])[: 7 if fits_drag else 6]
+    unknowns = np.append(equinoctial(teme[0]) * [DAY_S, 1, 1, 1, 1, 1], [0.0] if fits_drag else [])
     first_revolution = max(int(np.searchsorted(time_s, start_s + period_s(teme[0]))), 4)
     for count in (first_revolution, _FIT_SAMPLES):
         unknowns = least_squares(
@@ -104,23 +105,11 @@ def _sgp4(epoch_s: float, values: Floats, time_s: Floats) -> tuple[Ints, Floats]
     return errors, np.hstack([position_km, velocity_km_s]) * 1000
 
 
-def _equinoctial(state: Floats) -> Floats:
-    """Unknowns that stay regular in a circular or equatorial orbit. Motion is per day; B* comes last."""
-    elements = osculating(state)
-    perigee_longitude = elements.node_rad + elements.perigee_rad
-    eccentricity = elements.eccentricity * np.exp(1j * perigee_longitude)
-    tilt = np.tan(elements.inclination_rad / 2) * np.exp(1j * elements.node_rad)
-    motion, longitude = 2 * np.pi * DAY_S / period_s(state), perigee_longitude + elements.mean_anomaly_rad
-    return np.array([motion, eccentricity.real, eccentricity.imag, tilt.real, tilt.imag, longitude, 0.0])
-
-
 def _classical(unknowns: Floats) -> Floats:
-    eccentricity, tilt = complex(*unknowns[1:3]), complex(*unknowns[3:5])
-    node, perigee_longitude = np.angle(tilt), np.angle(eccentricity)
-    angles = np.mod([node, perigee_longitude - node, unknowns[5] - perigee_longitude], 2 * np.pi)
-    return np.array(
-        [unknowns[0] / DAY_S, abs(eccentricity), 2 * math.atan(abs(tilt)), *angles, unknowns[6:].sum()]
-    )
+    """From equinoctial elements, with the motion per day, and perhaps B*."""
+    motion = unknowns[0] / DAY_S
+    elements = from_equinoctial(np.array([motion, *unknowns[1:6]]))
+    return np.array([motion, *astuple(elements)[1:5], elements.mean_anomaly_rad, unknowns[6:].sum()])
 
 
 def _rounded(values: Floats) -> Floats:

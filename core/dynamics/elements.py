@@ -9,6 +9,8 @@ from core.dynamics.two_body import kepler as kepler
 from core.earth.constants import EARTH_GM_M3_S2
 from core.model.arrays import Floats
 
+_KEPLER_ITERATIONS = 9
+
 
 @dataclass(frozen=True, eq=False)
 class Elements:
@@ -91,6 +93,34 @@ def state_of(elements: Elements) -> Floats:
     along_node, along_ahead = -np.sin(latitude) - e * np.sin(perigee), np.cos(latitude) + e * np.cos(perigee)
     velocity = np.sqrt(EARTH_GM_M3_S2 / p) * (along_node * to_node + along_ahead * ahead)
     return np.concatenate([position, velocity], axis=-1)
+
+
+def equinoctial(state: Floats) -> Floats:
+    """Mean motion, e (cos, sin)(ω + Ω), tan(i/2) (cos, sin) Ω and mean longitude: regular when e or i is 0."""
+    elements = osculating(state)
+    perigee_longitude = elements.node_rad + elements.perigee_rad
+    eccentricity = elements.eccentricity * np.exp(1j * perigee_longitude)
+    tilt = np.tan(elements.inclination_rad / 2) * np.exp(1j * elements.node_rad)
+    motion, longitude = 2 * np.pi / period_s(state), perigee_longitude + elements.mean_anomaly_rad
+    return np.array([motion, eccentricity.real, eccentricity.imag, tilt.real, tilt.imag, longitude])
+
+
+def from_equinoctial(values: Floats) -> Elements:
+    """The ellipses whose `equinoctial` elements are (..., 6)."""
+    motion, e_cos, e_sin, tilt_cos, tilt_sin, longitude = np.moveaxis(values, -1, 0)
+    e, perigee_longitude = np.hypot(e_cos, e_sin), np.arctan2(e_sin, e_cos)
+    node, mean = np.arctan2(tilt_sin, tilt_cos), longitude - perigee_longitude
+    eccentric = mean + 0.85 * e * np.sign(np.sin(mean))  # Danby's start
+    for _ in range(_KEPLER_ITERATIONS):
+        eccentric = eccentric - (eccentric - e * np.sin(eccentric) - mean) / (1 - e * np.cos(eccentric))
+    return Elements(
+        np.cbrt(EARTH_GM_M3_S2 / motion**2),
+        e,
+        2 * np.arctan(np.hypot(tilt_cos, tilt_sin)),
+        node % (2 * np.pi),
+        (perigee_longitude - node) % (2 * np.pi),
+        np.arctan2(np.sqrt(1 - e**2) * np.sin(eccentric), np.cos(eccentric) - e) % (2 * np.pi),
+    )
 
 
 def _plane_axes(inclination: Floats, node: Floats) -> tuple[Floats, Floats]:
