@@ -35,16 +35,20 @@ class Prediction:
     """`value` is what the sensor would report, biases included, and `residual` is measured minus that.
 
     The partials are those of the computed value in the residual's units, so right ascension is on the sky.
-    `by_state` is by the GCRF state at the row's time tag. `distance_m` is from the receiver, and `on_sky`
-    turns a change of the value into the residual's units: the declination's cosine for right ascension.
+    `by_state` is by the GCRF state at the row's time tag. `line_m` runs from the receiver to the satellite,
+    and `on_sky` turns a change of the value into the residual's units: cos δ for a right ascension.
     """
 
     value: Floats
     residual: Floats
     by_state: Floats
     by_bias: Floats
-    distance_m: Floats
+    line_m: Floats
     on_sky: Floats
+
+    @property
+    def distance_m(self) -> Floats:
+        return length(self.line_m)
 
 
 class MeasurementModel:
@@ -87,7 +91,7 @@ class MeasurementModel:
         value_bias, time_bias = self._errors.value_bias, self._errors.time_bias
         clock_s = time_bias.given(bias_values)
         links = self._links if np.array_equal(clock_s, time_bias.stated) else self._locate(clock_s)
-        computed, distance_m, on_sky = self._compute(trajectory, links)
+        computed, line_m, on_sky = self._compute(trajectory, links)
         by_bias = np.zeros((len(on_sky), len(self.biases)))
         by_bias[value_bias.solved, value_bias.column[value_bias.solved]] = 1.0
         if time_bias.solved.any():
@@ -97,10 +101,10 @@ class MeasurementModel:
         value, period = computed.value + value_bias.given(bias_values) / on_sky, self._period()
         np.mod(value, period, out=value, where=period > 0)
         residual = self._wrapped(self.observations.value - value) * on_sky
-        return Prediction(value, residual, computed.by_state * on_sky[:, None], by_bias, distance_m, on_sky)
+        return Prediction(value, residual, computed.by_state * on_sky[:, None], by_bias, line_m, on_sky)
 
     def _compute(self, trajectory: Flight, links: tuple[Link, ...]) -> tuple[Computed, Floats, Floats]:
-        """The unbiased values, the distances, and the factors that put right ascension on the sky."""
+        """The unbiased values, the lines of sight, and the factors that put right ascension on the sky."""
         kind, tag_s = self.observations.kind, self.observations.time_s
         value, by_state, on_sky = np.empty(len(kind)), np.zeros((len(kind), 6)), np.ones(len(kind))
         satellites = [_motion(trajectory, link.time_s) for link in links]
@@ -128,8 +132,8 @@ class MeasurementModel:
         if (rows := kind >= Kind.POSITION_X).any():
             axis = kind[rows] - Kind.POSITION_X
             enter(rows, Computed(satellites[0].position_m[rows, axis], np.eye(6)[axis]))
-        distance_m = length(satellites[0].position_m - links[0].receiver.motion.position_m)
-        return Computed(value, by_state), distance_m, on_sky
+        line_m = satellites[0].position_m - links[0].receiver.motion.position_m
+        return Computed(value, by_state), line_m, on_sky
 
     def _locate(self, clock_s: Floats) -> tuple[Link, ...]:
         """The links at the true times, or the counts' ends; then, if there are counts, at their starts."""

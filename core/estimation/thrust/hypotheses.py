@@ -1,0 +1,130 @@
+"""Accounts of the linearized data, from coasting to wandering thrust, weighed by their evidence."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit, logsumexp
+
+from core.estimation.thrust.polynomial import HIGHEST_ORDER, Polynomial
+from core.estimation.thrust.problem import Linearized
+from core.estimation.thrust.regression import Regression
+from core.estimation.thrust.shapes import Shape, Smooth
+from core.model.arrays import Floats
+from core.model.orbit import ThrustProfile
+from core.model.progress import Progress
+
+# The thrust's scale has a log-uniform prior. Under the faintest it cannot be told from the force model's errors.
+SCALES_M_S2 = np.logspace(-9, 0, 37)
+FAINTEST_THRUST_M_S2 = 3e-8
+LOG_ODDS_OF_THRUST = math.log(1 / 100)
+# An account replaces a simpler one only with this much more evidence.
+LOG_PREFERENCE = math.log(20)
+
+
+@dataclass(frozen=True)
+class Search:
+    """What the smoother may choose from. A scale of None is left to the data."""
+
+    time_scale_s: float
+    orders: Sequence[int] = range(HIGHEST_ORDER + 1)
+    axes_in_rtn: Sequence[bool] = (False, True)
+    scale_m_s2: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """A shape at its likeliest scale, with its evidence over all scales. It is fitted when first asked."""
+
+    data: Linearized
+    shape: Shape | None
+    log_evidence: float
+    thrusting: bool
+
+    @cached_property
+    def fit(self) -> Regression:
+        if self.shape is None:
+            return self.data.coasting
+        return self.data.coasting.extended(self.shape.columns(self.data.response))
+
+    @property
+    def background(self) -> Floats:
+        return self.fit.solution[: self.data.problem.size]
+
+    @property
+    def parameters(self) -> Floats:
+        return self.fit.solution[self.data.problem.size :]
+
+    @property
+    def thrust(self) -> ThrustProfile | None:
+        return None if self.shape is None else self.shape.profile(self.parameters)
+
+
+def likeliest(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
+    return max(hypotheses, key=lambda hypothesis: hypothesis.log_evidence)
+
+
+def thrust_probability(hypotheses: Sequence[Hypothesis]) -> float:
+    def log_mean(thrusting: bool) -> float:
+        evidence = [each.log_evidence for each in hypotheses if each.thrusting == thrusting]
+        return float(logsumexp(evidence, b=1 / len(evidence)))
+
+    return float(expit(LOG_ODDS_OF_THRUST + log_mean(True) - log_mean(False)))
+
+
+def adopted(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
+    """The first hypothesis is that of no acceleration at all."""
+    thrusting = thrust_probability(hypotheses) >= 0.5
+    best = likeliest([each for each in hypotheses if each.thrusting == thrusting])
+    return best if thrusting or best.log_evidence > hypotheses[0].log_evidence + LOG_PREFERENCE else hypotheses[0]
+
+
+def polynomials(data: Linearized, search: Search, progress: Progress) -> list[Hypothesis]:
+    """No acceleration, then each order in each set of axes."""
+    found = [Hypothesis(data, None, data.coasting.log_evidence, thrusting=False)]
+    scales = SCALES_M_S2 if search.scale_m_s2 is None else np.array([search.scale_m_s2])
+    for in_rtn in search.axes_in_rtn:
+        for order in search.orders:
+            progress.check()
+            unit = Smooth(data.problem.span_s, Polynomial(order, search.time_scale_s, 1.0, in_rtn))
+            evidence = data.coasting.log_evidence_by_scale(unit.columns(data.response), scales)
+            for scale, log_evidence, thrusting in _by_strength(scales, evidence):
+                shape = replace(unit, polynomial=replace(unit.polynomial, scale_m_s2=scale))
+                found.append(Hypothesis(data, shape, log_evidence, thrusting))
+    return found
+
+
+def wandering(plain: Sequence[Hypothesis], search: Search, progress: Progress) -> list[Hypothesis]:
+    """A random walk on top of the lowest order in each set of axes, and on top of the likeliest polynomial."""
+    smooth = [(each, each.shape) for each in plain if isinstance(each.shape, Smooth)]
+    bases = []
+    for in_rtn in search.axes_in_rtn:
+        lowest = [h for h, s in smooth if (s.in_rtn, s.polynomial.order) == (in_rtn, min(search.orders))]
+        bases.append(likeliest(lowest))
+    bases.append(likeliest([each for each, _ in smooth]))
+    found = []
+    for base in dict.fromkeys(bases):
+        progress.check()
+        found += _with_wander(base)
+    return found
+
+
+def _with_wander(base: Hypothesis) -> Iterator[Hypothesis]:
+    assert isinstance(base.shape, Smooth)
+    data, unit = base.data, replace(base.shape, wander_m_s2=1.0)
+    ramps = unit.columns(data.response)[:, len(base.parameters) :]
+    # The polynomial's own scale was chosen from the data too, and has paid for that.
+    evidence = base.fit.log_evidence_by_scale(ramps, SCALES_M_S2) + base.log_evidence - base.fit.log_evidence
+    for scale, log_evidence, thrusting in _by_strength(SCALES_M_S2, evidence):
+        yield Hypothesis(data, replace(unit, wander_m_s2=scale), log_evidence, thrusting or base.thrusting)
+
+
+def _by_strength(scales: Floats, log_evidence: Floats) -> Iterator[tuple[float, float, bool]]:
+    """The likeliest scale and the mean evidence: of the scales too faint to be thrust, and of the rest."""
+    for thrusting in (False, True):
+        among = (scales >= FAINTEST_THRUST_M_S2) == thrusting
+        if among.any():
+            scale = float(scales[among][np.argmax(log_evidence[among])])
+            yield scale, float(logsumexp(log_evidence[among], b=1 / among.sum())), thrusting

@@ -1,0 +1,172 @@
+"""The orbit, the surface forces and the biases as parameters, and the data linearized about a flight."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from core.dynamics.atmosphere import Atmosphere
+from core.dynamics.propagation import propagate
+from core.dynamics.trajectory import Trajectory
+from core.estimation.thrust.influence import Influence, Response
+from core.estimation.thrust.regression import Regression
+from core.measurements.model import MeasurementModel, Prediction
+from core.model.arrays import Flags, Floats
+from core.model.errors import InputError
+from core.model.orbit import DragProfile, ForceModel, Orbit, ThrustProfile
+from core.model.progress import Progress
+
+# The thrust is carried this far past the data, for the signals' light time.
+MARGIN_S = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    """Everything that is estimated but the thrust."""
+
+    orbit: Orbit
+    drag: DragProfile
+    radiation_scale: float
+    biases: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The data and the priors. The drag has a factor for the whole arc, and another between its edges.
+
+    The background's parameters have unit normal priors. In order: the epoch state, the drag of the arc and
+    of each piece, radiation pressure, and the biases.
+    """
+
+    orbit: Orbit
+    forces: ForceModel
+    model: MeasurementModel
+    sigma_drag: float
+    sigma_drag_piece: float
+    drag_piece_s: float
+    sigma_radiation: float
+
+    @cached_property
+    def span_s(self) -> tuple[float, float]:
+        first_s, last_s = self.model.span_s
+        return min(first_s, self.orbit.epoch_s) - MARGIN_S, max(last_s, self.orbit.epoch_s) + MARGIN_S
+
+    @cached_property
+    def state_root(self) -> Floats:
+        return covariance_root(self.orbit)
+
+    @cached_property
+    def bias_sigmas(self) -> Floats:
+        return np.array([bias.sigma for bias in self.model.biases])
+
+    @cached_property
+    def drag_edges_s(self) -> Floats:
+        start_s, end_s = self.span_s
+        pieces = round((end_s - start_s) / self.drag_piece_s) if self.forces.drag else 1
+        return np.linspace(start_s, end_s, max(pieces, 1) + 1)[1:-1]
+
+    @property
+    def size(self) -> int:
+        return 6 + self._drag_root.shape[1] + 1 + len(self.model.biases)
+
+    def background(self, parameters: Floats) -> Background:
+        state, drag, radiation, biases = np.split(parameters, np.cumsum([6, self._drag_root.shape[1], 1]))
+        state = self.orbit.state + self.state_root @ state
+        return Background(
+            replace(self.orbit, position_m=state[:3], velocity_m_s=state[3:]),
+            DragProfile(self.drag_edges_s, 1 + self._drag_root @ drag),
+            1 + self.sigma_radiation * float(radiation[0]),
+            np.array([bias.prior for bias in self.model.biases]) + self.bias_sigmas * biases,
+        )
+
+    def columns(self, response: Response, by_bias: Floats) -> Floats:
+        return np.hstack(
+            [
+                response.by_epoch @ self.state_root,
+                response.to_drag(self.drag_edges_s) @ self._drag_root,
+                response.to_radiation() * self.sigma_radiation,
+                by_bias * self.bias_sigmas,
+            ]
+        )
+
+    def fly(
+        self,
+        background: Background,
+        thrust: ThrustProfile | None,
+        span_s: tuple[float, float],
+        atmosphere: Atmosphere | None,
+        progress: Progress,
+    ) -> Trajectory:
+        return propagate(
+            background.orbit,
+            *span_s,
+            self.forces,
+            thrust=thrust,
+            drag=background.drag,
+            radiation_scale=background.radiation_scale,
+            atmosphere=atmosphere,
+            progress=progress.muted(),
+        )
+
+    @cached_property
+    def _drag_root(self) -> Floats:
+        pieces = len(self.drag_edges_s) + 1
+        return np.column_stack([np.full(pieces, self.sigma_drag), self.sigma_drag_piece * np.eye(pieces)])
+
+
+@dataclass(frozen=True, eq=False)
+class Flown:
+    """A flight by the background's parameters and a thrust, with what it predicts of some of the data."""
+
+    parameters: Floats
+    thrust: ThrustProfile | None
+    trajectory: Trajectory
+    model: MeasurementModel
+    prediction: Prediction
+
+    @property
+    def normalized(self) -> Floats:
+        return self.prediction.residual / self.model.sigma
+
+    @cached_property
+    def influence(self) -> Influence:
+        return Influence(self.trajectory, self.model.observations.time_s)
+
+
+class Linearized:
+    """The kept rows, over their noise, as a linear function of the whole background and the whole thrust.
+
+    The flight's own thrust is added back into the values, so that any other form of thrust can be fitted.
+    """
+
+    def __init__(self, problem: Problem, flown: Flown, kept: Flags):
+        self.problem, self.kept = problem, kept
+        weight, prediction = 1 / flown.model.sigma[:, None], flown.prediction
+        self._all = Response.of(flown.influence, flown.model.observations.time_s, prediction.by_state * weight)
+        self._columns = problem.columns(self._all, prediction.by_bias * weight)
+        self._values = flown.normalized + self._columns @ flown.parameters + self._effect(flown.thrust)
+        self.response = Response(flown.influence, self._all.edge[kept], self._all.by_epoch[kept])
+        self.coasting = Regression(self._columns[kept], self._values[kept])
+
+    def expected(self, parameters: Floats, thrust: ThrustProfile | None) -> Floats:
+        """The normalized residuals, kept or not, of a flight by these."""
+        return self._values - self._columns @ parameters - self._effect(thrust)
+
+    def _effect(self, thrust: ThrustProfile | None) -> Floats | float:
+        if thrust is None:
+            return 0.0
+        return np.einsum("naa->n", self._all.to_thrust(thrust.time_s, thrust.acceleration_m_s2, thrust.in_rtn))
+
+
+def covariance_root(orbit: Orbit) -> Floats:
+    """By Cholesky's method on the correlations, since metres and metres a second differ widely in size."""
+    covariance = np.zeros((6, 6)) if orbit.covariance is None else orbit.covariance
+    if np.isfinite(covariance).all() and np.all(np.diag(covariance) > 0):
+        sigma = np.sqrt(np.diag(covariance))
+        correlation = covariance / np.outer(sigma, sigma)
+        if np.linalg.eigvalsh(correlation)[0] > 100 * np.finfo(float).eps:
+            return sigma[:, None] * np.linalg.cholesky(correlation)
+    raise InputError(
+        "The orbit's covariance is singular: it claims that some part of the state is known exactly",
+        "Give a positive definite covariance, or none, for which a wide one is assumed.",
+    )

@@ -1,0 +1,131 @@
+"""Thrust that switches on and off: its spans are read off a smooth history, then fitted."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.estimation.thrust.hypotheses import FAINTEST_THRUST_M_S2, LOG_PREFERENCE, Hypothesis, likeliest
+from core.estimation.thrust.influence import interpolated
+from core.estimation.thrust.problem import Linearized
+from core.estimation.thrust.shapes import PULSE_S, Switched
+from core.model.arrays import Flags, Floats
+from core.model.orbit import ThrustProfile
+from core.model.progress import Progress
+
+# A smooth history is cut at each of these shares of its peak, and the likeliest cut is kept.
+CUTS = (0.2, 0.4, 0.6, 0.8)
+CUT_SAMPLES = 1000
+MOST_SPANS = 16
+# One thruster gives nearly the same acceleration each time; several need not.
+SPREADS = (0.01, 1.0)
+MOST_STEPS = 25
+STEP_SHARES = (1.0, 0.3, 0.1, 0.03)
+SETTLED_LOG_EVIDENCE = 0.05
+SHORTEST_S = 2 * PULSE_S
+
+
+@dataclass(frozen=True, eq=False)
+class FittedSwitches(Hypothesis):
+    """The switches have been moved to their best times, so the fit's slips only give their uncertainty."""
+
+    held: Hypothesis
+
+    @property
+    def background(self) -> Floats:
+        return self.held.background
+
+    @property
+    def parameters(self) -> Floats:
+        return np.pad(self.held.parameters, (0, len(super().parameters) - len(self.held.parameters)))
+
+
+def stretches(time_s: Floats, on: Flags) -> Floats:
+    """(spans, 2): the first and the last time of each run of rows that are on."""
+    changes = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
+    return time_s[changes - [0, 1]]
+
+
+def seeds(thrust: ThrustProfile) -> Iterator[Switched]:
+    time_s = np.linspace(thrust.time_s[0], thrust.time_s[-1], CUT_SAMPLES)
+    size_m_s2 = np.linalg.norm(interpolated(thrust.time_s, thrust.acceleration_m_s2, time_s), axis=1)
+    for cut in CUTS:
+        spans_s = _distinct(stretches(time_s, size_m_s2 > cut * size_m_s2.max()))
+        if 0 < len(spans_s) <= MOST_SPANS:
+            yield Switched(spans_s, float(size_m_s2.max()), SPREADS[0], thrust.in_rtn)
+
+
+def switched(data: Linearized, starts: Sequence[Switched], progress: Progress) -> list[Hypothesis]:
+    """The likeliest on-off thrust that is reached from these, with every span that it can spare left out."""
+    found = [_fitted(data, start, progress) for start in starts]
+    if not found:
+        return []
+    best = likeliest(found)
+    while True:
+        assert isinstance(best.shape, Switched)
+        simpler = likeliest([_fitted(data, shape, progress) for shape in _variants(data, best.shape)])
+        if simpler.log_evidence < best.log_evidence + 1:
+            return [best]
+        best = simpler
+
+
+def _variants(data: Linearized, shape: Switched) -> Iterator[Switched]:
+    """With the other spread, and without the span or the pause that is missed least."""
+    yield from (replace(shape, spread=spread) for spread in SPREADS if spread != shape.spread)
+    edges_s = shape.spans_s.ravel()
+    if len(edges_s) > 2:
+        fewer = [
+            replace(shape, spans_s=np.delete(edges_s, [first, first + 1]).reshape(-1, 2), levels_m_s2=None)
+            for first in range(len(edges_s) - 1)
+        ]
+        yield from sorted(fewer, key=lambda each: -_freed(_held(data, each)).log_evidence)[:2]
+
+
+def _fitted(data: Linearized, shape: Switched, progress: Progress) -> Hypothesis:
+    """Gauss and Newton's method on the switches' times, with shorter steps where the full one fails."""
+    held = _held(data, shape)
+    for _ in range(MOST_STEPS):
+        progress.check()
+        free = _freed(held)
+        assert isinstance(free.shape, Switched)
+        slips_s = free.shape.slips_s(free.fit.solution)
+        moved = (_moved(data, free.shape, share * slips_s) for share in STEP_SHARES)
+        better = next((m for m in moved if m.log_evidence > held.log_evidence + SETTLED_LOG_EVIDENCE), None)
+        if better is None:
+            return free
+        held = better
+    return _freed(held)
+
+
+def _moved(data: Linearized, shape: Switched, slips_s: Floats) -> Hypothesis:
+    edges_s = np.clip(np.sort(shape.spans_s + slips_s, axis=None), *data.problem.span_s)
+    spans_s = _distinct(edges_s.reshape(-1, 2))
+    return _held(data, replace(shape, spans_s=spans_s) if len(spans_s) else shape)
+
+
+def _held(data: Linearized, shape: Switched) -> Hypothesis:
+    """With the switches at their times."""
+    fitted = Hypothesis(data, replace(shape, levels_m_s2=None), math.nan, thrusting=True)
+    return replace(fitted, log_evidence=fitted.fit.log_evidence)
+
+
+def _freed(held: Hypothesis) -> Hypothesis:
+    """With each switch free to lie anywhere in the arc."""
+    assert isinstance(held.shape, Switched)
+    data, levels_m_s2 = held.data, held.shape.levels(held.parameters)
+    shape = replace(held.shape, levels_m_s2=levels_m_s2)
+    fit = Hypothesis(data, shape, math.nan, thrusting=True).fit
+    start_s, end_s = data.problem.span_s
+    share_of_arc = np.minimum(math.sqrt(2 * math.pi) * shape.slip_sigmas_s / (end_s - start_s), 1)
+    log_evidence = fit.log_evidence + float(np.log(share_of_arc).sum()) - LOG_PREFERENCE
+    return FittedSwitches(data, shape, log_evidence, np.abs(levels_m_s2).max() > FAINTEST_THRUST_M_S2, held)
+
+
+def _distinct(spans_s: Floats) -> Floats:
+    """Without the spans, and then the pauses, that have shrunk to nothing."""
+    spans_s = spans_s[np.diff(spans_s)[:, 0] > SHORTEST_S]
+    if not len(spans_s):
+        return spans_s
+    apart = spans_s[1:, 0] - spans_s[:-1, 1] > SHORTEST_S
+    return np.column_stack([spans_s[np.append(True, apart), 0], spans_s[np.append(apart, True), 1]])
