@@ -112,13 +112,16 @@ def _analyzed(analysis: "Analysis", comparing: bool, progress: Progress) -> tupl
 
 def _print(analysis: "Analysis", result: Result) -> None:
     from core.report import tables
-    from core.report.verdict import agreement, cautions, describe_effect, verdict
+    from core.report.agreement import agreement
+    from core.report.verdict import cautions, describe_effect, describe_pattern, verdict
 
     say(f"{result.object_name or 'Unnamed object'}, by {result.method}")
     say(verdict(result))
     events = result.detected_events
     if len(events) == 1 and events[0].answer.effect is not None:
         say(describe_effect(events[0].answer.effect))
+    if events and result.pattern is not None:
+        say(describe_pattern(result.pattern))
     for caution in cautions(result):
         say(f"Warning: {caution}")
     if len(events) == 1:

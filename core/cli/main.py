@@ -61,6 +61,10 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _prepare_process() -> None:
+    if getattr(sys, "frozen", False):  # in a desktop bundle, a worker process starts this same program
+        import multiprocessing
+
+        multiprocessing.freeze_support()
     # Our matrices are small, and BLAS threads cost more than they save. numpy reads these when imported.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -12,10 +12,11 @@ from core.model.inputs import Inputs
 from core.model.orbit import Orbit
 from core.model.result import Candidate, Comparison, Event, Maneuver, Result
 from core.model.thrust import ThrustEstimates, ThrustHistory
+from core.report.agreement import agreement
 from core.report.numbers import iso_stamps
 from core.report.rivals import alternatives, explanation_of
 from core.report.statistics import result_wrms
-from core.report.verdict import agreement, cautions, verdict
+from core.report.verdict import cautions, verdict
 from core.version import VERSION
 
 FORMAT_VERSION = 1

@@ -3,15 +3,13 @@
 import numpy as np
 
 from core.earth.constants import DAY_S
-from core.model.elements import Effect
+from core.model.elements import Effect, Pattern
+from core.model.orbit import ForceModel
 from core.model.result import Candidate, Event, Maneuver, Result
 from core.model.thrust import ThrustHistory
 from core.report import numbers
-from core.report.agreement import agreement
 from core.report.numbers import capitalized, counted, duration, listed, percent, rank_mark, speed, utc
-from core.report.rivals import EXPLANATION_NAMES, leading_event, rival_minima, tied_explanations, ties
-
-__all__ = ["agreement", "cautions", "describe_candidate", "describe_effect", "leading_event", "verdict"]
+from core.report.rivals import EXPLANATION_NAMES, rival_minima, tied_explanations, ties
 
 SURE = 0.9
 _STATUS_MEANINGS = {
@@ -75,6 +73,30 @@ def describe_effect(effect: Effect) -> str:
     if effect.longitude_drift_rad_s is not None:
         changes.append(f"longitude drift {np.degrees(effect.longitude_drift_rad_s) * DAY_S:+.2g}°/day")
     return f"{capitalized(effect.label)}: {', '.join(changes)}."
+
+
+def describe_pattern(pattern: Pattern) -> str:
+    habit = [f"every {duration(pattern.usual_interval_s)}"] if pattern.usual_interval_s else []
+    habit += [f"by {_rough_speed(pattern.usual_size_m_s)}"] if pattern.usual_size_m_s else []
+    sentences = [f"It usually maneuvers {' '.join(habit)}."] if habit else []
+    sentences.append(f"The maneuvers found add up to {_rough_speed(pattern.dv_per_year_m_s)} a year.")
+    if pattern.next_due_s is not None:
+        sentences.append(f"At that rhythm the next falls around {numbers.utc_date(pattern.next_due_s)}.")
+    if count := len(pattern.unusual):
+        sentences.append(f"{capitalized(counted(count, 'maneuver'))} broke the pattern.")
+    return " ".join(sentences)
+
+
+def describe_forces(forces: ForceModel) -> str:
+    degree = forces.gravity_degree
+    others = {
+        "solid tides": forces.solid_tides,
+        "the Sun and Moon": forces.sun_and_moon,
+        "NRLMSISE-00 drag": forces.drag,
+        "radiation pressure": forces.radiation_pressure,
+    }
+    gravity = f"EGM2008 gravity to {degree}×{degree}" if degree > 1 else "point-mass gravity"
+    return ", ".join([gravity, *(name for name, acts in others.items() if acts)])
 
 
 def _finding(result: Result) -> str:

@@ -1,0 +1,67 @@
+"""Orbits as tables: states, osculating elements and covariances."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from core.dynamics.elements import osculating, period_s
+from core.earth.frames import rtn_axes
+from core.model.arrays import Floats
+from core.model.chart import Table
+from core.model.orbit import Orbit
+from core.model.result import Candidate
+from core.report.numbers import UNKNOWN, iso_stamps, significant
+
+_STATE_NAMES = ("x", "y", "z", "vx", "vy", "vz")
+
+
+def orbits_table(candidate: Candidate) -> Table:
+    return side_by_side("Orbits before and after", candidate_orbits(candidate))
+
+
+def candidate_orbits(candidate: Candidate) -> dict[str, Orbit]:
+    named = {
+        "Before": candidate.orbit_before,
+        "After": candidate.orbit_after,
+        "At the last observation": candidate.orbit,
+    }
+    return {name: orbit for name, orbit in named.items() if orbit is not None}
+
+
+def side_by_side(title: str, orbits: Mapping[str, Orbit]) -> Table:
+    columns = [_described(orbit) for orbit in orbits.values()]
+    names = dict.fromkeys(name for column in columns for name in column)
+    rows = tuple((name, *(column.get(name, UNKNOWN) for column in columns)) for name in names)
+    return Table(title, ("", *orbits), rows, "States are in GCRF, and the elements are osculating.")
+
+
+def covariance_table(title: str, covariance: Floats) -> Table:
+    rows = tuple(
+        (name, *(f"{term:.6e}" if j <= i else "" for j, term in enumerate(covariance[i])))
+        for i, name in enumerate(_STATE_NAMES)
+    )
+    return Table(f"{title} (GCRF; m and m/s)", ("", *_STATE_NAMES), rows)
+
+
+def _described(orbit: Orbit) -> dict[str, str]:
+    elements = osculating(orbit.state)
+    cells = {"Epoch (UTC)": iso_stamps(np.array([orbit.epoch_s]))[0]}
+    for axis, position_m in zip("xyz", orbit.position_m, strict=True):
+        cells[f"{axis} (km)"] = f"{position_m / 1e3:.4f}"
+    for axis, velocity_m_s in zip("xyz", orbit.velocity_m_s, strict=True):
+        cells[f"v{axis} (km/s)"] = f"{velocity_m_s / 1e3:.7f}"
+    cells |= {
+        "Semi-major axis (km)": f"{elements.semi_major_axis_m / 1e3:.4f}",
+        "Eccentricity": f"{elements.eccentricity:.7f}",
+        "Inclination (°)": f"{np.degrees(elements.inclination_rad):.5f}",
+        "Ascending node (°)": f"{np.degrees(elements.node_rad):.5f}",
+        "Argument of perigee (°)": f"{np.degrees(elements.perigee_rad):.5f}",
+        "True anomaly (°)": f"{np.degrees(elements.true_anomaly_rad):.5f}",
+        "Period (min)": f"{period_s(orbit.state) / 60:.4f}",
+    }
+    if orbit.covariance is not None:
+        axes = np.kron(np.eye(2), rtn_axes(orbit.state))
+        sigmas = np.sqrt(np.abs(np.diag(axes.T @ orbit.covariance @ axes)))
+        cells["Position 1σ: R, T, N (m)"] = ", ".join(significant(sigma, 2) for sigma in sigmas[:3])
+        cells["Velocity 1σ: R, T, N (mm/s)"] = ", ".join(significant(1e3 * sigma, 2) for sigma in sigmas[3:])
+    return cells

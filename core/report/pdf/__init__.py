@@ -1,0 +1,1 @@
+"""The PDF report: a document of plain blocks, figures drawn as SVG, and Typst to set them."""

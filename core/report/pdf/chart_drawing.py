@@ -1,0 +1,197 @@
+"""Draw a `Chart` with matplotlib, as vectors."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from core.model.arrays import Floats, Ints
+from core.model.chart import Axis, Chart, HeatMap, Mark, Plot, Series
+from core.report.palette import colour
+from core.report.pdf import paper
+from core.report.ticks import axis_title, ticks
+
+_LEFT_PT, _RIGHT_PT, _BOTTOM_PT, _GAP_PT, _LEGEND_ROW_PT, _COLOUR_BAR_PT = 50.0, 8.0, 27.0, 7.0, 11.0, 46.0
+_CHARACTER_PT = 3.9
+_MOST_POINTS = 4000  # of a series; more are thinned to what print can resolve
+_MOST_LEGEND_ENTRIES = 20
+
+
+def natural_height_pt(chart: Chart) -> float:
+    return min(45 + (150 if len(chart.plots) == 1 else 85 * len(chart.plots)), 560)
+
+
+def chart_svg(chart: Chart, width_pt: float, height_pt: float) -> str:
+    with paper.sheet(width_pt, height_pt) as figure:
+        stack = figure.subplots(len(chart.plots), sharex=True, squeeze=False)[:, 0]
+        legend: dict[str, Artist] = {}
+        for axes, plot in zip(stack, chart.plots, strict=True):
+            for name, artist in _draw(axes, plot, chart.x_axis).items():
+                legend.setdefault(name, artist)
+        top_pt = 4 + _LEGEND_ROW_PT * _add_legend(figure, legend, width_pt)
+        right_pt = _RIGHT_PT + _COLOUR_BAR_PT * any(plot.heat_map for plot in chart.plots)
+        each_pt = (height_pt - top_pt - _BOTTOM_PT - _GAP_PT * (len(stack) - 1)) / len(stack)
+        across_pt = width_pt - _LEFT_PT - right_pt
+        figure.subplots_adjust(
+            _LEFT_PT / width_pt,
+            _BOTTOM_PT / height_pt,
+            1 - right_pt / width_pt,
+            1 - top_pt / height_pt,
+            hspace=_GAP_PT / each_pt,
+        )
+        _label_axis(stack[-1], "x", chart.x_axis, across_pt / 48, across_pt)
+        for axes, plot in zip(stack, chart.plots, strict=True):
+            _label_axis(axes, "y", plot.y_axis, min(each_pt / 15, 7), each_pt)
+            _add_tags(axes, plot.marks)
+        figure.align_ylabels(stack)
+        return paper.svg(figure)
+
+
+def _draw(axes: Axes, plot: Plot, x_axis: Axis) -> dict[str, Artist]:
+    """Returns the legend's entries. A plot's only series needs none if the axis already names it."""
+    axes.set(xscale="log" if x_axis.log else "linear", yscale="log" if plot.y_axis.log else "linear")
+    if plot.heat_map is not None:
+        _heat_map(axes, plot.heat_map)
+    entries: dict[str, Artist] = {}
+    lone = sum(bool(series.label) for series in plot.series) == 1
+    for series in plot.series:
+        artist = _series(axes, series)
+        if not (lone and series.style in ("line", "steps")):
+            entries.setdefault(series.label, artist)
+    for mark in plot.marks:
+        artist = _mark(axes, mark)
+        if not _is_tag(mark):
+            entries.setdefault(mark.label, artist)
+    entries.pop("", None)
+    return entries
+
+
+def _series(axes: Axes, series: Series) -> Artist:
+    ink, x, y = colour(series.colour), series.x, series.y
+    if series.style == "band":
+        x, y, upper = _envelope(x, y, y if series.y_upper is None else series.y_upper)
+        return axes.fill_between(x, y, upper, color=ink, alpha=0.17, linewidth=0)
+    if series.style == "bars":
+        width = 0.9 * np.diff(np.unique(x)).min() if len(np.unique(x)) > 1 else 0.8
+        bars = axes.bar(x, y, width, color=ink, alpha=0.75, linewidth=0)
+        drawn: Artist = bars[0] if len(bars) else axes.fill([], [], color=ink)[0]
+    elif series.style in ("points", "crosses"):
+        rows, crossed = _distinct(x, y), series.style == "crosses"
+        size = 3.6 if len(rows) < 80 else 2.2 if len(rows) < 1500 else 1.3
+        look: dict[str, Any] = {"marker": "x" if crossed else "o", "markeredgewidth": 0.7 * crossed}
+        (drawn,) = axes.plot(x[rows], y[rows], linestyle="", color=ink, markersize=size + crossed, **look)
+    else:
+        dashes = (0, (4, 2)) if series.style == "dashed" else "-"
+        steps = "steps-post" if series.style == "steps" else "default"
+        (drawn,) = axes.plot(x, y, color=ink, linestyle=dashes, drawstyle=steps)
+    if series.y_error is not None:
+        every = slice(None, None, 1 + len(x) // _MOST_POINTS)
+        error = np.abs(series.y_error[every])
+        axes.errorbar(x[every], y[every], error, fmt="none", ecolor=ink, elinewidth=0.5, alpha=0.7)
+    return drawn
+
+
+def _mark(axes: Axes, mark: Mark) -> Artist:
+    ink = colour(mark.colour)
+    if mark.x is None:
+        return axes.axhline(mark.y or 0.0, color=ink, linestyle=(0, (4, 2)), linewidth=0.7)
+    if mark.x_end is not None:
+        # The edge keeps a track of seconds visible on an axis of days.
+        return axes.axvspan(mark.x, mark.x_end, color=ink, alpha=0.22, linewidth=0.6, zorder=0.8)
+    if mark.y is None:
+        return axes.axvline(mark.x, color=ink, linestyle=(0, (4, 2)), linewidth=0.8, zorder=1.5)
+    look: dict[str, Any] = {"markersize": 4.6, "markeredgecolor": "white", "markeredgewidth": 0.5}
+    return axes.plot(mark.x, mark.y, "o", color=ink, zorder=4, **look)[0]
+
+
+def _heat_map(axes: Axes, heat: HeatMap) -> None:
+    def edges(centres: Floats) -> tuple[float, float]:
+        half = np.ptp(centres) / max(len(centres) - 1, 1) / 2 or 0.5
+        return centres[0] - half, centres[-1] + half
+
+    extent = (*edges(heat.x), *edges(heat.y))
+    image = axes.imshow(
+        heat.values, "cividis", origin="lower", aspect="auto", extent=extent, interpolation="nearest"
+    )
+    axes.grid(False)
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.02, 1)), label=heat.label)
+
+
+def _is_tag(mark: Mark) -> bool:
+    return mark.x is not None and mark.y is not None
+
+
+def _add_tags(axes: Axes, marks: tuple[Mark, ...]) -> None:
+    """Beside its point, inside the plot and clear of the others. Earlier marks choose first."""
+    taken: list[Bbox] = []
+    pixels = axes.figure.dpi / paper.POINTS_AN_INCH
+    for mark in marks:
+        if not (_is_tag(mark) and mark.label):
+            continue
+        text, point = paper.label(mark.label), (mark.x or 0.0, mark.y or 0.0)
+        width = sum(8.0 if ord(c) > 0x2000 else _CHARACTER_PT + 0.3 for c in text) + 2
+        x, y = axes.transData.transform(point)
+        side = width / 2 + 4
+        for dx, dy in ((0, 8), (side, 4), (-side, 4), (side, -5), (-side, -5), (0, -9), (0, 18), (0, -19)):
+            corner = x + (dx - width / 2) * pixels, y + (dy - 4.5) * pixels
+            box = Bbox.from_bounds(*corner, width * pixels, 9 * pixels)
+            if axes.bbox.count_contains(box.corners()) == 4 and not any(map(box.overlaps, taken)):
+                taken.append(box)
+                backing = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+                place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
+                axes.annotate(text, point, (dx, dy), bbox=backing, zorder=5, **place)
+                break
+
+
+def _add_legend(figure: Figure, entries: dict[str, Artist], width_pt: float) -> int:
+    """Above the plots. Returns its number of rows."""
+    if not entries:
+        return 0
+    names = [paper.label(name) for name in entries][:_MOST_LEGEND_ENTRIES]
+    room_pt = width_pt - _LEFT_PT
+    widths_pt = np.array([25 + _CHARACTER_PT * len(name) for name in names])
+    columns = len(names)
+    while columns > 1 and sum(part.max() for part in np.array_split(widths_pt, columns)) > room_pt:
+        columns -= 1
+    handles = list(entries.values())[: len(names)]
+    anchor = (_LEFT_PT / width_pt - 0.006, 1)
+    figure.legend(handles, names, ncols=columns, loc="upper left", bbox_to_anchor=anchor, borderpad=0.2)
+    return math.ceil(len(names) / columns)
+
+
+def _label_axis(axes: Axes, name: str, axis: Axis, most_ticks: float, length_pt: float) -> None:
+    scale = axes.xaxis if name == "x" else axes.yaxis
+    low, high = axis.limits or (axes.get_xlim() if name == "x" else axes.get_ylim())
+    if axis.is_time and high - low > 1e6 and np.ptp(scale.get_data_interval()) == 0:
+        low, high = (low + high) / 2 + np.array([-60, 60])  # matplotlib pads a lone time by years
+    places = ticks(axis, *(np.log10([low, high]) if axis.log else (low, high)), most_ticks)
+    scale.set_ticks([10**at if axis.log else at for at, _ in places], [text for _, text in places])
+    scale.set_ticks([], minor=True)
+    title = axis_title(axis, low, high) if name == "x" else axis.label
+    scale.set_label_text(textwrap.fill(title, max(int(length_pt / 3.6), 12)))
+    axes.set(**{f"{name}lim": (low, high)})
+
+
+def _distinct(x: Floats, y: Floats) -> Ints:
+    """The rows to draw: of many points, one in each speck of the plot, so that no outlier is lost."""
+    rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    if len(rows) <= _MOST_POINTS:
+        return rows
+    across, up = (
+        ((values - values.min()) / (np.ptp(values) or 1) * cells).astype(int)
+        for values, cells in ((x[rows], 350), (y[rows], 80))
+    )
+    return rows[np.unique(across * 1000 + up, return_index=True)[1]]
+
+
+def _envelope(x: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+    """matplotlib simplifies long lines, but not filled shapes."""
+    starts = np.arange(0, len(x), 1 + len(x) // _MOST_POINTS)
+    if len(starts) == len(x):
+        return x, lower, upper
+    return x[starts], np.fmin.reduceat(lower, starts), np.fmax.reduceat(upper, starts)

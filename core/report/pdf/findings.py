@@ -1,0 +1,33 @@
+"""Everything that the report of an analysis tells."""
+
+from dataclasses import dataclass
+
+from core.model.chart import Table
+from core.model.inputs import Inputs
+from core.model.result import Comparison, Event, Result
+from core.report.rivals import leading_event
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`advice` is the table of passes that would tell the rivals apart, or the reason that there is none."""
+
+    inputs: Inputs
+    result: Result
+    comparison: Comparison | None = None
+    notes: str = ""
+    advice: Table | str | None = None
+
+    @property
+    def event(self) -> Event | None:
+        """The last one detected, or else the likeliest."""
+        index = leading_event(self.result)
+        return None if index is None else self.result.events[index]
+
+    @property
+    def is_long_arc(self) -> bool:
+        return len(self.result.detected_events) > 1
+
+    @property
+    def is_thrusting(self) -> bool:
+        return self.result.thrust is not None and bool(self.result.thrust.spans_s)
