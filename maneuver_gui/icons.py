@@ -1,4 +1,4 @@
-"""Icons that follow the theme. They are drawn after the first paint, since loading their fonts takes a while."""
+"""Icons that follow the theme. They are drawn after the first paint, since their fonts load slowly."""
 
 from importlib import resources
 

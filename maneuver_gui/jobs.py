@@ -84,6 +84,10 @@ class JobRunner(QObject):
     def is_running(self, channel: str) -> bool:
         return channel in self._jobs
 
+    def doing(self, channel: str) -> str:
+        """What that job last said of itself."""
+        return self._jobs[channel].doing if channel in self._jobs else ""
+
     @property
     def shown(self) -> list[Job]:
         return [job for job in self._jobs.values() if not job.quiet]

@@ -14,6 +14,7 @@ class Theme:
     grid: str
     text: str
     muted: str  # captions, axes and hints
+    disabled: str
     accent: str
     on_accent: str
     selection: str
@@ -33,6 +34,7 @@ LIGHT = Theme(
     grid="#e4e7ec",
     text="#1c2430",
     muted="#5c6777",
+    disabled="#9aa3b0",
     accent="#0b66b3",
     on_accent="#ffffff",
     selection="#d6e8f8",
@@ -52,6 +54,7 @@ DARK = Theme(
     grid="#2f3743",
     text="#e4e8ee",
     muted="#9ba6b5",
+    disabled="#667181",
     accent="#5cb0f0",
     on_accent="#0d1620",
     selection="#28455f",

@@ -1,5 +1,12 @@
-"""Calls into `core` for the thread pool. Each imports what it needs there, so the window never waits for it."""
+"""Calls into `core` for the thread pool. Each imports what it needs there, off the GUI thread."""
 
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from core.model.chart import Table
 from core.model.errors import FitError
 from core.model.inputs import Inputs
 from core.model.options import Options
@@ -7,16 +14,40 @@ from core.model.progress import Progress
 from core.model.result import Comparison, Result
 from core.model.scan import BurnPrior
 
+_compiling = threading.Lock()
+
+
+def warm_up(progress: Progress) -> None:
+    from core.analysis import warm_up
+
+    with _compiling:
+        warm_up.warm_up(progress)
+
+
+def wait_for_engine(progress: Progress) -> None:
+    """Compiling it a second time, in this process, would only slow both."""
+    while not _compiling.acquire(timeout=0.1):
+        progress.report(0.0, "waiting for the orbit engine")
+    _compiling.release()
+
+
+def load(paths: list[Path], progress: Progress, **answers: Any) -> Inputs:
+    from core.analysis import loading
+
+    return loading.load(paths, progress=progress, **answers)
+
 
 def analyze(inputs: Inputs, method: str, options: Options, progress: Progress) -> Result:
     from core.analysis import running
 
+    wait_for_engine(progress)
     return running.analyze(inputs, method, options, progress)
 
 
 def compare(inputs: Inputs, options_by_method: dict[str, dict], progress: Progress) -> Comparison:
     from core.analysis import running
 
+    wait_for_engine(progress)
     comparison = running.compare(inputs, options_by_method, progress)
     if not comparison.results:
         reasons = "\n".join(f"{method}: {reason}" for method, reason in comparison.failures)
@@ -53,3 +84,51 @@ def adopt(
     if searched.scan is not None and searched.candidates[candidate].residuals is None:
         result = revising.complete_candidate(inputs, result, event, candidate, progress)
     return revising.adopt(result, event, candidate, note)
+
+
+def advise(
+    inputs: Inputs, result: Result, event: int, start_s: float | None, days: float, progress: Progress
+) -> Table:
+    from core.analysis import advice
+    from core.report.tables import advice_table
+
+    return advice_table(advice.advise(inputs, result, event, start_s, days, progress=progress))
+
+
+def exporting() -> ModuleType:
+    from core.analysis import exporting
+
+    return exporting
+
+
+def reference_data() -> ModuleType:
+    from core.analysis import reference_data
+
+    return reference_data
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """A `candidate` of None stands for the fitted orbit."""
+
+    inputs: Inputs
+    result: Result
+    event: int
+    candidate: int | None
+    until_s: float | None
+    as_tle: bool
+    path: Path
+
+
+def write_prediction(asked: Prediction, progress: Progress) -> str:
+    """Returns a remark on the file."""
+    from core.report.numbers import length
+
+    result, candidate = asked.result, None
+    if asked.candidate is not None:
+        if result.events[asked.event].candidates[asked.candidate].orbit is None:
+            result = complete_candidate(asked.inputs, result, asked.event, asked.candidate, progress)
+        candidate = result.events[asked.event].candidates[asked.candidate]
+    write = exporting().write_tle if asked.as_tle else exporting().write_prediction
+    error_m = write(asked.inputs, result, asked.path, asked.until_s, candidate, progress)
+    return f", which fits the prediction to {length(error_m)} RMS" if asked.as_tle else ""

@@ -1,43 +1,28 @@
 """The one object that widgets observe: the analysis at hand, and what is selected in it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
+from core.methods.registry import method_named
 from core.model.arrays import Ints
 from core.model.inputs import Inputs
+from core.model.orbit import Burn
 from core.model.progress import Progress
 from core.model.result import Candidate, Comparison, Event, Result
 from core.model.scan import BurnPrior
+from core.project import Analysis
 from maneuver_gui import work
 from maneuver_gui.jobs import JobRunner
+from maneuver_gui.state import Basis, State, Step
 from maneuver_gui.theme import LIGHT, Theme
 
 UNDO_STEPS = 50
-RUN, REVISE, COMPLETE = "run", "revise", "complete"
-
-
-@dataclass(frozen=True, eq=False)
-class Basis:
-    """What a result was made from."""
-
-    inputs: Inputs
-    method: str
-    options: dict[str, Any]
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """All that Undo restores."""
-
-    inputs: Inputs = field(default_factory=Inputs)
-    result: Result | None = None
-    comparison: Comparison | None = None
-    basis: Basis | None = None
+OPEN, RUN, REVISE, COMPLETE = "open", "run", "revise", "complete"
 
 
 class Workspace(QObject):
@@ -53,6 +38,8 @@ class Workspace(QObject):
     notes_changed = Signal()
     theme_changed = Signal()
     edited = Signal()  # anything that a saved analysis holds
+    began = Signal()  # another analysis took the place of the last
+    closing = Signal()
     announced = Signal(str)  # a line for the status bar
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -64,11 +51,15 @@ class Workspace(QObject):
         self.method = "auto"
         self.options_by_method: dict[str, dict[str, Any]] = {}
         self.notes = ""
+        self.hint = ""
+        self.serial = 0  # counts the analyses
+        self.revision = 0  # counts the edits
         self.theme = LIGHT
         self.event_index = 0
         self.candidate_index = 0
         self.overlay_index: int | None = None
         self._completion_tried: list[Candidate] = []
+        self.edited.connect(self._count_edit)
 
     # What there is
 
@@ -95,11 +86,39 @@ class Workspace(QObject):
         return self.options_by_method.get(self.method, {})
 
     @property
+    def has_data(self) -> bool:
+        inputs = self.inputs
+        return bool(inputs.sources or inputs.orbits or inputs.sensors or len(inputs.observations) or self.result)
+
+    @property
+    def analysis(self) -> Analysis:
+        """All that is saved."""
+        earlier = None if self.result_inputs is self.inputs else self.result_inputs
+        options = dict(self.options_by_method)
+        return Analysis(
+            self.inputs, self.method, options, self.result, self.comparison, self.notes, self.stale, earlier
+        )
+
+    @property
     def stale(self) -> bool:
         basis = self.state.basis
         return basis is not None and not (
             basis.inputs is self.inputs and basis.method == self.method and basis.options == self.options
         )
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why the chosen method cannot run yet."""
+        return " ".join(self.inputs.missing()) or method_named(self.method).obstacle(self.inputs)
+
+    @property
+    def announced_burns(self) -> list[Burn]:
+        """Those that the operator announced within the selected event's search."""
+        if (event := self.selected_event) is None:
+            return []
+        start_s, end_s = event.window_s
+        burns = sorted(self.result_inputs.announced, key=lambda burn: burn.epoch_s)
+        return [burn for burn in burns if start_s <= burn.epoch_s <= end_s]
 
     @property
     def selected_event(self) -> Event | None:
@@ -126,6 +145,12 @@ class Workspace(QObject):
             self.candidate_index, self.overlay_index = self.result.events[index].adopted, None
             self._publish_selection()
 
+    def step_event(self, step: int) -> None:
+        """To the next maneuver, or with -1 to the one before."""
+        events = self.result.events if self.result else ()
+        onward = range(self.event_index + step, len(events) if step > 0 else -1, step)
+        self.select_event(next((index for index in onward if events[index].detected), self.event_index))
+
     def select_candidate(self, index: int) -> None:
         """Selecting the overlaid candidate swaps the two."""
         event = self.selected_event
@@ -149,13 +174,16 @@ class Workspace(QObject):
 
     # Edits
 
-    def reset(self, state: State, method: str = "auto", options: Any = None, notes: str = "") -> None:
-        """Begin another analysis."""
-        self.jobs.cancel_shown()
+    def begin(self, analysis: Analysis, hint: str = "") -> None:
+        """Replace everything. `hint` says what to look for in an example."""
+        self.jobs.cancel(OPEN, RUN, REVISE, COMPLETE)
         self.undo_stack.clear()
-        self.set_method(method, dict(options or {}))
-        self.set_notes(notes)
-        self._show(state, afresh=True)
+        self.serial += 1
+        self.hint, self.method, self.options_by_method = hint, analysis.method, dict(analysis.options)
+        self._show(State.of(analysis), afresh=True)
+        self.set_notes(analysis.notes)
+        self.method_changed.emit()
+        self.began.emit()
 
     def edit_inputs(self, what: str, inputs: Inputs) -> None:
         """`what` names the edit in the Undo menu."""
@@ -169,6 +197,8 @@ class Workspace(QObject):
             self.edit_inputs(what, replace(self.inputs, excluded_ids=after.astype(np.int64)))
 
     def set_method(self, name: str, options: dict[str, Any] | None = None) -> None:
+        if name == self.method and options in (None, self.options):
+            return
         self.method = name
         if options is not None:
             self.options_by_method[name] = options
@@ -187,13 +217,19 @@ class Workspace(QObject):
 
     # Runs
 
-    def run(self) -> None:
+    def run(self, then: Callable[[], object] | None = None) -> None:
         basis = Basis(self.inputs, self.method, self.options)
+
+        def accept(result: Result) -> None:
+            self._accept("Run", result, None, basis)
+            if then:
+                then()
+
         self.jobs.start(
             RUN,
             "Analyzing",
             lambda progress: work.analyze(basis.inputs, basis.method, basis.options, progress),
-            lambda result: self._accept("Run", result, None, basis),
+            accept,
         )
 
     def compare(self) -> None:
@@ -270,7 +306,7 @@ class Workspace(QObject):
             if self.result is result:
                 if self.event_index == event:
                     self.candidate_index, self.overlay_index = to_select(revised.events[event]), None
-                self._commit(what, self._with_result(revised))
+                self._commit(what, self.state.with_revised(revised))
 
         self.jobs.cancel(COMPLETE)
         self.jobs.start(REVISE, title, lambda progress: revise(result, progress), accept)
@@ -291,7 +327,7 @@ class Workspace(QObject):
         def accept(completed: Result) -> None:
             self._completion_tried.append(candidate)
             if self.result is result:
-                self._show(self._with_result(completed))
+                self._show(self.state.with_revised(completed), is_edit=False)
 
         def give_up(error: Exception) -> None:
             self._completion_tried.append(candidate)
@@ -305,21 +341,14 @@ class Workspace(QObject):
             give_up,
         )
 
-    def _with_result(self, revised: Result) -> State:
-        comparison = self.comparison
-        if comparison:
-            results = tuple(revised if result is self.result else result for result in comparison.results)
-            comparison = replace(comparison, results=results)
-        return replace(self.state, result=revised, comparison=comparison)
-
     # Every change of state passes through here
 
     def _commit(self, what: str, state: State, afresh: bool = False) -> None:
         before = self.state
         self._show(state, afresh)
-        self.undo_stack.push(_Step(what, self._show, before, state))
+        self.undo_stack.push(Step(what, self._show, before, state))
 
-    def _show(self, state: State, afresh: bool = False) -> None:
+    def _show(self, state: State, afresh: bool = False, is_edit: bool = True) -> None:
         before, self.state = self.state, state
         if state is before:
             return
@@ -331,7 +360,11 @@ class Workspace(QObject):
         if state.result is not before.result or state.comparison is not before.comparison:
             self.result_changed.emit()
             self._publish_selection()
-        self.edited.emit()
+        if is_edit:
+            self.edited.emit()
+
+    def _count_edit(self) -> None:
+        self.revision += 1
 
     def _settle_selection(self, afresh: bool) -> None:
         events = self.result.events if self.result else ()
@@ -343,15 +376,3 @@ class Workspace(QObject):
             self.candidate_index = events[self.event_index].adopted if events else 0
         if afresh or self.overlay_index not in range(count) or self.overlay_index == self.candidate_index:
             self.overlay_index = None
-
-
-class _Step(QUndoCommand):
-    def __init__(self, what: str, show: Callable[[State], None], before: State, after: State) -> None:
-        super().__init__(what)
-        self._show, self._before, self._after = show, before, after
-
-    def undo(self) -> None:
-        self._show(self._before)
-
-    def redo(self) -> None:
-        self._show(self._after)

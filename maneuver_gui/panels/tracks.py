@@ -1,0 +1,133 @@
+"""The tracks, each with a tick that keeps it in the analysis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from core.earth.time import format_utc
+from core.model.arrays import Floats, Ints
+from core.model.inputs import Inputs
+from core.model.observations import Observations
+from core.report.palette import colour
+from maneuver_gui.panels.panel import Panel
+from maneuver_gui.widgets.parts import STRETCH, button, column, row, tooltip
+from maneuver_gui.widgets.table import TEXT, TICK, Index, TextModel, TextTable
+from maneuver_gui.workspace import Workspace
+
+HEADER = ("Start (UTC)", "Sensor", "Used")
+TICK_WIDTH_PX = 20
+PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+TICKABLE = PLAIN | Qt.ItemFlag.ItemIsUserCheckable
+
+
+@dataclass(frozen=True, eq=False)
+class TrackIndex:
+    """One entry a track, but for `of_row`, which gives each observation's entry."""
+
+    observations: Observations
+    of_row: Ints
+    start_s: Floats
+    sensor: Ints
+    count: Ints
+
+    @classmethod
+    def of(cls, seen: Observations) -> "TrackIndex":
+        _, first, of_row, count = np.unique(seen.track, True, True, True)
+        return cls(seen, of_row, seen.time_s[first], seen.sensor[first], count)
+
+
+class TracksModel(TextModel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.tracks = TrackIndex.of(workspace.inputs.observations)
+        self._used = self.tracks.count
+        self.sort_keys = self._keys
+
+    def count_used(self, inputs: Inputs) -> None:
+        excluded = np.isin(inputs.observations.id, inputs.excluded_ids)
+        left_out = np.bincount(self.tracks.of_row[excluded], minlength=len(self.tracks.count))
+        self._used = self.tracks.count - left_out
+        self.cells = cache(self.words)
+
+    def words(self, item: int) -> tuple[str, ...]:
+        start = format_utc(float(self.tracks.start_s[item]), 0)[:16].replace("T", " ")
+        used, count = self._used[item], self.tracks.count[item]
+        sensor = self.tracks.observations.sensor_names[self.tracks.sensor[item]]
+        return start, sensor, str(count) if used == count else f"{used} of {count}"
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return TICKABLE if index.column() == 0 else PLAIN
+
+    def data(self, index: Index, role: int = TEXT) -> Any:
+        if role != TICK or index.column() != 0:
+            return super().data(index, role)
+        item = self.order[index.row()]
+        if self._used[item] == self.tracks.count[item]:
+            return Qt.CheckState.Checked
+        return Qt.CheckState.PartiallyChecked if self._used[item] else Qt.CheckState.Unchecked
+
+    def setData(self, index: Index, value: Any, role: int = TICK) -> bool:
+        self.use([self.order[index.row()]], Qt.CheckState(value) == Qt.CheckState.Checked)
+        return True
+
+    def use(self, items: Sequence[int], used: bool) -> None:
+        ids = self.tracks.observations.id[np.isin(self.tracks.of_row, items)]
+        self._workspace.set_excluded(ids, not used)
+
+    def toggle(self, items: list[int]) -> None:
+        self.use(items, not self._used[items].any())
+
+    def _keys(self, position: int) -> list[Any]:
+        names = np.array(self.tracks.observations.sensor_names)[self.tracks.sensor]
+        return (self.tracks.start_s, names, self._used)[position].tolist()
+
+
+class TracksTable(TextTable):
+    rows: TracksModel
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space:
+            self.rows.toggle(self.selected_items())
+        else:
+            super().keyPressEvent(event)
+
+
+class TracksPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, workspace.inputs_changed)
+        self.rows = TracksModel(workspace)
+        self.table = TracksTable("Tracks", self.rows)
+        self.table.setSelectionMode(TextTable.SelectionMode.ExtendedSelection)
+        self.table.make_sortable()
+        tip = "Leave the selected tracks out of the analysis, or take them back. The space bar does the same."
+        self.toggle = button("Tick or untick", lambda: self.rows.toggle(self.table.selected_items()), tip)
+        self.toggle.setEnabled(False)
+        self.table.selectionModel().selectionChanged.connect(self._enable_toggle)
+        self.use_all = button("Use all", self._use_all, "Take back every excluded observation.")
+        self.setLayout(column(self.table, row(self.toggle, self.use_all, STRETCH, margin=6), spacing=0))
+
+    def refresh(self) -> None:
+        inputs, rows = self.workspace.inputs, self.rows
+        same_tracks = rows.tracks.observations is inputs.observations and bool(rows.header)
+        if not same_tracks:
+            rows.tracks = TrackIndex.of(inputs.observations)
+        rows.count_used(inputs)
+        if not same_tracks:
+            self.table.show_rows(HEADER, len(rows.tracks.count), rows.words)
+            self.table.setColumnWidth(0, self.table.columnWidth(0) + TICK_WIDTH_PX)
+        self.table.viewport().update()
+        self.use_all.setEnabled(len(inputs.excluded_ids) > 0)
+        self._enable_toggle()
+
+    def _enable_toggle(self) -> None:
+        self.toggle.setEnabled(self.table.selectionModel().hasSelection())
+
+    def _use_all(self) -> None:
+        self.workspace.set_excluded(self.workspace.inputs.excluded_ids, False)
