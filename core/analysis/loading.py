@@ -48,7 +48,9 @@ def load(
     flags += [("--two-way", two_way)] if two_way else []
     flags += [("--column", f"{header}={role}") for content in contents for header, role in content.columns]
     words = [*(onto.load_flags if onto else ()), *(word for flag in dict.fromkeys(flags) for word in flag)]
-    return replace(inputs, load_flags=(*words, *["--same-object"] * (same_object and "--same-object" not in words)))
+    return replace(
+        inputs, load_flags=(*words, *["--same-object"] * (same_object and "--same-object" not in words))
+    )
 
 
 def load_catalog(path: Path, progress: Progress = SILENT) -> Iterator[Inputs]:

@@ -39,7 +39,11 @@ def assemble(
     sensors = _described_sensors(contents, earlier)
     objects = gather([_content_of(earlier, contents), *contents])
     observers = _observers(objects, sensors)
-    chosen, others = choose([each for each in objects if each.observations or each not in observers.values()], object_name, same_object)
+    chosen, others = choose(
+        [each for each in objects if each.observations or each not in observers.values()],
+        object_name,
+        same_object,
+    )
     used = {name_key(name): name for rows in chosen.observations for name in sorted(rows.sensor_names)}
     if "" in used:
         used[""] = next(iter(sensors.values())).name if len(sensors) == 1 else UNNAMED_SENSOR
@@ -52,7 +56,9 @@ def assemble(
         if data.ephemerides and data.keys.isdisjoint(chosen.keys)
     )
     if others:
-        notes.append(f"Records of other objects were not used: {listed([each.identity.label for each in others])}.")
+        notes.append(
+            f"Records of other objects were not used: {listed([each.identity.label for each in others])}."
+        )
     observations = tracks.merged(chosen.observations, lambda name: names[name_key(name)], dropped)
     inputs = inputs_of(chosen, dropped)
     return replace(
@@ -61,7 +67,9 @@ def assemble(
         sensors=tuple(sensors.values()),
         observer_ephemerides=observer_ephemerides,
         excluded_ids=np.intersect1d(earlier.excluded_ids, observations.id),
-        sources=tuple({source.path: source for source in (*earlier.sources, *(c.source for c in contents))}.values()),
+        sources=tuple(
+            {source.path: source for source in (*earlier.sources, *(c.source for c in contents))}.values()
+        ),
         notes=tuple(dict.fromkeys([*notes, *inputs.notes])),
         edited=earlier.edited,
     )
@@ -94,14 +102,20 @@ def _content_of(inputs: Inputs, newer: Sequence[FileContent]) -> FileContent:
     new_epochs_s = [orbit.epoch_s for content in newer for data in content.objects for orbit in data.orbits]
     own = ObjectData(
         Identity(inputs.object_name, inputs.object_id, inputs.catalog_number),
-        [orbit for orbit in inputs.orbits if all(abs(orbit.epoch_s - new_s) > _SAME_EPOCH_S for new_s in new_epochs_s)],
+        [
+            orbit
+            for orbit in inputs.orbits
+            if all(abs(orbit.epoch_s - new_s) > _SAME_EPOCH_S for new_s in new_epochs_s)
+        ],
         [inputs.observations] if len(inputs.observations) else [],
         [inputs.ephemeris] if inputs.ephemeris else [],
         [inputs.element_sets] if inputs.element_sets else [],
         list(inputs.announced),
         inputs.truth,
     )
-    observers = [ObjectData(Identity(each.object_name), ephemerides=[each]) for each in inputs.observer_ephemerides]
+    observers = [
+        ObjectData(Identity(each.object_name), ephemerides=[each]) for each in inputs.observer_ephemerides
+    ]
     kept = [own] if inputs.orbits or own.has_orbit or own.observations or own.truth else []
     return FileContent(Source("", "", ""), (*kept, *observers))
 
@@ -132,7 +146,11 @@ def _observers(objects: list[Gathered], sensors: dict[str, Sensor]) -> dict[str,
 
 
 def _settle_sensors(
-    sensors: dict[str, Sensor], used: list[str], contents: Sequence[FileContent], whole_path: bool | None, notes: list[str]
+    sensors: dict[str, Sensor],
+    used: list[str],
+    contents: Sequence[FileContent],
+    whole_path: bool | None,
+    notes: list[str],
 ) -> None:
     """What the data say of themselves holds over the table, so that no correction is made twice."""
     claims = _combined((content, content.claims) for content in contents)
@@ -142,7 +160,9 @@ def _settle_sensors(
         claimed = statements(claims[key]) if key in claims else {}
         for field, value in claimed.items():
             if statements(sensor).get(field, value) != value and field == "star_referenced":
-                notes.append(f"The data from {name} say that they are {'' if value else 'not '}star-referenced, which holds over the table of sensors.")
+                notes.append(
+                    f"The data from {name} say that they are {'' if value else 'not '}star-referenced, which holds over the table of sensors."
+                )
         stated = replace(sensor, whole_path=sensor.whole_path if whole_path is None else whole_path)
         sensors[key] = replace(stated, **claimed)
 
@@ -153,10 +173,14 @@ def _distinct_orbits(orbits: list[Orbit], dropped: Counter[str]) -> tuple[Orbit,
         if not kept or orbit.epoch_s - kept[-1].epoch_s > _SAME_EPOCH_S:
             kept.append(orbit)
         elif np.all(np.abs(orbit.state - kept[-1].state) < _SAME_STATE):
-            kept[-1] = min(kept[-1], orbit, key=lambda each: (each.covariance is None, each.spacecraft.assumed))
+            kept[-1] = min(
+                kept[-1], orbit, key=lambda each: (each.covariance is None, each.spacecraft.assumed)
+            )
             dropped["orbits that repeat others"] += 1
         else:
-            raise InputError(f"Two different orbits have the epoch {format_utc(orbit.epoch_s)}", "Give only one of them.")
+            raise InputError(
+                f"Two different orbits have the epoch {format_utc(orbit.epoch_s)}", "Give only one of them."
+            )
     return tuple(kept)
 
 

@@ -170,7 +170,9 @@ def unknown_keyword(entry: Entry, message: str) -> InputError:
         problem = f"The line {values.quoted(value.strip())} is cut off or out of place in this {message}"
         return InputError(problem, "Correct it, or start it with COMMENT.", line=line)
     problem = f"The keyword {values.quoted(key)} is unknown or out of place in this {message}"
-    return InputError(problem, "Correct it or, if it does not change the data, start it with COMMENT.", line=line)
+    return InputError(
+        problem, "Correct it or, if it does not change the data, start it with COMMENT.", line=line
+    )
 
 
 def is_remark(key: str) -> bool:

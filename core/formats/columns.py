@@ -21,7 +21,9 @@ _TELLING_WORD = re.compile(
     r"ra|dec|az|el|lat|lon|alt|rng|range.*|doppler|azimuth|elevation|declination|ascension|latitude|longitude"
     r"|height|altitude|sigma.*|noise|bias|star|atmos.*|refraction|aberration|frame|scale|units?|offset|delay"
 )
-_HARMLESS_WORD = re.compile(r"mag|magnitude|rcs|snr|min|minimum|max|maximum|mask|sun|solar|moon|residuals?|pixel|plate")
+_HARMLESS_WORD = re.compile(
+    r"mag|magnitude|rcs|snr|min|minimum|max|maximum|mask|sun|solar|moon|residuals?|pixel|plate"
+)
 _SEXAGESIMAL = re.compile(
     r"([NSEW+-]?)\s*(\d{1,3})\s*([:hd°º ])\s*(\d{1,2}(?:[.,]\d+)?)\s*(?:[:m'′’ ]\s*(?:(\d{1,2}(?:[.,]\d*)?)\s*(?:[s\"″”]|'')?)?)?"
     r"\s*([NSEW]?)",
@@ -53,7 +55,10 @@ class Columns:
         """Blank where the table has no such column. An apostrophe guards text from a spreadsheet."""
         if role not in self:
             return [""] * len(self.table.lines)
-        return [cell[1:] if cell[:1] == "'" != cell[-1:] else cell for cell in self.table.columns[self.index(role)]]
+        return [
+            cell[1:] if cell[:1] == "'" != cell[-1:] else cell
+            for cell in self.table.columns[self.index(role)]
+        ]
 
     def in_si(self, role: str) -> Floats:
         """NaN where a cell is blank, or the table has no such column."""
@@ -61,7 +66,9 @@ class Columns:
             return np.full(len(self.table.lines), np.nan)
         index, units = self.index(role), ROLES[role].units or {}
         unit, cells = self.meanings[index].unit, self.table.columns[index]
-        if "deg" in units and re.search(r"[:h°º NSW]|\dE$|^E|\dd\d+m", "\n".join(cells).replace("N/A", ""), re.MULTILINE):
+        if "deg" in units and re.search(
+            r"[:h°º NSW]|\dE$|^E|\dd\d+m", "\n".join(cells).replace("N/A", ""), re.MULTILINE
+        ):
             given, unit = self._written_out(role, unit)
         else:
             given = self.table.numbers(index)
@@ -114,7 +121,9 @@ class Columns:
             return unit in ("deg", "hours")
         most = np.pi / 2 if role == "latitude" else 2 * np.pi
         cells = (cell.replace(",", ".") for cell in self.texts(role) if not is_blank(cell))
-        return any(not values.is_number(cell) or abs(values.number(cell, role, None)) > most for cell in cells)
+        return any(
+            not values.is_number(cell) or abs(values.number(cell, role, None)) > most for cell in cells
+        )
 
     def _written_out(self, role: str, unit: str) -> tuple[Floats, str]:
         """Angles in sexagesimal, or with a degree sign or a hemisphere. Right ascension is then in hours."""
@@ -122,7 +131,11 @@ class Columns:
         for row, (cell, line) in enumerate(zip(self.texts(role), self.table.lines.tolist(), strict=True)):
             if not is_blank(cell):
                 given[row], mark = _angle(cell, _HEMISPHERES.get(role, ""), self.header(role), line)
-                units.add({"h": "hours", "°": "deg", ":": unit or ("hours" if role == "ra" else "deg")}.get(mark, unit))
+                units.add(
+                    {"h": "hours", "°": "deg", ":": unit or ("hours" if role == "ra" else "deg")}.get(
+                        mark, unit
+                    )
+                )
         if role != "ra":
             units = {each or "deg" for each in units}
         if len(units) > 1 or not units <= {"", "deg", "hours" if role == "ra" else "deg"}:
@@ -130,7 +143,12 @@ class Columns:
             raise self.question(reason, [self.index(role)], f"{role}:deg")
         found = units.pop() if units else unit
         if found == "hours":
-            values.require(~(np.abs(given) > 24), "The right ascension is beyond 24 h", self.table.lines, f'If it is in degrees, give --column "{self.header(role)}=ra:deg".')
+            values.require(
+                ~(np.abs(given) > 24),
+                "The right ascension is beyond 24 h",
+                self.table.lines,
+                f'If it is in degrees, give --column "{self.header(role)}=ra:deg".',
+            )
         return given, found
 
 
@@ -143,13 +161,22 @@ def _angle(cell: str, hemispheres: str, what: str, line: int) -> tuple[float, st
         before, whole, mark, *parts, after = match.groups()
         minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
         if minutes >= 60 or seconds > 60:
-            raise InputError(f"{what} is {values.quoted(cell)}, with 60 or more minutes or seconds", "Correct it.", line=line)
-        value, mark = int(whole) + minutes / 60 + seconds / 3600, "h" if mark == "h" else ":" if mark in ": " else "°"
+            raise InputError(
+                f"{what} is {values.quoted(cell)}, with 60 or more minutes or seconds",
+                "Correct it.",
+                line=line,
+            )
+        value, mark = (
+            int(whole) + minutes / 60 + seconds / 3600,
+            "h" if mark == "h" else ":" if mark in ": " else "°",
+        )
     else:
         return values.number(cell.replace(",", "."), what, line), ""
     side = before + after
     if side not in ("", "+", "-", *hemispheres) or (side and value < 0):
-        raise InputError(f"{what} is {values.quoted(cell)}, whose sign is unclear", "Give one sign.", line=line)
+        raise InputError(
+            f"{what} is {values.quoted(cell)}, whose sign is unclear", "Give one sign.", line=line
+        )
     return -value if side in ("-", "S", "W") else value, mark
 
 
@@ -175,7 +202,9 @@ def columns_of(table: Table, reading: Reading) -> Columns:
         words = words_of(table.headers[index])
         if any(map(_TELLING_WORD.fullmatch, words)) and not any(map(_HARMLESS_WORD.fullmatch, words)):
             if any(table.columns[index]):
-                raise columns.question(f"The column {values.quoted(table.headers[index])} is not understood", [index])
+                raise columns.question(
+                    f"The column {values.quoted(table.headers[index])} is not understood", [index]
+                )
     return columns
 
 
@@ -201,14 +230,18 @@ def _settle_rivals(columns: Columns, picked: set[int]) -> None:
             names = " and ".join(values.quoted(columns.table.headers[each]) for each in (first, index))
             raise columns.question(f"The columns {names} seem to hold the same thing", [index, first])
         columns.meanings[index] = Meaning(IGNORE)
-        columns.reading.note(f"The column {values.quoted(columns.table.headers[index])} was passed over for {values.quoted(columns.table.headers[first])}.")
+        columns.reading.note(
+            f"The column {values.quoted(columns.table.headers[index])} was passed over for {values.quoted(columns.table.headers[first])}."
+        )
 
 
 def _chosen(header: str, reading: Reading) -> str | None:
     choices = reading.chosen_columns
     if not choices or header in choices:
         return choices.get(header)
-    return next((choice for name, choice in choices.items() if words_of(name) == words_of(header) != []), None)
+    return next(
+        (choice for name, choice in choices.items() if words_of(name) == words_of(header) != []), None
+    )
 
 
 def _meaning_chosen(header: str, choice: str) -> Meaning:
@@ -219,6 +252,9 @@ def _meaning_chosen(header: str, choice: str) -> Meaning:
     unit = unit_named(given_unit, role) if given_unit else ""
     if unit is None:
         units = ", ".join(ROLES[role].units or ())
-        raise InputError(f"{role} cannot be in {values.quoted(given_unit)}", f"Give one of {units}." if units else "It takes no unit.")
+        raise InputError(
+            f"{role} cannot be in {values.quoted(given_unit)}",
+            f"Give one of {units}." if units else "It takes no unit.",
+        )
     own = meaning_of(header) or Meaning(role)
     return Meaning(role, unit or (own.unit if own.unit in (ROLES[role].units or ()) else ""), own.frame)

@@ -39,7 +39,19 @@ _OTHER_SCALES = {
     "BDT": ("GPS", 14.0),
     "GLO": ("UTC", 0.0),
 }
-_UNSUPPORTED_SCALES = {"GMST", "MET", "MRT", "SCLK", "TCB", "TCG", "BEIDOU", "GALILEO", "GLONASS", "NAVIC", "ET"}
+_UNSUPPORTED_SCALES = {
+    "GMST",
+    "MET",
+    "MRT",
+    "SCLK",
+    "TCB",
+    "TCG",
+    "BEIDOU",
+    "GALILEO",
+    "GLONASS",
+    "NAVIC",
+    "ET",
+}
 
 
 def bare(name: str) -> str:
@@ -108,5 +120,7 @@ def clock_named(name: str, reading: Reading, line: int | None) -> Clock:
 def require_earth(centre: str, line: int | None) -> None:
     if bare(centre) not in ("EARTH", "399"):
         raise Unusable(
-            f"The central body is {centre}, not the Earth", "Only Earth satellites can be analyzed.", line=line
+            f"The central body is {centre}, not the Earth",
+            "Only Earth satellites can be analyzed.",
+            line=line,
         )

@@ -67,4 +67,8 @@ class Identity:
 
 
 def _more_telling(first: str, second: str) -> str:
-    return second if not first or (name_key(first) in _PLACEHOLDERS and name_key(second) not in _PLACEHOLDERS) else first
+    return (
+        second
+        if not first or (name_key(first) in _PLACEHOLDERS and name_key(second) not in _PLACEHOLDERS)
+        else first
+    )

@@ -24,13 +24,20 @@ class Gathered(ObjectData):
 def gather(contents: Sequence[FileContent]) -> list[Gathered]:
     """Numbered objects go first, so that a name that many share, such as SL-8 R/B, joins none of them."""
     records = [(data, content) for content in contents for data in content.objects]
-    records.sort(key=lambda record: (record[0].identity.catalog_number is None, not designator(record[0].identity.id)))
+    records.sort(
+        key=lambda record: (record[0].identity.catalog_number is None, not designator(record[0].identity.id))
+    )
     found: list[Gathered] = []
     by_key: dict[str, dict[Gathered, None]] = {}
     for data, content in records:
         keys = data.identity.keys or ("",)
         telling = keys[:1] if data.identity.catalog_number is not None else keys
-        fitting = {each for key in telling for each in by_key.get(key, ()) if _may_be_one(each.identity, data.identity)}
+        fitting = {
+            each
+            for key in telling
+            for each in by_key.get(key, ())
+            if _may_be_one(each.identity, data.identity)
+        }
         if len(fitting) > 1:
             fitting = {each for each in fitting if each.identity == data.identity}
         if not fitting:
@@ -48,7 +55,9 @@ def _may_be_one(first: Identity, second: Identity) -> bool:
     return len({designator(first.id), designator(second.id)} - {None}) < 2
 
 
-def choose(objects: list[Gathered], asked_for: str | None, same_object: bool) -> tuple[Gathered, list[Gathered]]:
+def choose(
+    objects: list[Gathered], asked_for: str | None, same_object: bool
+) -> tuple[Gathered, list[Gathered]]:
     """The object to analyze, with any records that name no object, and the others."""
     unnamed = [each for each in objects if not each.keys]
     named = [each for each in objects if each.keys]

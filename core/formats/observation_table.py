@@ -23,9 +23,23 @@ _SIGMA_ROLES = {
     "range": ("sigma_range",),
     "range_rate": ("sigma_range_rate",),
 }
-_KINDS = {"azimuth": Kind.AZIMUTH, "elevation": Kind.ELEVATION, "range": Kind.RANGE, "range_rate": Kind.RANGE_RATE}
+_KINDS = {
+    "azimuth": Kind.AZIMUTH,
+    "elevation": Kind.ELEVATION,
+    "range": Kind.RANGE,
+    "range_rate": Kind.RANGE_RATE,
+}
 _NOISE_ROLES = {role for roles in _SIGMA_ROLES.values() for role in roles}
-_ROLES = {*TIME_ROLES, *MEASURED_ROLES, *_NOISE_ROLES, "time_scale", "sensor", "transmitter", "object", "frame"}
+_ROLES = {
+    *TIME_ROLES,
+    *MEASURED_ROLES,
+    *_NOISE_ROLES,
+    "time_scale",
+    "sensor",
+    "transmitter",
+    "object",
+    "frame",
+}
 
 
 def read_table(table: Table, reading: Reading) -> None:
@@ -42,7 +56,11 @@ def read_table(table: Table, reading: Reading) -> None:
     else:
         absent, example = ("the time", "time:utc") if measured else ("a measurement", "ROLE:UNIT")
         if not (timed or measured):
-            absent = "a sensor's name" if any(role in columns for role in SENSOR_ROLES) else "observations or sensors"
+            absent = (
+                "a sensor's name"
+                if any(role in columns for role in SENSOR_ROLES)
+                else "observations or sensors"
+            )
         unknown = ", ".join(values.quoted(table.headers[index]) for index in columns.unknown()[:12])
         reason = f"No column was recognized as {absent}" + (f". Not understood: {unknown}" if unknown else "")
         raise columns.question(reason, columns.unknown(), example)
@@ -65,10 +83,18 @@ def _read_observations(columns: Columns) -> None:
         values.require(np.array(list(map(bool, names))) | (not any(names)), f"The row names no {what}", lines)
     with reading.unless_unusable(len(lines)):
         time_s = times_of(columns)
-        series = {role: Series(time_s, columns.in_si(role), lines, _sigmas(columns, role)) for role in MEASURED_ROLES}
-        reading.skip("The row holds no measurement", np.all([np.isnan(each.value) for each in series.values()], 0).sum())
+        series = {
+            role: Series(time_s, columns.in_si(role), lines, _sigmas(columns, role))
+            for role in MEASURED_ROLES
+        }
+        reading.skip(
+            "The row holds no measurement",
+            np.all([np.isnan(each.value) for each in series.values()], 0).sum(),
+        )
         groups: dict[tuple[str, ...], list[int]] = {}
-        for row, key in enumerate(zip(objects, sensors, columns.texts("transmitter"), columns.texts("frame"), strict=True)):
+        for row, key in enumerate(
+            zip(objects, sensors, columns.texts("transmitter"), columns.texts("frame"), strict=True)
+        ):
             groups.setdefault(key, []).append(row)
         for (target, sensor, transmitter, frame), members in groups.items():
             reading.progress.check()
@@ -93,7 +119,9 @@ def _sigmas(columns: Columns, role: str) -> Floats:
     sigma = np.full(len(columns.table.lines), np.nan)
     for sigma_role in _SIGMA_ROLES[role] if role in columns else ():
         sigma = np.where(np.isnan(sigma), columns.in_si(sigma_role), sigma)
-    values.require(~((sigma <= 0) | (sigma > 1e9)), "The noise is not above zero, or is absurd", columns.table.lines)
+    values.require(
+        ~((sigma <= 0) | (sigma > 1e9)), "The noise is not above zero, or is absurd", columns.table.lines
+    )
     return sigma
 
 
@@ -101,7 +129,12 @@ def _frame(columns: Columns, in_row: str, line: int) -> Frame:
     names = {in_row, *(columns.meaning(role).frame for role in ("ra", "dec") if role in columns)} - {""}
     if not names:
         columns.reading.note("The table names no frame: right ascension and declination were taken as ICRF.")
-    frames = {frame_named("J2000" if name in ("2000", "2000.0") else name, columns.reading, line) for name in sorted(names) or ["ICRF"]}
+    frames = {
+        frame_named("J2000" if name in ("2000", "2000.0") else name, columns.reading, line)
+        for name in sorted(names) or ["ICRF"]
+    }
     if len(frames) > 1:
-        raise InputError(f"The angles are given two frames, {' and '.join(sorted(names))}", "Name one.", line=line)
+        raise InputError(
+            f"The angles are given two frames, {' and '.join(sorted(names))}", "Name one.", line=line
+        )
     return frames.pop()

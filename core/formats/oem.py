@@ -67,7 +67,9 @@ class _Segment:
         if key:
             self.covariances[-1].block.add(entry)
         else:
-            self.covariances[-1].terms += [values.number(term, "A covariance term", line) for term in text.split()]
+            self.covariances[-1].terms += [
+                values.number(term, "A covariance term", line) for term in text.split()
+            ]
 
 
 def read_oem(entries: Iterable[Entry], line: int, reading: Reading) -> None:
@@ -94,7 +96,9 @@ def read_oem(entries: Iterable[Entry], line: int, reading: Reading) -> None:
         else:
             raise ccsds.unknown_keyword(entry, "OEM")
     if section != "states":
-        raise values.cut_off("there is no segment" if section == "header" else f"{section}_STOP is missing", line)
+        raise values.cut_off(
+            "there is no segment" if section == "header" else f"{section}_STOP is missing", line
+        )
     if not segments[-1].lines:
         raise values.cut_off("the last segment has no states", line)
     for segment in segments:
@@ -130,7 +134,9 @@ def _note_early_end(meta: Block, clock: Clock, time_s: Floats, reading: Reading)
     """An OEM has no closing line, and many that are published were shortened on purpose."""
     step_s = np.abs(np.diff(time_s)).max(initial=1.0)
     if "STOP_TIME" in meta and meta.time("STOP_TIME", clock) > time_s.max() + step_s:
-        reading.note(f"The states end before STOP_TIME on line {meta.line_of('STOP_TIME')}: the file may be cut off.")
+        reading.note(
+            f"The states end before STOP_TIME on line {meta.line_of('STOP_TIME')}: the file may be cut off."
+        )
 
 
 def _with_covariances(
@@ -179,11 +185,17 @@ def write_oem(
     covariances = _covariance_lines(ephemeris)
     for segment, (first, end) in enumerate(zip(starts, (*starts[1:], len(epochs)), strict=True)):
         lines += ["", "META_START", *ccsds.object_lines(ephemeris.object_name, object_id)]
-        lines += [f"START_TIME = {epochs[first]}", f"STOP_TIME = {epochs[end - 1]}", "INTERPOLATION = LAGRANGE"]
+        lines += [
+            f"START_TIME = {epochs[first]}",
+            f"STOP_TIME = {epochs[end - 1]}",
+            "INTERPOLATION = LAGRANGE",
+        ]
         lines += [f"INTERPOLATION_DEGREE = {max(1, min(7, end - first - 1))}", "META_STOP", ""]
         if not ephemeris.spacecraft.assumed:
             spacecraft = ephemeris.spacecraft
-            lines += [f"COMMENT {key}={getattr(spacecraft, name):.6f}" for key, (name, _) in SPACECRAFT_KEYS.items()]
+            lines += [
+                f"COMMENT {key}={getattr(spacecraft, name):.6f}" for key, (name, _) in SPACECRAFT_KEYS.items()
+            ]
         lines += [layout.format(epochs[row], *states_km[row].tolist()) for row in range(first, end)]
         if segment in covariances:
             lines += ["", "COVARIANCE_START", *covariances[segment], "COVARIANCE_STOP"]

@@ -57,5 +57,7 @@ class UnclearColumns(_Question):
 
     def __post_init__(self) -> None:
         header = self.unclear[0] if self.unclear else "HEADER"
-        remedy = f'Say what it holds with --column "{header}={self.example}", or drop it with "{header}=ignore".'
+        remedy = (
+            f'Say what it holds with --column "{header}={self.example}", or drop it with "{header}=ignore".'
+        )
         super().__init__(self.reason, remedy)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 from core.formats import ccsds, limits, sp3, tle, truth
 from core.formats.ccsds import Entry
@@ -22,8 +23,6 @@ from core.formats.tdm import read_tdm
 from core.formats.unpacking import RawFile, files_under, unpack
 from core.model.errors import InputError
 from core.model.progress import SILENT, Progress
-
-Path = str | os.PathLike[str]
 
 _START_CHARACTERS = 100_000
 _KEY_VALUE = re.compile(r"^[ \t]*CCSDS_[A-Z]{3}_VERS[ \t]*=", re.MULTILINE | re.IGNORECASE)
@@ -41,7 +40,7 @@ class Unrecognized(InputError):
 
 
 def read_files(
-    paths: Iterable[Path],
+    paths: Iterable[str | os.PathLike[str]],
     columns: Mapping[str, str] | None = None,
     progress: Progress = SILENT,
     tolerant: bool = False,
@@ -50,8 +49,15 @@ def read_files(
     files = files_under(paths)
     for number, (path, named) in enumerate(files):
         part = progress.part(number / len(files), (number + 1) / len(files))
-        for file in unpack(path, named, part):
-            yield read_file(file, Reading(file.path, part, columns or {}, tolerant))
+        yield from read_path(path, named, columns, part, tolerant)
+
+
+def read_path(
+    path: Path, named: bool, columns: Mapping[str, str] | None, progress: Progress, tolerant: bool = False
+) -> Iterator[FileContent]:
+    """One file, or each member of an archive."""
+    for file in unpack(path, named, progress):
+        yield read_file(file, Reading(file.path, progress, columns or {}, tolerant))
 
 
 def read_file(file: RawFile, reading: Reading) -> FileContent:
@@ -137,7 +143,9 @@ def _read_json(text: str, reading: Reading) -> None:
         problem = f"The JSON is cut off or malformed: {error.msg}"
         raise InputError(problem, "Fetch or export it again.", line=error.lineno) from None
     except (RecursionError, ValueError):
-        raise InputError("The JSON is nested too deeply, or has an absurd number", "Export it again.") from None
+        raise InputError(
+            "The JSON is nested too deeply, or has an absurd number", "Export it again."
+        ) from None
     if isinstance(document, dict) and document.get("format") == truth.FORMAT:
         reading.formats["truth of a simulation"] = None
         return truth.read_truth(document, reading)

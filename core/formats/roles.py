@@ -55,7 +55,10 @@ def _bias(of: str) -> str:
     return f"bias({of})|({of})bias"
 
 
-_RANGE, _RATE = "(slant)?range|rng|rho", "rangerate|rngrate|rangedot|rhodot|rdot|rrate|rr|doppler|radialvelocity"
+_RANGE, _RATE = (
+    "(slant)?range|rng|rho",
+    "rangerate|rngrate|rangedot|rhodot|rdot|rrate|rr|doppler|radialvelocity",
+)
 _RA, _DEC = "ra|rightascension|alpha|α", "dec?|decl|declination|delta|δ"
 _ANGLES, _CLOCK = "angles?|angular|ang|radec|azel", "time|clock|timetag"
 _TIME = "(ob|obs|observation)?(time|epoch|datetime|timestamp|timetag|dateandtime)|dateobs|t|iso(8601)?|doy"
@@ -69,10 +72,16 @@ ROLES = {
     "mjd": Role("Modified Julian date", f"({_TIME})?(mjd|modifiedjulian(date|day))(obs)?", SCALES),
     "unix": Role("Unix time", f"({_TIME})?(unix|posix)(time(stamp)?)?s?"),
     "time_scale": Role("Time scale", "time(scale|system|sys|zone)|scale|tz"),
-    "sensor": Role("Sensor", "(sensor|(ground)?station|site|observer|observatory|telescope|radar|receiver)(name|id|code)?|idsensor"),
+    "sensor": Role(
+        "Sensor",
+        "(sensor|(ground)?station|site|observer|observatory|telescope|radar|receiver)(name|id|code)?|idsensor",
+    ),
     "name": Role("Name of the sensor", "name"),
     "transmitter": Role("Transmitter", "(transmitter|tx)(name|id)?"),
-    "object": Role("Object", "(object|target|sat|satellite|spacecraft)(name|id|no|number)?|norad(cat)?(id)?|catalog(ue)?(number|no|id)|cospar(id)?"),
+    "object": Role(
+        "Object",
+        "(object|target|sat|satellite|spacecraft)(name|id|no|number)?|norad(cat)?(id)?|catalog(ue)?(number|no|id)|cospar(id)?",
+    ),
     "frame": Role("Frame of the angles", "(ref|reference)?frame|equinox"),
     "ra": Role("Right ascension", _RA, {"hours": 15 * _DEGREE} | ANGLE),
     "dec": Role("Declination", _DEC, ANGLE),
@@ -86,10 +95,16 @@ ROLES = {
     "sigma_range": Role("Noise of range", _sigma(_RANGE), LENGTH),
     "sigma_range_rate": Role("Noise of range rate", _sigma(_RATE), SPEED),
     "latitude": Role("Latitude", "(geodetic|site|sensor|sen|station)?(lat|latitude)(n|north)?", ANGLE),
-    "longitude": Role("Longitude, east", "(geodetic|site|sensor|sen|station|east)?(lon|long|lng|longitude)(e|east)?", ANGLE),
+    "longitude": Role(
+        "Longitude, east", "(geodetic|site|sensor|sen|station|east)?(lon|long|lng|longitude)(e|east)?", ANGLE
+    ),
     "longitude_west": Role("Longitude, west", "west(lon|long|longitude)|(lon|long|longitude)(w|west)", ANGLE),
-    "height": Role("Height", "(geodetic|site|sensor|sen|station|ellipsoid(al)?)?(h|height|alt|altitude)", LENGTH),
-    **{axis: Role(f"Earth-fixed {axis.upper()}", f"(ecef|itrf)?{axis}(ecef|itrf)?", LENGTH) for axis in "xyz"},
+    "height": Role(
+        "Height", "(geodetic|site|sensor|sen|station|ellipsoid(al)?)?(h|height|alt|altitude)", LENGTH
+    ),
+    **{
+        axis: Role(f"Earth-fixed {axis.upper()}", f"(ecef|itrf)?{axis}(ecef|itrf)?", LENGTH) for axis in "xyz"
+    },
     "star_referenced": Role("Star-referenced (yes, no)", "star(referenced|ref)"),
     "atmosphere": Role("Atmosphere (raw, removed)", "atmosphere"),
     "two_way": Role("Two-way values (half, whole)", "twoway"),
@@ -123,7 +138,9 @@ def words_of(header: str) -> list[str]:
 
 def unit_named(text: str, role: str) -> str | None:
     bare = "".join(words_of(text))
-    return next((unit for unit in ROLES[role].units or () if re.fullmatch(_SPELLINGS.get(unit, unit), bare)), None)
+    return next(
+        (unit for unit in ROLES[role].units or () if re.fullmatch(_SPELLINGS.get(unit, unit), bare)), None
+    )
 
 
 @lru_cache(maxsize=4096)

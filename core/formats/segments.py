@@ -34,7 +34,11 @@ def _ephemeris_of(name: str, time_s: Floats, states: Floats, breaks_s: Sequence[
 
 
 def add_ephemeris(
-    reading: Reading, identity: Identity, time_s: Floats, states: Floats, breaks_s: Sequence[float] | Floats = ()
+    reading: Reading,
+    identity: Identity,
+    time_s: Floats,
+    states: Floats,
+    breaks_s: Sequence[float] | Floats = (),
 ) -> Ephemeris:
     """From GCRF states. The result is the last of the object's ephemerides."""
     ephemeris = _ephemeris_of(identity.name, time_s, states, breaks_s)
@@ -84,7 +88,9 @@ def joined(parts: Sequence[Ephemeris], name: str, dropped: Counter[str]) -> Ephe
         after = [older.take(older.time_s > end_s) for older in overlapped]
         kept += [piece for piece in (*before, segment, *after) if len(piece.time_s)]
     lengths = [len(segment.time_s) for segment in kept]
-    dropped["ephemeris states that a later segment overlaps"] += sum(len(p.time_s) for p in parts) - sum(lengths)
+    dropped["ephemeris states that a later segment overlaps"] += sum(len(p.time_s) for p in parts) - sum(
+        lengths
+    )
     states = np.concatenate([segment.states for segment in kept])
     return Ephemeris(
         name,

@@ -46,7 +46,9 @@ _UNSTATED = Sensor("")
 
 def read_sensors(columns: Columns, roles: set[str]) -> None:
     lines, reading = columns.table.lines, columns.reading
-    names = columns.texts("name" if "name" in columns and ("sensor" not in columns or "sigma_angle" in roles) else "sensor")
+    names = columns.texts(
+        "name" if "name" in columns and ("sensor" not in columns or "sigma_angle" in roles) else "sensor"
+    )
     values.require(np.array(list(map(bool, names)), bool), "The sensor has no name", lines)
     settings: dict[str, Sequence[Any]] = {"site": _sites(columns, roles)}
     for role in roles & _QUANTITIES.keys():
@@ -55,7 +57,9 @@ def read_sensors(columns: Columns, roles: set[str]) -> None:
         settings[_SWITCHES[role][0]] = _switches(columns, role)
     found: dict[str, Sensor] = {}
     for row, name in enumerate(names):
-        sensor = Sensor(name, **{key: column[row] for key, column in settings.items() if column[row] is not None})
+        sensor = Sensor(
+            name, **{key: column[row] for key, column in settings.items() if column[row] is not None}
+        )
         found[name] = combined(found.get(name, sensor), sensor, line=int(lines[row]))
     reading.sensors += found.values()
     reading.counts["sensors"] += len(found)
@@ -72,7 +76,9 @@ def _quantities(columns: Columns, role: str) -> list[float | None]:
     if role.startswith("sigma_bias"):
         values.require(~(given < 0), f"The {label} is negative", lines)
     elif role.startswith("sigma"):
-        values.require(~(given < 1e-15), f"The {label} is not above zero", lines, "Correct it, or leave it blank.")
+        values.require(
+            ~(given < 1e-15), f"The {label} is not above zero", lines, "Correct it, or leave it blank."
+        )
     return [None if math.isnan(value) else value for value in given.tolist()]
 
 
@@ -94,7 +100,9 @@ def _sites(columns: Columns, roles: set[str]) -> list[Site | None]:
         place = np.full_like(given, np.nan)
         place[whole] = np.column_stack(geodetic(given[whole]))
     else:
-        longitude = -columns.in_si("longitude_west") if "longitude_west" in columns else columns.in_si("longitude")
+        longitude = (
+            -columns.in_si("longitude_west") if "longitude_west" in columns else columns.in_si("longitude")
+        )
         place = given = np.column_stack([columns.in_si("latitude"), longitude, columns.in_si("height")])
     absent = np.isnan(given).all(axis=1)
     complete = absent | ~np.isnan(place).any(axis=1)
@@ -135,7 +143,11 @@ def combined(first: Sensor, second: Sensor, file: str | None = None, line: int |
 def write_sensors(sensors: Iterable[Sensor]) -> str:
     """Only the columns that some sensor fills."""
     rows = list(map(_cells, sensors))
-    headers = [header for header in _cells(_UNSTATED) if header in ("name", "latitude_deg", "longitude_deg", "height_m") or any(row[header] for row in rows)]
+    headers = [
+        header
+        for header in _cells(_UNSTATED)
+        if header in ("name", "latitude_deg", "longitude_deg", "height_m") or any(row[header] for row in rows)
+    ]
     text = io.StringIO()
     writer = csv.DictWriter(text, headers, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()

@@ -106,7 +106,9 @@ def _add_satellite(name: str, satellite: _Satellite, time_s: Floats, frame: Fram
     velocity_dm_s = np.zeros_like(position_km)
     if satellite.velocities:
         velocity_dm_s[list(satellite.velocities)] = np.array(list(satellite.velocities.values()), float)
-    known, moving = (rows.any(axis=1) & (np.abs(rows) < _ABSENT_KM).all(axis=1) for rows in (position_km, velocity_dm_s))
+    known, moving = (
+        rows.any(axis=1) & (np.abs(rows) < _ABSENT_KM).all(axis=1) for rows in (position_km, velocity_dm_s)
+    )
     reading.skip("A position is marked as bad or absent", np.sum(~known))
     if not known.any():
         return

@@ -27,7 +27,9 @@ def states_in_gcrf(frame: Frame, time_s: Floats, states: Floats, lines: Lines) -
     position_m = rotate(rotation, states[:, :3])
     radius_m = np.linalg.norm(position_m, axis=1)
     _require_usable(radius_m > _LOWEST_RADIUS_M, "The position is inside the Earth", lines)
-    _require_usable(radius_m < _HIGHEST_RADIUS_M, "The position is too far away for an Earth satellite", lines)
+    _require_usable(
+        radius_m < _HIGHEST_RADIUS_M, "The position is too far away for an Earth satellite", lines
+    )
     if states.shape[1] == 3:
         return position_m
     velocity_m_s = rotate(rotation, states[:, 3:]) + np.cross(frame.spin_rad_s(time_s), position_m)
@@ -39,7 +41,9 @@ def states_in_gcrf(frame: Frame, time_s: Floats, states: Floats, lines: Lines) -
 
 def _require_usable(valid: Flags, problem: str, lines: Lines) -> None:
     if not np.all(valid):
-        raise Unusable(problem, "Check its units and its central body.", line=int(lines[int(np.argmin(valid))]))
+        raise Unusable(
+            problem, "Check its units and its central body.", line=int(lines[int(np.argmin(valid))])
+        )
 
 
 def orbit_axes(name: str, states: Floats) -> Floats | None:

@@ -22,7 +22,10 @@ Recognizer = Callable[[str], bool]
 HEADER_WITHIN_ROWS = 60
 _SEPARATORS = ",;\t| "
 _BLANKS = {"", "-", "--", "—", "–", "n/a", "na", "null", "none"}
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’]\d{{3}})+(\{mark}\d*)?") for mark, group in (".,", ",.")}
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’]\d{{3}})+(\{mark}\d*)?")
+    for mark, group in (".,", ",.")
+}
 _DECIMAL = {mark: re.compile(rf"[+-]?\d*\{mark}\d+([ed][+-]?\d+)?", re.IGNORECASE) for mark in ".,"}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -45,7 +48,9 @@ class Table:
         rows = [row for row, cell in enumerate(cells) if not is_blank(cell)]
         texts = [cells[row] for row in rows]
         if "," in self._decimal_marks or re.search("[, '’]", "".join(texts)):
-            texts = [self._plain(text, what, int(line)) for text, line in zip(texts, self.lines[rows], strict=True)]
+            texts = [
+                self._plain(text, what, int(line)) for text, line in zip(texts, self.lines[rows], strict=True)
+            ]
         found = np.full(len(cells), np.nan)
         found[rows] = values.numbers(texts, what, self.lines[rows])
         return found
@@ -57,9 +62,14 @@ class Table:
         marks = {
             mark
             for mark in ".,"
-            if any(mark in cell and (_DECIMAL[mark].fullmatch(cell) or _GROUPED[mark].fullmatch(cell)) for cell in cells)
+            if any(
+                mark in cell and (_DECIMAL[mark].fullmatch(cell) or _GROUPED[mark].fullmatch(cell))
+                for cell in cells
+            )
         }
-        return marks or ({","} if self.separator == ";" and not any("." in cell for cell in self._doubtful()) else set())
+        return marks or (
+            {","} if self.separator == ";" and not any("." in cell for cell in self._doubtful()) else set()
+        )
 
     def _doubtful(self) -> Iterator[str]:
         return (cell for column in self.columns for cell in column[:2000] if _EITHER.fullmatch(cell))
@@ -68,7 +78,9 @@ class Table:
         marks = self._decimal_marks
         if _EITHER.fullmatch(text) and (marks != {","} if "," in text else marks == {","}):
             problem = f"{what} is {text}, where the {'comma' if ',' in text else 'point'} may mark decimals or thousands"
-            raise InputError(problem, "Save the table with one decimal mark and no separator of thousands.", line=line)
+            raise InputError(
+                problem, "Save the table with one decimal mark and no separator of thousands.", line=line
+            )
         for mark in ".,":
             if _DECIMAL[mark].fullmatch(text):
                 return text.replace(",", ".")
@@ -92,7 +104,10 @@ def table_in_text(text: str, is_known: Recognizer, reading: Reading) -> Table | 
         except InputError:
             return False, 0, 0
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
-        known = max((sum(map(is_known, cells[: limits.TABLE_COLUMNS])) for _, cells in rows if len(cells) > 1), default=0)
+        known = max(
+            (sum(map(is_known, cells[: limits.TABLE_COLUMNS])) for _, cells in rows if len(cells) > 1),
+            default=0,
+        )
         return known > 1 and separator != " ", known, max(widths.values(), default=0) * (separator != " ")
 
     separator = max(_SEPARATORS, key=merit)
@@ -106,17 +121,23 @@ def table_in_text(text: str, is_known: Recognizer, reading: Reading) -> Table | 
 def _rows(text: str, separator: str) -> Iterator[Row]:
     if separator == " ":
         # A date and a time of day stay in one cell, as do a header and its unit.
-        text = re.sub(r"(?<=\d-\d\d) (?=\d\d:)", "T", re.sub(r"(?<=\w) (?=[(\[])", "", text.replace("\t", " ")))
+        text = re.sub(
+            r"(?<=\d-\d\d) (?=\d\d:)", "T", re.sub(r"(?<=\w) (?=[(\[])", "", text.replace("\t", " "))
+        )
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
             cells = [cell.strip() for cell in cells]
             yield reader.line_num, list(filter(None, cells)) if separator == " " else cells
     except csv.Error as error:
-        raise InputError(f"The table is malformed: {error}", "Check its quotes.", line=reader.line_num) from None
+        raise InputError(
+            f"The table is malformed: {error}", "Check its quotes.", line=reader.line_num
+        ) from None
 
 
-def table_of(rows: Iterable[Row], is_known: Recognizer, reading: Reading, separator: str = "") -> Table | None:
+def table_of(
+    rows: Iterable[Row], is_known: Recognizer, reading: Reading, separator: str = ""
+) -> Table | None:
     filled = (row for row in rows if any(row[1]))
     start = list(islice(filled, HEADER_WITHIN_ROWS))
     for _, cells in start:
@@ -163,7 +184,9 @@ def _are_units(cells: list[str]) -> bool:
     return all(re.fullmatch(unit, cell, re.IGNORECASE) for cell in cells)
 
 
-def _body(rows: list[Row], headers: list[str], separator: str, reading: Reading) -> tuple[list[int], list[list[str]]]:
+def _body(
+    rows: list[Row], headers: list[str], separator: str, reading: Reading
+) -> tuple[list[int], list[list[str]]]:
     width = len(headers)
     limits.require_within(len(rows) * width, limits.TABLE_CELLS, "cells in a table")
     lines, body = [], []
@@ -172,7 +195,12 @@ def _body(rows: list[Row], headers: list[str], separator: str, reading: Reading)
         if cells == headers or cells[0].startswith("#") and not cells[0][1:2].isdigit():
             continue
         if len(cells) != width:
-            _check_width(line, cells, headers, separator == " " or (line == rows[-1][0] and len(rows) > 1 and not ragged))
+            _check_width(
+                line,
+                cells,
+                headers,
+                separator == " " or (line == rows[-1][0] and len(rows) > 1 and not ragged),
+            )
             cells = (cells + [""] * width)[:width]
         lines.append(line)
         body.append(cells)
@@ -183,7 +211,9 @@ def _check_width(line: int, cells: list[str], headers: list[str], must_be_full: 
     """Blank cells may be left off the end of a row, but a lone short last row was cut off."""
     problem = f"The row has {len(cells)} cells under {len(headers)} headers"
     if any(cells[len(headers) :]):
-        raise InputError(problem, "Put quotes around a cell that holds the separator, or a decimal comma.", line=line)
+        raise InputError(
+            problem, "Put quotes around a cell that holds the separator, or a decimal comma.", line=line
+        )
     if must_be_full and any(headers[len(cells) :]):
         raise InputError(problem, "Complete it or remove it: the file may be cut off.", line=line)
 

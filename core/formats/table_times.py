@@ -16,7 +16,9 @@ _FLAGS = re.IGNORECASE | re.ASCII
 _MJD_ORIGIN_JD = 2_400_000.5
 _CLOCK = r"(?:[T_ ,:]+(\d{1,2}):(\d\d)(?::(\d\d?(?:[.,]\d*)?))?\s*([AP]M)?)?"
 _ZONE = r"\s*(?:Z|UTC|GMT|UT)?\s*(?:([+-])(\d\d):?(\d\d)?)?"
-_WRITTEN = re.compile(rf"(\d{{4}}[-/: ]\d{{3}}|\w{{1,9}}[-/. ]+\w{{1,9}}[-/., ]+\d{{1,4}}){_CLOCK}{_ZONE}", _FLAGS)
+_WRITTEN = re.compile(
+    rf"(\d{{4}}[-/: ]\d{{3}}|\w{{1,9}}[-/. ]+\w{{1,9}}[-/., ]+\d{{1,4}}){_CLOCK}{_ZONE}", _FLAGS
+)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d(?:\.\d*)?)Z?", _FLAGS)
 _ISO = re.compile(r"\d{4}-(\d\d-\d\d|\d{3})[T ]\d\d:\d\d:\d\d(\.\d*)?Z?", re.ASCII)
 _SCALE_IN_TITLE = re.compile(r"\b(TAI|TT|TDB|GPS time|GPST|UT1|[Ll]ocal time)\b")
@@ -26,9 +28,18 @@ def times_of(columns: Columns) -> Floats:
     role = next(role for role in TIME_ROLES if role in columns)
     cells, lines = columns.texts(role), columns.table.lines
     values.require(np.array(list(map(bool, cells))), "The row has no time", lines)
-    if role != "date" and "date" in columns and re.fullmatch(r"\d{1,2}:[\d:.,]+ ?([AP]M|Z)?", cells[0], _FLAGS):
-        cells = [f"{date.removesuffix('T00:00:00')} {time}" for date, time in zip(columns.texts("date"), cells, strict=True)]
-    numeric = role in ("jd", "mjd", "unix") or (values.is_number(cells[0].replace(",", ".")) and not _COMPACT.fullmatch(cells[0]))
+    if (
+        role != "date"
+        and "date" in columns
+        and re.fullmatch(r"\d{1,2}:[\d:.,]+ ?([AP]M|Z)?", cells[0], _FLAGS)
+    ):
+        cells = [
+            f"{date.removesuffix('T00:00:00')} {time}"
+            for date, time in zip(columns.texts("date"), cells, strict=True)
+        ]
+    numeric = role in ("jd", "mjd", "unix") or (
+        values.is_number(cells[0].replace(",", ".")) and not _COMPACT.fullmatch(cells[0])
+    )
     time_s = np.empty(len(cells))
     if numeric:
         given = columns.table.numbers(columns.index(role))
@@ -47,7 +58,9 @@ def _clocks(columns: Columns, role: str) -> list[tuple[Clock, Ints]]:
     names = np.array([name.upper() or stated.upper() for name in columns.texts("time_scale")])
     lines, reading = columns.table.lines, columns.reading
     if stated:
-        values.require(names == stated.upper(), f"The row's time scale is not the header's {stated.upper()}", lines)
+        values.require(
+            names == stated.upper(), f"The row's time scale is not the header's {stated.upper()}", lines
+        )
     elif "" in names:
         if match := _SCALE_IN_TITLE.search(columns.table.title):
             reason = f"The title speaks of {match[0]}, but the column {values.quoted(columns.header(role))} names no time scale"
@@ -63,7 +76,10 @@ def _from_numbers(given: Floats, columns: Columns, role: str, clock: Clock) -> F
     form = role
     if role not in ("jd", "mjd", "unix"):
         evident = {"jd": (2.4e6, 2.6e6), "mjd": (51_544, 88_000)}
-        form = next((name for name, (least, most) in evident.items() if least <= given.min() <= given.max() < most), "")
+        form = next(
+            (name for name, (least, most) in evident.items() if least <= given.min() <= given.max() < most),
+            "",
+        )
         if not form:
             reason = f"The column {values.quoted(columns.header(role))} holds numbers, which may be a jd, an mjd or unix time"
             raise columns.question(reason, [columns.index(role)], "mjd:utc")
@@ -98,7 +114,9 @@ def _as_iso(cells: list[str], columns: Columns, role: str) -> tuple[list[str], F
 
 
 def _is_day_first(dates: list[list[str]], sample: str, columns: Columns, role: str) -> bool:
-    pairs = [(int(date[0]), int(date[1])) for date in dates if len(date[0]) < 3 and (date[0] + date[1]).isdigit()]
+    pairs = [
+        (int(date[0]), int(date[1])) for date in dates if len(date[0]) < 3 and (date[0] + date[1]).isdigit()
+    ]
     if role in ("time_day_first", "time_month_first") or not pairs:
         return role != "time_month_first"
     if any(first > 12 for first, _ in pairs) or re.match(r"\d+\.\d+\.", sample):
@@ -119,5 +137,7 @@ def _iso_date(parts: list[str], day_first: bool, line: int) -> str:
     else:
         month, day, year = parts
     if len(year) != 4:
-        raise InputError(f"The date {'-'.join(parts)} has no year of four digits", "Write it as 2017-07-12.", line=line)
+        raise InputError(
+            f"The date {'-'.join(parts)} has no year of four digits", "Write it as 2017-07-12.", line=line
+        )
     return f"{year}-{values.MONTHS.get(month[:3].upper(), month)}-{day}"

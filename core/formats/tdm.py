@@ -76,7 +76,11 @@ _WRITTEN = {
 
 
 def write_tdm(
-    observations: Observations, object_name: str, *, comments: Sequence[str] = (), created_s: float | None = None
+    observations: Observations,
+    object_name: str,
+    *,
+    comments: Sequence[str] = (),
+    created_s: float | None = None,
 ) -> str:
     """One segment for each track and each way of measuring in it. A TDM has no place for a row's own sigma."""
     rows = observations.take(observations.kind < Kind.POSITION_X)
@@ -118,7 +122,9 @@ def _segment_lines(rows: Observations, object_name: str) -> list[str]:
     elif np.any(rows.kind <= Kind.ELEVATION):
         lines.append("ANGLE_TYPE = AZEL")
     lines += ["META_STOP", "DATA_START"]
-    for epoch, kind, value in zip(ccsds.utc_texts(time_s), rows.kind.tolist(), rows.value.tolist(), strict=True):
+    for epoch, kind, value in zip(
+        ccsds.utc_texts(time_s), rows.kind.tolist(), rows.value.tolist(), strict=True
+    ):
         key, factor = _WRITTEN[kind]
         lines.append(f"{'DOPPLER_INTEGRATED' if interval_s else key} = {epoch} {value * factor:.10f}")
     return [*lines, "DATA_STOP"]

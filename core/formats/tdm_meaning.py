@@ -62,7 +62,9 @@ def read_records(meta: Block, records: dict[str, Records], reading: Reading) -> 
     if not usable:
         reading.time_scales[meta.text("TIME_SYSTEM").upper()] = None
         names = [meta.text(key) for key in meta.texts if key.startswith("PARTICIPANT")]
-        reading.note(f"A segment with the participants {', '.join(names)} holds no angles, range or range rate.")
+        reading.note(
+            f"A segment with the participants {', '.join(names)} holds no angles, range or range rate."
+        )
         return
     with reading.unless_unusable(sum(len(found.lines) for found in usable.values())):
         segment = _Segment(meta, usable, reading, meta.clock(reading), _path(meta, usable, reading))
@@ -82,7 +84,9 @@ def read_records(meta: Block, records: dict[str, Records], reading: Reading) -> 
 def _path(meta: Block, usable: dict[str, Records], reading: Reading) -> list[int]:
     """The participants' numbers, in the order that the signal reaches them."""
     if meta.choice("MODE", ("SEQUENTIAL", "SINGLE_DIFF"), "SEQUENTIAL") == "SINGLE_DIFF":
-        raise Unusable("Differenced data are not supported", "Give each path's own data.", line=meta.line_of("MODE"))
+        raise Unusable(
+            "Differenced data are not supported", "Give each path's own data.", line=meta.line_of("MODE")
+        )
     if "PATH" not in meta:
         reading.note("With no PATH, participant 1 was taken as the sensor and participant 2 as the object.")
         return [2, 1] if all(key.startswith("ANGLE") for key in usable) else [1, 2, 1]
@@ -91,7 +95,9 @@ def _path(meta: Block, usable: dict[str, Records], reading: Reading) -> list[int
         raise InputError(f"PATH is {values.quoted(text)}", "List the participants, as in 1,2,1.", line=line)
     path = list(map(int, text.split(",")))
     if len(path) > 3:
-        raise Unusable(f"The path {text} goes through a relay", "Only one- to three-way data are used.", line=line)
+        raise Unusable(
+            f"The path {text} goes through a relay", "Only one- to three-way data are used.", line=line
+        )
     for number in path:
         if f"PARTICIPANT_{number}" not in meta:
             raise InputError(f"PATH needs PARTICIPANT_{number}, which is missing", "Add it.", line=line)
@@ -122,7 +128,9 @@ class _Segment:
             add_mount_angles(self.reading, self.link, first, second, x_is_east=angle_type == "XEYN")
         elif angle_type == "RADEC":
             if "REFERENCE_FRAME" not in self.meta:
-                self.reading.note("With no REFERENCE_FRAME, right ascension and declination were taken as ICRF.")
+                self.reading.note(
+                    "With no REFERENCE_FRAME, right ascension and declination were taken as ICRF."
+                )
             name, line = self.meta.text("REFERENCE_FRAME", "ICRF"), self.meta.line_of("REFERENCE_FRAME")
             add_sky_angles(self.reading, self.link, frame_named(name, self.reading, line), first, second)
             self._claim_aberration()
@@ -148,7 +156,9 @@ class _Segment:
         add_series(self.reading, link, Kind.RANGE, replace(series, value=range_m))
 
     def read_instantaneous_doppler(self) -> None:
-        add_series(self.reading, self.link, Kind.RANGE_RATE, self._series("DOPPLER_INSTANTANEOUS", "km/s", 1e3))
+        add_series(
+            self.reading, self.link, Kind.RANGE_RATE, self._series("DOPPLER_INSTANTANEOUS", "km/s", 1e3)
+        )
 
     def read_integrated_doppler(self) -> None:
         if absent := [key for key in ("INTEGRATION_INTERVAL", "INTEGRATION_REF") if key not in self.meta]:
@@ -191,8 +201,12 @@ class _Segment:
     def _claim_aberration(self) -> None:
         """One number cannot correct two angles, so aberration that is still in them is left to the model."""
         if self.meta.number("CORRECTION_ABERRATION_YEARLY", "deg", 0.0):
-            self.reading.claims[Sensor(self.link.receiver, star_referenced=not self._corrections_applied())] = None
-        elif self.meta.number("CORRECTION_ABERRATION_DIURNAL", "deg", 0.0) and not self._corrections_applied():
+            self.reading.claims[
+                Sensor(self.link.receiver, star_referenced=not self._corrections_applied())
+            ] = None
+        elif (
+            self.meta.number("CORRECTION_ABERRATION_DIURNAL", "deg", 0.0) and not self._corrections_applied()
+        ):
             self.reading.note("CORRECTION_ABERRATION_DIURNAL was not added: the light-time model covers it.")
 
     def _delay_s(self, side: str, participant: int) -> float:

@@ -7,12 +7,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.earth.time import from_julian
+from core.earth.constants import DAY_S
+from core.earth.time import from_julian, to_day
 from core.formats import values
+from core.formats.ccsds import one_line
 from core.formats.content import Reading
 from core.formats.elements import OTHER_THEORY, add_element_sets
-from core.formats.names import Identity, catalog_number, designator
+from core.formats.names import ALPHA_5, Identity, catalog_number, designator
 from core.model.errors import InputError
+from core.model.inputs import ElementSets
 
 _FLAGS = re.ASCII | re.IGNORECASE
 _NUMBER = r"(?P<number>[A-HJ-NP-Z]\d{4}|\d{1,5})"
@@ -28,13 +31,20 @@ _SECOND = re.compile(
     _FLAGS,
 )
 _LOOKS_LIKE = re.compile(rf"([12]) +{_NUMBER}[A-Z]?( .*)?", _FLAGS)
-SIGNATURE = re.compile(rf"^[ \t]*1[ \t]+{_NUMBER}[A-Z]?[ \t].*\d\.\d{{6,}}[ \t]+[+-]?\d?\.\d", _FLAGS | re.MULTILINE)
+SIGNATURE = re.compile(
+    rf"^[ \t]*1[ \t]+{_NUMBER}[A-Z]?[ \t].*\d\.\d{{6,}}[ \t]+[+-]?\d?\.\d", _FLAGS | re.MULTILINE
+)
 
 _WIDTH = 69
 # Old sets leave these blank where they are zero: the columns, and what belongs in them.
 _BLANK_FIELDS = {"1": ((33, " .00000000"), (44, " 00000-0"), (53, " 00000-0")), "2": ((26, "0000000"),)}
-_CHECKSUM_WEIGHTS = bytes(int(chr(code)) if chr(code) in "0123456789" else chr(code) == "-" for code in range(256))
+_CHECKSUM_WEIGHTS = bytes(
+    int(chr(code)) if chr(code) in "0123456789" else chr(code) == "-" for code in range(256)
+)
 _JULIAN_DATE_OF_ORDINAL_0 = 1_721_424.5
+_ORDINAL_OF_MJD_0 = date(1858, 11, 17).toordinal()
+_UNCATALOGED = 99_999
+_NAME_WIDTH = 24
 
 
 @dataclass(frozen=True)
@@ -135,7 +145,11 @@ def _checksum_holds(match: re.Match[str]) -> bool:
     line = match.string[: match.end("end")].rstrip()
     if len(line) == _WIDTH - 1 and _in_columns(line):
         return True
-    return sum(line[:-1].encode("ascii", "replace").translate(_CHECKSUM_WEIGHTS)) % 10 == int(line[-1])
+    return _checksum(line[:-1]) == int(line[-1])
+
+
+def _checksum(text: str) -> int:
+    return sum(text.encode("ascii", "replace").translate(_CHECKSUM_WEIGHTS)) % 10
 
 
 def _in_columns(line: str) -> bool:
@@ -152,3 +166,45 @@ def _trusted(sets: list[_Set], reading: Reading) -> list[_Set]:
         return sets
     reading.refuse("The checksum of an element set fails", failed)
     return [each for each in sets if each.checksums_hold]
+
+
+def write_tle(sets: ElementSets, object_name: str, object_id: str = "", number: int | None = None) -> str:
+    """Three lines a set. An object with no catalog number that five characters can hold gets 99999."""
+    if number is None or number >= (10 + len(ALPHA_5)) * 10_000:
+        number = _UNCATALOGED
+    spelled = (
+        f"{number:05d}" if number < 100_000 else f"{ALPHA_5[number // 10_000 - 10]}{number % 10_000:04d}"
+    )
+    launch = (designator(object_id) or "")[2:].replace("-", "")
+    name = one_line(object_name, _NAME_WIDTH) or "UNKNOWN"
+    lines = ["0 " + name if re.match(r"[012]( |$)|#", name) else name] * (3 * len(sets.epoch_s))
+    for row, epoch_s in enumerate(sets.epoch_s):
+        angles_rad = (sets.inclination_rad, sets.node_rad, sets.perigee_rad, sets.mean_anomaly_rad)
+        inclination, node, perigee, anomaly = (
+            f"{np.degrees(a[row]).round(4) % 360:8.4f}" for a in angles_rad
+        )
+        drag = _packed(sets.bstar_per_earth_radius[row])
+        eccentricity = min(round(sets.eccentricity[row] * 1e7), 9_999_999)
+        motion = sets.mean_motion_rad_s[row] * DAY_S / (2 * np.pi)
+        first = f"1 {spelled}U {launch:<8} {_epoch_text(epoch_s)}  .00000000  00000+0 {drag} 0  999"
+        second = (
+            f"2 {spelled} {inclination} {node} {eccentricity:07d} {perigee} {anomaly} {motion:11.8f}    0"
+        )
+        lines[3 * row + 1 : 3 * row + 3] = (f"{line}{_checksum(line)}" for line in (first, second))
+    return "\n".join(lines) + "\n"
+
+
+def _epoch_text(epoch_s: float) -> str:
+    mjd, seconds = to_day(epoch_s)
+    days, ticks = divmod(round(float(seconds) / DAY_S * 1e8), 10**8)
+    day = date.fromordinal(int(mjd) + days + _ORDINAL_OF_MJD_0)
+    if not 1957 <= day.year < 2057:
+        raise InputError(f"A TLE cannot hold the year {day.year}", "Export an OEM instead.")
+    return f"{day:%y%j}.{ticks:08d}"
+
+
+def _packed(value: float) -> str:
+    if abs(value) < 1e-10:
+        return " 00000+0"
+    mantissa, exponent = f"{abs(value):.4e}".split("e")
+    return f"{'-' if value < 0 else ' '}{mantissa.replace('.', '')}{int(exponent) + 1:+d}"

@@ -84,7 +84,9 @@ def add_series(reading: Reading, link: Link, kind: Kind, series: Series) -> None
     reading.counts[kind.label] += count
 
 
-def add_sky_angles(reading: Reading, link: Link, frame: Frame, ascension: Series, declination: Series) -> None:
+def add_sky_angles(
+    reading: Reading, link: Link, frame: Frame, ascension: Series, declination: Series
+) -> None:
     _require_possible(Kind.RIGHT_ASCENSION, ascension)
     _require_possible(Kind.DECLINATION, declination)
     if frame.name != "GCRF":
@@ -120,7 +122,9 @@ def angles_of(direction: Floats) -> tuple[Floats, Floats]:
 
 
 def _paired(reading: Reading, first: Series, second: Series) -> tuple[Series, Series]:
-    _, in_first, in_second = np.intersect1d(_time_and_turn(first), _time_and_turn(second), return_indices=True)
+    _, in_first, in_second = np.intersect1d(
+        _time_and_turn(first), _time_and_turn(second), return_indices=True
+    )
     alone = len(first) + len(second) - 2 * len(in_first)
     reading.skip("One angle of a pair cannot be converted without the other", alone)
     return first.take(in_first), second.take(in_second)

@@ -19,7 +19,9 @@ _ID_BITS = 48  # so that a spreadsheet's 15 digits and JSON's numbers hold an id
 _SAME_TIME_S = 1e-5
 
 
-def merged(parts: Sequence[Observations], proper_name: Callable[[str], str], dropped: Counter[str]) -> Observations:
+def merged(
+    parts: Sequence[Observations], proper_name: Callable[[str], str], dropped: Counter[str]
+) -> Observations:
     """The result does not depend on the order of the parts. Rows that have an id keep it."""
     if not parts:
         return NO_OBSERVATIONS

@@ -48,7 +48,10 @@ def write_truth(truth: Truth, object_name: str) -> str:
             "velocity_m_s": flown.velocity_m_s,
             "segment_starts": flown.segment_starts,
         }
-    entries = (f' "{key}": {json.dumps(value, default=lambda array: array.tolist())}' for key, value in document.items())
+    entries = (
+        f' "{key}": {json.dumps(value, default=lambda array: array.tolist())}'
+        for key, value in document.items()
+    )
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
@@ -71,23 +74,36 @@ def read_truth(document: dict[str, Any], reading: Reading) -> None:
 def _truth(document: dict[str, Any], name: str) -> Truth:
     given = document["orbit"]
     craft = Spacecraft(
-        **{key: value if value in (True, False) else float(_array(value)) for key, value in given["spacecraft"].items()}
+        **{
+            key: value if value in (True, False) else float(_array(value))
+            for key, value in given["spacecraft"].items()
+        }
     )
     state = _array([given["position_m"], given["velocity_m_s"]], 2, 3)
     orbit = Orbit(float(_times([given["epoch"]])[0]), state[0], state[1], None, craft)
     burns = tuple(
-        Burn(float(_times([burn["epoch"]])[0]), _array(burn["dv_rtn_m_s"], 3), float(_array(burn["duration_s"])))
+        Burn(
+            float(_times([burn["epoch"]])[0]),
+            _array(burn["dv_rtn_m_s"], 3),
+            float(_array(burn["duration_s"])),
+        )
         for burn in document["maneuvers"]
     )
     thrust = flown = None
     if given := document.get("thrust"):
         time_s = _times(given["epochs"])
-        thrust = ThrustProfile(time_s, _array(given["acceleration_m_s2"], len(time_s), 3), bool(given["in_rtn"]))
+        thrust = ThrustProfile(
+            time_s, _array(given["acceleration_m_s2"], len(time_s), 3), bool(given["in_rtn"])
+        )
     if given := document.get("ephemeris"):
         time_s = _times(given["epochs"])
-        velocity_m_s = None if given["velocity_m_s"] is None else _array(given["velocity_m_s"], len(time_s), 3)
+        velocity_m_s = (
+            None if given["velocity_m_s"] is None else _array(given["velocity_m_s"], len(time_s), 3)
+        )
         starts = tuple(sorted({0, *(int(row) for row in given["segment_starts"] if 0 < row < len(time_s))}))
-        flown = Ephemeris(name, time_s, _array(given["position_m"], len(time_s), 3), velocity_m_s, starts, craft)
+        flown = Ephemeris(
+            name, time_s, _array(given["position_m"], len(time_s), 3), velocity_m_s, starts, craft
+        )
     return Truth(orbit, burns, thrust, flown)
 
 

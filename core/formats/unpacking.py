@@ -62,7 +62,9 @@ def unpack(path: Path, named: bool, progress: Progress) -> Iterator[RawFile]:
         with path.open("rb") as stream:
             data = _Allowance(limits.FILE_BYTES, "bytes in a file", progress).read(stream, str(path))
     except OSError as error:
-        raise InputError(f"The file cannot be read: {error.strerror}", "Check the path.", str(path)) from error
+        raise InputError(
+            f"The file cannot be read: {error.strerror}", "Check the path.", str(path)
+        ) from error
     allowance = _Allowance(limits.UNPACKED_BYTES, "unpacked bytes", progress)
     yield from _unpacked(RawFile(str(path), data, named), allowance, depth=0)
 
@@ -97,7 +99,9 @@ def _unpacked(file: RawFile, allowance: _Allowance, depth: int) -> Iterator[RawF
     if not file.data.startswith((_GZIP, *_ZIP)):
         for magic, packer in _OTHER_PACKING.items():
             if file.named and file.data.startswith(magic):
-                raise InputError(f"The file is packed with {packer}", "Unpack it, or use gzip or zip.", file.path)
+                raise InputError(
+                    f"The file is packed with {packer}", "Unpack it, or use gzip or zip.", file.path
+                )
         yield RawFile(file.path, file.data, file.named, file.data.startswith(_OLD_EXCEL))
         return
     limits.require_within(depth + 1, limits.ARCHIVE_DEPTH, "archives within one another", file.path)
@@ -123,7 +127,8 @@ def _members(file: RawFile, allowance: _Allowance) -> Iterator[RawFile]:
         members = [
             member
             for member in archive.infolist()
-            if not member.filename.endswith("/") and not any(map(_is_hidden, PurePosixPath(member.filename).parts))
+            if not member.filename.endswith("/")
+            and not any(map(_is_hidden, PurePosixPath(member.filename).parts))
         ]
         if file.named and not members:
             raise InputError("The archive holds no files", "Choose another.", file.path)

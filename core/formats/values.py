@@ -14,7 +14,10 @@ from core.model.errors import InputError
 Lines = Sequence[int] | Ints
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
-MONTHS = {name: str(number) for number, name in enumerate("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split(), 1)}
+MONTHS = {
+    name: str(number)
+    for number, name in enumerate("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split(), 1)
+}
 _LARGEST = 1e100  # leaves room to change units and to square
 _EARLIEST_S, _LATEST_S = from_calendar(1957, 1, 1, scale="TT"), from_calendar(2200, 1, 1, scale="TT")
 
