@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 from importlib import resources
 
@@ -10,7 +11,6 @@ from PySide6.QtGui import QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication
 
 from core.analysis.examples import EXAMPLES, example_named
-from maneuver_gui.dialogs.base import Dialog
 from maneuver_gui.icons import application_icon
 from maneuver_gui.window import TITLE, MainWindow
 
@@ -20,6 +20,7 @@ THREAD_TURN_S = 1e-4
 FONT_FILES = ("Inter-Regular.ttf", "Inter-SemiBold.ttf")
 FALLBACK_FONT_FILE = "NotoSansSC-Regular.otf"
 LEAST_FONT_PT = 9.5
+FIRST_PAINT_PATIENCE_MS = 1000
 
 
 def prepare(application: QApplication) -> None:
@@ -40,58 +41,41 @@ def run_window(arguments: argparse.Namespace) -> int:
     application = QApplication(sys.argv[:1])
     prepare(application)
     window = MainWindow()
-    sys.excepthook = lambda kind, error, trace: window.fault.emit(error)
-    window.started.connect(lambda: _begin(window, arguments))
-    window.show()
-    status = application.exec()
-    if window.workspace.jobs.working_threads:
+    _show_at_once(window)
+
+    # Imported late, since it takes longer than all that the first paint needs.
+    from maneuver_gui.controller import Controller
+    from maneuver_gui.install_check import check_install
+
+    _add_font(FALLBACK_FONT_FILE)
+    controller = Controller(window)
+    sys.excepthook = lambda kind, error, trace: controller.fault.emit(error)
+    controller.compile_engine()
+    if arguments.files:
+        controller.opener.open(arguments.files, run=arguments.run or bool(arguments.check))
+    elif arguments.example or arguments.check:
+        controller.opener.open_example(example_named(arguments.example or EXAMPLES[0].name))
+    if arguments.check:
+        status = check_install(controller, arguments.check)
+    else:
+        controller.keeper.offer_recovery()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would swallow Ctrl+C in the terminal
+        status = application.exec()
+    if controller.workspace.jobs.working_threads:
         # A thread inside the compiler or a download cannot be stopped, and has nothing left to save.
         sys.stdout.flush()
         os._exit(status)
     return status
 
 
+def _show_at_once(window: MainWindow) -> None:
+    """Clicks wait in the queue until there is something to answer them."""
+    waiting = QEventLoop()
+    window.painted.connect(waiting.quit)
+    QTimer.singleShot(FIRST_PAINT_PATIENCE_MS, waiting, waiting.quit)  # a window may open minimized
+    window.show()
+    waiting.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+
+
 def _add_font(name: str) -> None:
     QFontDatabase.addApplicationFont(str(resources.files("resources") / "fonts" / name))
-
-
-def _begin(window: MainWindow, arguments: argparse.Namespace) -> None:
-    _add_font(FALLBACK_FONT_FILE)
-    window.compile_engine()
-    if arguments.files:
-        window.opener.open(arguments.files, run=arguments.run or bool(arguments.check))
-    elif arguments.example or arguments.check:
-        window.opener.open_example(example_named(arguments.example or EXAMPLES[0].name))
-    if arguments.check:
-        status = _check(window, arguments)
-        window.keeper.mark_saved()
-        window.close()
-        QApplication.exit(status)
-    else:
-        window.keeper.offer_recovery()
-
-
-def _check(window: MainWindow, arguments: argparse.Namespace) -> int:
-    from core.report.settings import ReportSettings
-    from core.report.verdict import verdict
-
-    problem = _wait_for_work(window)
-    result = window.workspace.result
-    if result and not problem:
-        window.exporter.write_report(ReportSettings(), arguments.check, offer_to_open=False)
-        problem = _wait_for_work(window)
-    if problem or result is None:
-        print(problem or window.workspace.obstacle, file=sys.stderr)
-        return 2
-    print(f"{verdict(result)}\nWrote {arguments.check}")
-    return 0
-
-
-def _wait_for_work(window: MainWindow) -> str:
-    """Returns the words of any dialog that the work left open."""
-    pause = QEventLoop()
-    while True:
-        QTimer.singleShot(200, pause.quit)
-        pause.exec()
-        if not window.workspace.jobs.shown:
-            return "\n".join(dialog.words() for dialog in window.findChildren(Dialog) if dialog.isVisible())

@@ -57,7 +57,12 @@ class Autosave(QObject):
             with suppress(OSError):  # saving then fails too, and says why
                 self._claim()
             jobs.start(
-                CHANNEL, "", lambda _: save_analysis(analysis, self.path), self._written, self._failed, quiet=True
+                CHANNEL,
+                "",
+                lambda _: save_analysis(analysis, self.path),
+                self._written,
+                self._failed,
+                quiet=True,
             )
 
     def _written(self, _: None) -> None:

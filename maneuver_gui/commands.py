@@ -24,7 +24,9 @@ class Commands:
         self.new = make("&New analysis", "Ctrl+N")
         self.open = make("&Open…", "Ctrl+O", "folder-open-outline", "Open data files or a saved analysis.")
         self.open_folder = make("Open &folder or fleet…", "Ctrl+Shift+O")
-        self.save = make("&Save", "Ctrl+S", "content-save-outline", "Keep data, results and notes in one file.")
+        self.save = make(
+            "&Save", "Ctrl+S", "content-save-outline", "Keep data, results and notes in one file."
+        )
         self.save_as = make("Save &as…", "Ctrl+Shift+S")
         self.export_pdf = make("Export &PDF…", "Ctrl+E", "file-export-outline", "Write the report.")
         self.exports = {kind: make(text) for kind, text in EXPORTS.items()}
@@ -70,8 +72,14 @@ class Commands:
         self.recent_menu = QMenu("Open &recent", window)
         self.examples_menu = QMenu("&Examples", window)
         self.examples_menu.setToolTipsVisible(True)
+        for action in (self.save, self.run, self.cancel, self.export_pdf):
+            action.setEnabled(False)
         self._build_menus()
         self.toolbar = self._build_toolbar()
+
+    def fit_toolbar(self) -> None:
+        """A menu bar does not notice by itself that its corner has grown."""
+        self._window.menuBar().setCornerWidget(self.toolbar)
 
     def _make(self, text: str, shortcut: str = "", icon: str = "", tip: str = "") -> QAction:
         action = QAction(text, self._window)
@@ -105,14 +113,19 @@ class Commands:
                 [self.next_candidate, self.previous_candidate, self.next_event, self.previous_event],
                 [self.monte_carlo, self.analyze_fleet],
             ],
-            "&View": [[self.show_start, self.show_analysis, self.show_fleet], [theme_menu, self.reset_layout]],
+            "&View": [
+                [self.show_start, self.show_analysis, self.show_fleet],
+                [theme_menu, self.reset_layout],
+            ],
             "&Help": [[self.manual, self.tutorial], [self.about]],
         }
         for title, groups in groups_by_menu.items():
             menu = self._window.menuBar().addMenu(title)
             for group in groups:
                 menu.addSeparator()
-                menu.addActions([entry.menuAction() if isinstance(entry, QMenu) else entry for entry in group])
+                menu.addActions(
+                    [entry.menuAction() if isinstance(entry, QMenu) else entry for entry in group]
+                )
 
     def _build_toolbar(self) -> QToolBar:
         """It shares the menus' row, since height is what a laptop's screen lacks."""

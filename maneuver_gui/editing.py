@@ -96,7 +96,9 @@ class Editor:
         )
 
     def _sensor_named(self, name: str) -> Sensor:
-        return next((sensor for sensor in self._workspace.inputs.sensors if sensor.name == name), Sensor(name))
+        return next(
+            (sensor for sensor in self._workspace.inputs.sensors if sensor.name == name), Sensor(name)
+        )
 
     def _store_sensor(self, sensor: Sensor) -> None:
         sensors = {each.name: each for each in self._workspace.inputs.sensors}

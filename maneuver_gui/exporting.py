@@ -12,7 +12,7 @@ from core.model.progress import Progress
 from core.model.studies import MonteCarlo
 from core.report.settings import ReportSettings
 from maneuver_gui import work
-from maneuver_gui.dialogs.base import ask
+from maneuver_gui.dialogs.base import Answers, ask
 from maneuver_gui.dialogs.export import PredictionDialog, ReportDialog
 from maneuver_gui.dialogs.paths import choose_destination, choose_folder
 from maneuver_gui.workspace import Workspace
@@ -90,7 +90,7 @@ class Exporter:
             news = f"Wrote {path}{remark if isinstance(remark, str) else ''}"
             self._workspace.announced.emit(news)
             if offer_to_open:
-                answers = {"Open it": lambda: _open_outside(path), "Close": None}
+                answers: Answers = {"Open it": lambda: _open_outside(path), "Close": None}
                 ask(self._window, "Report written", "The report is ready.", news, answers)
 
         jobs = self._workspace.jobs

@@ -33,7 +33,9 @@ class Keeper(QObject):
     def has_unsaved_work(self) -> bool:
         """Files that were only read are not work: they open again from the recent list."""
         workspace, inputs = self._workspace, self._workspace.inputs
-        is_work = self.path or workspace.result or workspace.notes or inputs.edited or len(inputs.excluded_ids)
+        is_work = (
+            self.path or workspace.result or workspace.notes or inputs.edited or len(inputs.excluded_ids)
+        )
         return bool(is_work) and workspace.revision != self._saved_revision
 
     def begin(self, analysis: Analysis, path: Path | None = None, hint: str = "") -> None:
@@ -68,7 +70,9 @@ class Keeper(QObject):
 
     def save_as(self, then: Then | None = None) -> None:
         name = self.path.stem if self.path else self._workspace.inputs.object_name
-        choose_destination(self._window, "Save the analysis", name, SUFFIX, lambda to: self._save_to(to, then))
+        choose_destination(
+            self._window, "Save the analysis", name, SUFFIX, lambda to: self._save_to(to, then)
+        )
 
     def _save_to(self, path: Path, then: Then | None) -> None:
         workspace = self._workspace

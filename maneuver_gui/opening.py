@@ -239,7 +239,9 @@ class Opener(QObject):
         if request.adding:
             answers["New analysis"] = lambda: self.open(request.paths)
         headline = str(InputError(mismatch.problem, "", mismatch.file))
-        text = "Tracks of another object would look like a maneuver. Go on only if both names mean one object."
+        text = (
+            "Tracks of another object would look like a maneuver. Go on only if both names mean one object."
+        )
         ask(self._window, "Two names", headline, text, answers | {"Cancel": None})
 
     def _ask_columns(self, request: Request, table: UnclearColumns) -> None:
@@ -252,12 +254,15 @@ class Opener(QObject):
         def chosen(choice: tuple[dict[str, str], bool]) -> None:
             roles, remember = choice
             if remember:
-                Preferences().put("columns", Preferences().get("columns", {}) | {key: roles})
+                earlier = {header: tried[header] for header in table.headers if header in tried}
+                Preferences().put("columns", Preferences().get("columns", {}) | {key: earlier | roles})
             read_with(roles)
 
         remembered = Preferences().get("columns", {}).get(key)
         if remembered and not tried.keys() >= remembered.keys():
-            self._workspace.announced.emit("Columns read as you mapped them before. The Edit menu forgets that.")
+            self._workspace.announced.emit(
+                "Columns read as you mapped them before. The Edit menu forgets that."
+            )
             read_with(remembered)
         else:
             ColumnsDialog(self._window, table, chosen).open()

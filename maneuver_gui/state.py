@@ -1,4 +1,4 @@
-"""What the workspace holds, as values that never change, so that Undo and the worker threads can share them."""
+"""What the workspace holds, as values that never change, so that Undo and the threads can share them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace

@@ -11,7 +11,10 @@ from maneuver_gui.theme import DARK, LIGHT, THEMES, Theme
 
 STYLE_SHEET = Template("""
 QToolTip { color: $text; background: $surface; border: 1px solid $border; padding: 4px; }
-QToolBar { border: none; spacing: 2px; }
+QToolBar { border: none; spacing: 2px; margin-right: 6px; }
+QMenuBar { background: $window; border: none; padding: 3px 0 3px 4px; }
+QMenuBar::item { background: transparent; padding: 4px 8px; border-radius: 4px; }
+QMenuBar::item:selected { background: $selection; }
 QStatusBar::item { border: none; }
 QSplitter::handle { background: transparent; }
 QMenu { background: $surface; border: 1px solid $border; padding: 4px; }

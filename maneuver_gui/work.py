@@ -48,7 +48,7 @@ def compare(inputs: Inputs, options_by_method: dict[str, dict], progress: Progre
     from core.analysis import running
 
     wait_for_engine(progress)
-    comparison = running.compare(inputs, options_by_method, progress)
+    comparison = running.compare(inputs, dict(options_by_method), progress)
     if not comparison.results:
         reasons = "\n".join(f"{method}: {reason}" for method, reason in comparison.failures)
         raise FitError("No method gave a result", reasons)

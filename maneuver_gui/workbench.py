@@ -36,19 +36,20 @@ class Workbench(QWidget):
         answer = column(self.verdict, right, spacing=GAP_PX)
         answer.setStretch(1, 1)
         across = _splitter(Qt.Orientation.Horizontal, left, frame(answer), (0, 1))
-        self._splitters = {"across": across, "left": left, "right": right}
-        self.setLayout(column(across))
-        self.layout().setContentsMargins(GAP_PX, 2, GAP_PX, 0)
+        self.splitters = {"across": across, "left": left, "right": right}
+        page = column(across)
+        page.setContentsMargins(GAP_PX, 2, GAP_PX, 0)
+        self.setLayout(page)
         self.reset_layout()
-        for name, splitter in self._splitters.items():
+        for name, splitter in self.splitters.items():
             splitter.restoreState(Preferences().layout(name))
 
     def reset_layout(self) -> None:
         for name, sizes_px in {"across": [320, 1000], "left": [420, 220], "right": [400, 170]}.items():
-            self._splitters[name].setSizes(sizes_px)
+            self.splitters[name].setSizes(sizes_px)
 
     def remember_layout(self) -> None:
-        for name, splitter in self._splitters.items():
+        for name, splitter in self.splitters.items():
             Preferences().put_layout(name, splitter.saveState())
 
 

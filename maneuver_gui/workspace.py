@@ -39,7 +39,6 @@ class Workspace(QObject):
     theme_changed = Signal()
     edited = Signal()  # anything that a saved analysis holds
     began = Signal()  # another analysis took the place of the last
-    closing = Signal()
     announced = Signal(str)  # a line for the status bar
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -88,7 +87,9 @@ class Workspace(QObject):
     @property
     def has_data(self) -> bool:
         inputs = self.inputs
-        return bool(inputs.sources or inputs.orbits or inputs.sensors or len(inputs.observations) or self.result)
+        return bool(
+            inputs.sources or inputs.orbits or inputs.sensors or len(inputs.observations) or self.result
+        )
 
     @property
     def analysis(self) -> Analysis:

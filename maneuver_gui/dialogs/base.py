@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QLabel, QPlainTextEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QLabel, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
 from core.model.errors import AnalysisError
 from maneuver_gui.widgets.parts import Part, button, column, label, show_text
@@ -21,9 +21,12 @@ class Dialog(QDialog):
         self.setMinimumWidth(480)
         self.buttons = QHBoxLayout()
         self.buttons.addStretch(1)
+        self._default: QPushButton | None = None
 
     def lay_out(self, *parts: Part) -> None:
         self.setLayout(column(*parts, self.buttons, margin=16, spacing=10))
+        if self._default:
+            self._default.setDefault(True)  # which holds only once the button is in the dialog
         width_px = max(self.minimumWidth(), self.minimumSizeHint().width())
         self.resize(width_px, max(self.heightForWidth(width_px), self.minimumSizeHint().height()))
 
@@ -31,15 +34,20 @@ class Dialog(QDialog):
         """Grow for a label that has gained lines."""
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
+    def answer(self, then: Callable[[], object] | None) -> None:
+        self.accept()
+        if then:
+            then()
+
     def words(self) -> str:
         return " ".join(part.text() for part in self.findChildren(QLabel) if part.isVisibleTo(self))
 
     def add_button(self, text: str, clicked: Callable[[], object], primary: bool = False) -> QPushButton:
         """Buttons line up from the right, in the order in which they are added."""
         made = button(text, clicked, role="primary" if primary else "")
-        made.setParent(self)
         made.setMinimumWidth(80)
-        made.setDefault(primary)
+        if primary:
+            self._default = made
         self.buttons.insertWidget(1, made)
         return made
 
@@ -60,14 +68,9 @@ class Message(Dialog):
             box.setReadOnly(True)
             parts.append(box)
         for index, (wording, then) in enumerate(answers.items()):
-            self.add_button(wording, partial(self._answer, then), primary=index == 0)
+            self.add_button(wording, partial(self.answer, then), primary=index == 0)
         self.lay_out(*parts)
         self.text.setVisible(bool(text))
-
-    def _answer(self, then: Callable[[], object] | None) -> None:
-        self.accept()
-        if then:
-            then()
 
 
 def ask(parent: QWidget, title: str, headline: str, text: str, answers: Answers) -> None:
@@ -93,6 +96,8 @@ class FormDialog(Dialog):
 
     def lay_out(self, *parts: Part) -> None:
         super().lay_out(*parts, self.problem)
+        if self.focusWidget() is None and (first := self.findChild(QLineEdit)):
+            first.selectAll()
 
     def value(self) -> Any:
         raise NotImplementedError

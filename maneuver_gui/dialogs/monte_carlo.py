@@ -29,5 +29,7 @@ class MonteCarloWindow(Dialog):
         self.tabs.addTab(self.figures, "Figures")
         self.add_button("Export PDF…", lambda: export(self), primary=True)
         self.add_button("Close", self.reject)
-        self.lay_out(label(study.summary, "heading", selectable=True), frame(column(self.tabs, margin=2), "card"))
+        self.lay_out(
+            label(study.summary, "heading", selectable=True), frame(column(self.tabs, margin=2), "card")
+        )
         self.resize(parent.size() * 0.85)

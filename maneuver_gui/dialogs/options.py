@@ -14,7 +14,9 @@ from maneuver_gui.widgets.parts import label
 class OptionsDialog(FormDialog):
     """Its value holds only the options that differ from their defaults."""
 
-    def __init__(self, parent: QWidget, method: Method, given: dict[str, Any], then: Callable[[dict[str, Any]], object]) -> None:
+    def __init__(
+        self, parent: QWidget, method: Method, given: dict[str, Any], then: Callable[[dict[str, Any]], object]
+    ) -> None:
         super().__init__(parent, f"Options: {method.title}", then)
         self._method = method
         self.fields = {option.name: _field_for(option) for option in method.options}
@@ -42,7 +44,9 @@ def _field_for(option: Option) -> NumberField | TextField | Choice:
     if option.type is bool:
         return Choice(option.label, open_choice | {True: "Yes", False: "No"}, tip=option.help)
     if option.choices:
-        return Choice(option.label, open_choice | {choice: choice for choice in option.choices}, tip=option.help)
+        return Choice(
+            option.label, open_choice | {choice: choice for choice in option.choices}, tip=option.help
+        )
     if option.type is str:
         return TextField(option.label, tip=option.help)
     whole = option.type is int

@@ -12,8 +12,8 @@ from core.model.arrays import Floats
 from core.model.errors import InputError
 from core.model.orbit import Orbit, Spacecraft
 from maneuver_gui.dialogs.base import FormDialog
-from maneuver_gui.widgets.fields import DEGREE_RAD, Choice, NumberField, TimeField, form
-from maneuver_gui.widgets.parts import column, frame, label, row, show_text
+from maneuver_gui.widgets.fields import DEGREE_RAD, Choice, NumberField, TimeField, align_captions, form
+from maneuver_gui.widgets.parts import column, frame, label, show_text
 
 KM_M = 1000.0
 ANGLE = ("°", (-360.0, 360.0), DEGREE_RAD)
@@ -45,11 +45,13 @@ class OrbitDialog(FormDialog):
     def __init__(self, parent: QWidget, orbit: Orbit | None, then: Callable[[Orbit], object]) -> None:
         super().__init__(parent, "Orbit", then)
         self._orbit = orbit
-        self.epoch = TimeField("Epoch", orbit and orbit.epoch_s)
+        self.epoch = TimeField("Epoch", orbit.epoch_s if orbit else None)
         self.frame = Choice("Frame", {name: name for name in typed_orbit.CARTESIAN_FRAMES}, "GCRF")
         self.kind = Choice("Given as", {False: "Position and velocity", True: "Osculating elements"})
         self.numbers = {
-            keplerian: [NumberField(name, unit, limits, in_si=in_si) for name, unit, limits, in_si in declared]
+            keplerian: [
+                NumberField(name, unit, limits, in_si=in_si) for name, unit, limits, in_si in declared
+            ]
             for keplerian, declared in ((False, CARTESIAN), (True, KEPLERIAN))
         }
         has_covariance = orbit is not None and orbit.covariance is not None
@@ -61,9 +63,9 @@ class OrbitDialog(FormDialog):
         )
         self._pages = QStackedWidget()
         for fields in self.numbers.values():
-            self._pages.addWidget(frame(row(form(*fields[:3]), form(*fields[3:]), spacing=18)))
-        self.setMinimumWidth(600)
+            self._pages.addWidget(frame(form(*fields)))
         self.lay_out(form(self.epoch, self.frame, self.kind), self._pages, form(*self.sigmas))
+        align_captions(self)
         self._shown: list[str] = []
         self._show_numbers()
         self.frame.activated.connect(self._show_numbers)
@@ -109,7 +111,9 @@ class OrbitDialog(FormDialog):
 class SpacecraftDialog(FormDialog):
     def __init__(self, parent: QWidget, craft: Spacecraft, then: Callable[[Spacecraft], object]) -> None:
         super().__init__(parent, "Spacecraft", then)
-        self.fields = {key: NumberField(*declared, getattr(craft, key)) for key, declared in SPACECRAFT.items()}
+        self.fields = {
+            key: NumberField(*declared, getattr(craft, key)) for key, declared in SPACECRAFT.items()
+        }
         hint = "The fit adjusts both coefficients, so rough values do. A drag coefficient of 0 means no drag."
         self.lay_out(column(label(hint), form(*self.fields.values()), spacing=10))
 

@@ -82,7 +82,9 @@ class DestinationField(PathField):
         check_writable(path)
         if path.exists() and path != self._may_replace:
             self._may_replace = path
-            raise self.refuse(f"{path.name} already exists", "Press Export again to replace it, or rename it.")
+            raise self.refuse(
+                f"{path.name} already exists", "Press Export again to replace it, or rename it."
+            )
         Preferences().put("folder", str(path.parent))
         return path
 

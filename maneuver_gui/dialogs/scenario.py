@@ -7,7 +7,6 @@ import numpy as np
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QTabWidget, QWidget
 
 from core.analysis.simulating import steady_thrust
-from core.earth.constants import DAY_S
 from core.model.errors import InputError
 from core.model.orbit import Burn, ThrustProfile
 from core.report.numbers import utc
@@ -15,7 +14,7 @@ from core.simulation import FieldOfView, Scenario, Schedule
 from core.simulation.checks import check
 from core.simulation.scenario import HOUR_S
 from maneuver_gui.widgets.fields import DEGREE_RAD, Choice, NumberField, TextField, form
-from maneuver_gui.widgets.parts import STRETCH, button, check_box, column, frame, label, row, scrolling
+from maneuver_gui.widgets.parts import STRETCH, Part, button, check_box, column, frame, label, row, scrolling
 
 AXES = ("Radial", "Transverse", "Normal")
 HOURS = (0.0, 50_000.0)
@@ -40,7 +39,7 @@ class ScenarioForm(QTabWidget):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__()
         self._scenario = scenario
-        self.days = NumberField("Span", "days", (0.01, 1826), scenario.end_s - scenario.start_s, in_si=DAY_S)
+        self.span = NumberField("Span", "h", (0.1, HOURS[1]), scenario.end_s - scenario.start_s, in_si=HOUR_S)
         self.burns = BurnRows(scenario)
         self.thrust = [
             *(NumberField(name, "h", HOURS, in_si=HOUR_S) for name in ("From", "Until")),
@@ -50,12 +49,19 @@ class ScenarioForm(QTabWidget):
         self.schedules = [ScheduleForm(schedule, scenario.start_s) for schedule in scenario.schedules]
         rules = scenario.rules
         self.rules = {key: check_box(text, getattr(rules, key)) for key, text in RULES.items()}
-        self.elevation = NumberField("Least elevation", "°", (-5, 90), rules.least_elevation_rad, in_si=DEGREE_RAD)
+        self.elevation = NumberField(
+            "Least elevation", "°", (-5, 90), rules.least_elevation_rad, in_si=DEGREE_RAD
+        )
         self.noise = NumberField("True noise over stated noise", "", (0, 1000), scenario.noise_scale)
 
-        start = label(f"Hours count from {utc(scenario.start_s, 60.0)} UTC.", "muted")
+        start = label(f"Hours count from {utc(scenario.start_s, 60.0)} UTC.", "muted", wrap=False)
         thrust = [label("Continuous thrust", "heading"), _captioned(self.thrust)]
-        truth = (row(form(self.days), start, spacing=12), label("Burns", "heading"), self.burns, *thrust)
+        truth: tuple[Part, ...] = (
+            row(form(self.span), start, spacing=12),
+            label("Burns", "heading"),
+            self.burns,
+            *thrust,
+        )
         own_thrust = [self.keep_thrust] if scenario.thrust else []
         self.addTab(scrolling(column(*truth, *own_thrust, STRETCH, margin=10)), "Truth")
         self.addTab(self._sensors_page(), "Sensors")
@@ -75,7 +81,7 @@ class ScenarioForm(QTabWidget):
         ticks: dict = {key: box.isChecked() for key, box in self.rules.items()}
         scenario = replace(
             given,
-            end_s=given.start_s + self.days.value(),
+            end_s=given.start_s + self.span.value(),
             burns=self.burns.value(),
             thrust=self._typed_thrust() or (given.thrust if self.keep_thrust.isChecked() else None),
             schedules=tuple(page.value() for page in self.schedules),
@@ -100,6 +106,7 @@ class BurnRows(QWidget):
         self._start_s = scenario.start_s
         self.rows: list[list[NumberField]] = []
         self._grid = QGridLayout()
+        self._grid.setSpacing(6)
         self.add = button("Add a burn", self._add_row, "Empty a row to remove its burn.", "link")
         self.setLayout(column(self._grid, row(self.add, STRETCH), spacing=2))
         for burn in scenario.burns or (None,):
@@ -138,10 +145,12 @@ class ScheduleForm(QWidget):
         self.revisit = NumberField("Between tracks", "h", HOURS, revisit_s, in_si=HOUR_S, blank="every pass")
         spans_h = ((np.array(span_s) - start_s) / HOUR_S for span_s in schedule.windows_s)
         self._given_windows = "; ".join(f"{first:.6g} to {last:.6g}" for first, last in spans_h)
-        self.windows = TextField("Only in these hours", self._given_windows, blank="any; or 10 to 11; 34 to 35")
+        self.windows = TextField(
+            "Only in these hours", self._given_windows, blank="any; or 10 to 11; 34 to 35"
+        )
         view = schedule.field_of_view
         self.view = [
-            NumberField(name, "°", limits, view and getattr(view, key), in_si=DEGREE_RAD)
+            NumberField(name, "°", limits, getattr(view, key, None), in_si=DEGREE_RAD)
             for key, (name, limits) in FIELD_OF_VIEW.items()
         ]
         heading = label("Field of view, or nothing for the whole sky", "heading")

@@ -1,7 +1,8 @@
 """The form of a sensor: its site, its noise, its conventions and its biases."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import astuple, replace
+from typing import Any
 
 import numpy as np
 from PySide6.QtWidgets import QTabWidget, QWidget
@@ -54,11 +55,11 @@ class SensorDialog(FormDialog):
         self._inputs, self._is_new = inputs, not sensor.name
         self.name = TextField("Name", sensor.name, tip="As the tracking data call it.")
         self.name.setEnabled(self._is_new)
-        site = sensor.site
+        latitude_rad, longitude_rad, height_m = astuple(sensor.site) if sensor.site else (None,) * 3
         self.site = (
-            NumberField("Latitude", "° north", (-90, 90), site and site.latitude_rad, in_si=DEGREE_RAD),
-            NumberField("Longitude", "° east", (-180, 360), site and site.longitude_rad, in_si=DEGREE_RAD),
-            NumberField("Height", "m", (-500, 10_000), site and site.height_m, tip="Above the WGS 84 ellipsoid."),
+            NumberField("Latitude", "° north", (-90, 90), latitude_rad, in_si=DEGREE_RAD),
+            NumberField("Longitude", "° east", (-180, 360), longitude_rad, in_si=DEGREE_RAD),
+            NumberField("Height", "m", (-500, 10_000), height_m, tip="Above the WGS 84 ellipsoid."),
         )
         self.noises = _numbers(NOISES, sensor, "not measured")
         self.biases = _numbers(BIASES, sensor, "0")
@@ -83,11 +84,15 @@ class SensorDialog(FormDialog):
     def value(self) -> Sensor:
         name = self.name.value()
         if self._is_new and any(other.name == name for other in self._inputs.sensors):
-            raise self.name.refuse(f"There is already a sensor {name}", "Give another name, or edit that one.")
+            raise self.name.refuse(
+                f"There is already a sensor {name}", "Give another name, or edit that one."
+            )
         in_orbit = not any(field.text().strip() for field in self.site) and any(
             ephemeris.object_name == name for ephemeris in self._inputs.observer_ephemerides
         )
-        values = {key: field.optional_value() for key, field in (self.noises | self.conventions).items()}
+        values: dict[str, Any] = {
+            key: field.optional_value() for key, field in (self.noises | self.conventions).items()
+        }
         values |= {key: field.optional_value() or 0.0 for key, field in self.biases.items()}
         sensor = Sensor(name, None if in_orbit else Site(*(field.value() for field in self.site)), **values)
         if name in replace(self._inputs, sensors=(sensor,)).missing_sensors():

@@ -53,7 +53,7 @@ class FleetRequest:
 
 
 class MethodChoice(Choice):
-    """A method with options of its own, which start as those of the analysis. `row` is its entry in a form."""
+    """A method with its own options, at first those of the analysis. `row` is its entry in a form."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Method", {method.name: method.title for method in METHODS})
@@ -84,7 +84,9 @@ class ScenarioDialog(FormDialog):
         loaded = {LOADED: "The loaded orbit and sensors"} if inputs.orbits and inputs.sensors else {}
         self.start = Choice("Start from", PRESETS | loaded, "rival-minima")
         self.start.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.seed = NumberField("Seed", "", (0, 2**32), 0, whole=True, tip="The same seed gives the same noise.")
+        self.seed = NumberField(
+            "Seed", "", (0, 2**32), 0, whole=True, tip="The same seed gives the same noise."
+        )
         self.scenario: ScenarioForm | None = None
         self._place = column(margin=2)
         self.start.currentIndexChanged.connect(self._prepare)
@@ -127,7 +129,9 @@ class SimulationDialog(ScenarioDialog):
             "Write files to", "nowhere: only open the data", Browse=lambda: self.folder.browse_folder()
         )
         self._may_replace: Path | None = None
-        purpose = "Fly an orbit with burns and observe it. The data open as an analysis, with the truth drawn in."
+        purpose = (
+            "Fly an orbit with burns and observe it. The data open as an analysis, with the truth drawn in."
+        )
         self.lay_out_with(purpose, form(self.seed, self.folder.row))
 
     def value(self) -> SimulationRequest:
@@ -147,15 +151,19 @@ class MonteCarloDialog(ScenarioDialog):
         self.method = MethodChoice(workspace)
         self.runs = NumberField("Runs", "", (2, 100_000), 100, whole=True)
         self.start.activated.connect(self._suit_method)
-        purpose = "Simulate a scenario many times with fresh noise, and measure a method's errors against its bounds."
+        purpose = "Simulate a scenario many times, and measure a method's errors against its bounds."
         self.lay_out_with(purpose, form(self.method.row, self.runs, self.seed))
 
     def _suit_method(self) -> None:
-        self.method.set_value(next((each.method for each in EXAMPLES if each.name == self.start.value()), "auto"))
+        self.method.set_value(
+            next((each.method for each in EXAMPLES if each.name == self.start.value()), "auto")
+        )
 
     def value(self) -> MonteCarloRequest:
         seed, runs = int(self.seed.value()), int(self.runs.value())
-        return MonteCarloRequest(self.typed_scenario(), seed, runs, self.method.value(), self.method.options())
+        return MonteCarloRequest(
+            self.typed_scenario(), seed, runs, self.method.value(), self.method.options()
+        )
 
 
 class FleetDialog(FormDialog):
@@ -164,7 +172,10 @@ class FleetDialog(FormDialog):
     ) -> None:
         super().__init__(parent, "Analyze a fleet", then, "Analyze")
         self.source: PathField = PathField(
-            "Objects", "a catalog file, or a folder", File=self._browse, Folder=lambda: self.source.browse_folder()
+            "Objects",
+            "a catalog file, or a folder",
+            File=self._browse,
+            Folder=lambda: self.source.browse_folder(),
         )
         self.out: PathField = PathField("Results to", "a folder", Browse=lambda: self.out.browse_folder())
         self.method = MethodChoice(workspace)
@@ -172,7 +183,7 @@ class FleetDialog(FormDialog):
             self.source.set_path(source)
             self.out.set_path(source.resolve().with_name(f"{source.resolve().stem}-results"))
         purpose = (
-            "Analyze every object of a catalog of element sets, or each sub-folder of a folder. Objects whose "
+            "Analyze every object of a catalog file, or each sub-folder of a folder. Objects whose "
             "results are already there, and whose data have not changed, are not run again."
         )
         self.setMinimumWidth(600)

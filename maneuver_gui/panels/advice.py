@@ -62,7 +62,9 @@ class AdvicePanel(Panel):
             self.message.setToolTip(tooltip(table.caption))
             self.table.show_table(table)
         else:
-            self._say("Nothing to advise: there is no rival, or no loaded sensor sees the object in this span.")
+            self._say(
+                "Nothing to advise: there is no rival, or no loaded sensor sees the object in this span."
+            )
 
     def _fail(self, error: Exception) -> None:
         self._say(str(error))

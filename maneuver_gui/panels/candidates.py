@@ -1,7 +1,5 @@
 """The rival solutions of the selected event: select one, lay another over it, adopt one."""
 
-
-
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 
 from core.model.errors import InputError

@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
-from core.earth.time import format_utc
 from core.model.arrays import Floats
 from core.model.inputs import Inputs
+from core.report.numbers import utc_date
 from core.report.palette import colour
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.widgets.parts import tooltip
@@ -35,10 +35,11 @@ class CoverageStrip(Panel):
         every_s = np.concatenate([[orbit.epoch_s for orbit in inputs.orbits], *(g[2] for g in groups)])
         self.span_s = (every_s.min() - 1.0, every_s.max() + 1.0) if len(every_s) else None
         if self.span_s:
-            self._dates = (format_utc(self.span_s[0])[:10], format_utc(self.span_s[1])[:10])
+            self._dates = (utc_date(every_s.min()), utc_date(every_s.max()))
             self._lanes = 1 + max((lane for lane, _, _ in groups), default=0)
             self._marks = [
-                (lane, hue, np.unique(np.round(self._share(time_s) * BINS)) / BINS) for lane, hue, time_s in groups
+                (lane, hue, np.unique(np.round(self._share(time_s) * BINS)) / BINS)
+                for lane, hue, time_s in groups
             ]
         self.update()
 
@@ -59,7 +60,9 @@ class CoverageStrip(Panel):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setBrush(QColor(theme.text))
             for orbit in self.workspace.inputs.orbits:
-                centre = QPointF(area.left() + float(self._share(orbit.epoch_s)) * area.width(), area.center().y())
+                centre = QPointF(
+                    area.left() + float(self._share(orbit.epoch_s)) * area.width(), area.center().y()
+                )
                 painter.drawPolygon([centre + QPointF(x, y) for x, y in ((-4, 0), (0, -5), (4, 0), (0, 5))])
             painter.setPen(QColor(theme.muted))
             below = QRectF(area.left() - 3, area.bottom() + 2, area.width() + 6, self.fontMetrics().height())

@@ -8,7 +8,14 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHeaderView, QMenu, QPushButton, QSizePolicy, QTabWidget, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import (
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QTabWidget,
+    QTreeWidget,
+    QTreeWidgetItem,
+)
 
 from core.formats.summary import describe
 from core.model.inputs import Inputs
@@ -22,7 +29,6 @@ from maneuver_gui.panels.panel import Panel
 from maneuver_gui.panels.tracks import TracksPanel
 from maneuver_gui.widgets.parts import STRETCH, action_button, button, column, frame, label, row, tooltip
 from maneuver_gui.widgets.sheet import Sheet, facts, sentences
-from maneuver_gui.widgets.table import TextTable
 from maneuver_gui.workspace import Workspace
 
 MOST_FILES_DESCRIBED = 50
@@ -98,7 +104,9 @@ class SummaryPanel(Panel):
 def _entries(inputs: Inputs, editor: Editor) -> Iterator[Entry]:
     for orbit in inputs.orbits:
         text = utc(orbit.epoch_s, 60.0) + (", no covariance" if orbit.covariance is None else "")
-        yield Entry("Orbit", text, True, partial(editor.edit_orbit, orbit), partial(editor.remove_orbit, orbit))
+        yield Entry(
+            "Orbit", text, True, partial(editor.edit_orbit, orbit), partial(editor.remove_orbit, orbit)
+        )
     if not (inputs.orbits or inputs.ephemeris or inputs.element_sets):
         text = "none: found from the tracks" if len(inputs.observations) else "none yet"
         yield Entry("Orbit", text, False, editor.edit_orbit)
@@ -113,7 +121,9 @@ def _entries(inputs: Inputs, editor: Editor) -> Iterator[Entry]:
         yield Entry("Ephemeris", states, remove=partial(editor.remove, "the ephemeris", ephemeris=None))
     if inputs.element_sets:
         sets = f"{len(inputs.element_sets.epoch_s):,}"
-        yield Entry("Element sets", sets, remove=partial(editor.remove, "the element sets", element_sets=None))
+        yield Entry(
+            "Element sets", sets, remove=partial(editor.remove, "the element sets", element_sets=None)
+        )
     missing = inputs.missing_sensors()
     for name in missing:
         yield Entry(name, "needs its site or noise", False, partial(editor.edit_sensor, name))
@@ -124,7 +134,9 @@ def _entries(inputs: Inputs, editor: Editor) -> Iterator[Entry]:
     for burn in inputs.announced:
         yield Entry("Announced", f"{utc(burn.epoch_s, 60.0)}, {speed(burn.size_m_s)}")
     if inputs.truth:
-        yield Entry("Truth", "known: drawn in the views", remove=partial(editor.remove, "the truth", truth=None))
+        yield Entry(
+            "Truth", "known: drawn in the views", remove=partial(editor.remove, "the truth", truth=None)
+        )
 
 
 def _place(sensor: Sensor) -> str:
@@ -181,7 +193,9 @@ class DataPanel(Panel):
 
     def refresh(self) -> None:
         inputs = self.workspace.inputs
-        names = dict.fromkeys(name for name in (inputs.object_name, inputs.object_id) if name)
+        names = dict.fromkeys(
+            name for name in (inputs.object_name, inputs.object_id) if name not in ("", "UNKNOWN")
+        )
         self.object_name.setText(" ".join("  ·  ".join(names).splitlines()) or "Unnamed object")
         self.object_name.setToolTip(tooltip("\n".join(names)))
         missing = inputs.missing()

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 from core.model.result import Comparison
 from core.report import tables
 from core.report.agreement import agreement
+from core.report.orbit_tables import candidate_orbits, side_by_side
 from core.report.verdict import cautions
 from maneuver_gui.panels.advice import AdvicePanel
 from maneuver_gui.panels.candidates import CandidatesPanel
@@ -57,7 +58,9 @@ class ComparisonPanel(Panel):
             self._listed = comparison
             self.agreement.setText(agreement(comparison))
             self._list(comparison)
-        self.table.select(next((i for i, r in enumerate(comparison.results) if r is self.workspace.result), None))
+        self.table.select(
+            next((i for i, r in enumerate(comparison.results) if r is self.workspace.result), None)
+        )
 
     def _list(self, comparison: Comparison) -> None:
         table = tables.comparison_table(comparison)
@@ -86,12 +89,13 @@ class DetailsPanel(Panel):
         if result is None:
             return
         residuals = (candidate and candidate.residuals) or result.residuals
+        orbits = candidate_orbits(candidate) if candidate else {}
         shown = (
             tables.announced_table(result, inputs),
-            residuals and tables.residual_statistics_table(residuals),
+            tables.residual_statistics_table(residuals) if residuals else None,
             tables.set_aside_table(result, inputs),
             *result.tables,
-            candidate and tables.orbits_table(candidate),
+            side_by_side("Orbits", orbits) if orbits else None,
         )
         blocks = (
             sentences("Warnings", cautions(result)),

@@ -25,7 +25,11 @@ COLUMNS: tuple[tuple[str, Callable[[FleetRow], Any], Callable[[Any], str]], ...]
     ("Last maneuver (UTC)", lambda entry: entry.last_epoch_s, lambda time_s: utc(time_s, 60.0)),
     ("Size", lambda entry: entry.last_size_m_s, speed),
     ("Probability", lambda entry: entry.last_probability, percent),
-    ("Unusual", lambda entry: entry.unusual if entry.maneuvers else None, lambda yes: "⚠ yes" if yes else "no"),
+    (
+        "Unusual",
+        lambda entry: entry.unusual if entry.maneuvers else None,
+        lambda yes: "⚠ yes" if yes else "no",
+    ),
     ("Next due", lambda entry: entry.next_due_s, utc_date),
     ("Δv a year", lambda entry: entry.dv_per_year_m_s, speed),
     ("Remarks", lambda entry: _remark(entry) or None, str),
@@ -45,7 +49,9 @@ class FleetPage(QWidget):
         self.search = QLineEdit(placeholderText="Find a name or an id", clearButtonEnabled=True)
         self.search.setFixedWidth(240)
         self.search.textChanged.connect(self._list)
-        self.unusual_only = check_box("Unusual only", False, "Objects whose last maneuver broke their pattern.")
+        self.unusual_only = check_box(
+            "Unusual only", False, "Objects whose last maneuver broke their pattern."
+        )
         self.unusual_only.toggled.connect(self._list)
         self.table = TextTable("Fleet")
         self.table.rows.sort_keys = lambda place: [COLUMNS[place][1](entry) for entry in self._listed]
@@ -72,7 +78,9 @@ class FleetPage(QWidget):
             f"{counted(len(fleet.rows), 'object')}: {maneuvered:,} maneuvered, and {unusual:,} last did so "
             f"out of pattern.{failed}"
         )
-        self.hint.setText(f"Fleet in {Path(fleet.folder).name}. Click a heading to sort; double-click a row to open it.")
+        self.hint.setText(
+            f"Fleet in {Path(fleet.folder).name}. Click a heading to sort; double-click a row to open it."
+        )
         self._list()
 
     def _list(self) -> None:
@@ -83,7 +91,9 @@ class FleetPage(QWidget):
             if wanted in f"{entry.object_name} {entry.object_id} {entry.key}".casefold()
             and (entry.unusual or not unusual_only)
         ]
-        self.table.show_rows(tuple(name for name, _, _ in COLUMNS), len(listed), lambda item: _cells(listed[item]))
+        self.table.show_rows(
+            tuple(name for name, _, _ in COLUMNS), len(listed), lambda item: _cells(listed[item])
+        )
         self.count.setText(f"{len(listed):,} shown" if listed else "No object matches")
         self.open.setEnabled(False)
 

@@ -1,18 +1,15 @@
 """Choosing a method and its options. All of it comes from the methods' declarations."""
 
 from functools import partial
-from typing import Any, cast
+from typing import cast
 
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox
 
 from core.methods.registry import METHODS, method_named
-from core.model.errors import InputError
-from core.model.options import Method, Option
 from maneuver_gui.commands import Commands
 from maneuver_gui.dialogs.options import OptionsDialog
 from maneuver_gui.panels.panel import Panel
-from maneuver_gui.widgets.fields import Choice, NumberField, TextField, form
 from maneuver_gui.widgets.parts import STRETCH, action_button, button, column, label, row, show_text, tooltip
 from maneuver_gui.workspace import Workspace
 
@@ -59,4 +56,6 @@ class MethodPanel(Panel):
 
     def _edit_options(self) -> None:
         name, given = self.workspace.method, self.workspace.options
-        OptionsDialog(self.window(), method_named(name), given, partial(self.workspace.set_method, name)).open()
+        OptionsDialog(
+            self.window(), method_named(name), given, partial(self.workspace.set_method, name)
+        ).open()

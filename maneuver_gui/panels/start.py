@@ -36,14 +36,18 @@ class StartPage(QWidget):
         super().__init__()
         emblem = QLabel()
         emblem.setPixmap(application_icon().pixmap(56, 56))
-        question = label("Did this satellite maneuver, when, by how much, and how sure are we?", "muted", wrap=False)
-        title = row(emblem, column(label("Maneuver Analyst", "title"), question, spacing=0), STRETCH, spacing=14)
+        question = label(
+            "Did this satellite maneuver, when, by how much, and how sure are we?", "muted", wrap=False
+        )
+        title = row(
+            emblem, column(label("Maneuver Analyst", "title"), question, spacing=0), STRETCH, spacing=14
+        )
 
         self.open = action_button(commands.open, "Open files…", "primary")
         invitation = label("Drop an orbit, its tracking data and a table of sensors here", "verdict")
         formats = label(
-            "An ephemeris or a history of element sets is enough by itself. Files are known by their content: "
-            "CCSDS TDM, OPM, OEM and OMM, TLE, SP3, STK, GMAT, IOD, CSV and Excel, in folders or archives too.",
+            "An ephemeris or a history of element sets is enough by itself.\n"
+            "CCSDS TDM, OPM, OEM and OMM, TLE, SP3, STK, GMAT, IOD, CSV, Excel; folders and archives too.",
             "muted",
         )
         for text in (invitation, formats):
@@ -53,7 +57,10 @@ class StartPage(QWidget):
             action_button(commands.simulate, "Simulate…"),
             action_button(commands.tutorial, "Tutorial"),
         )
-        drop = frame(column(invitation, formats, row(STRETCH, self.open, *others, STRETCH), margin=24, spacing=12), "drop")
+        drop = frame(
+            column(invitation, formats, row(STRETCH, self.open, *others, STRETCH), margin=24, spacing=12),
+            "drop",
+        )
 
         self.tiles = {example.name: self._tile(example) for example in EXAMPLES}
         grid = QGridLayout()
@@ -63,7 +70,9 @@ class StartPage(QWidget):
             grid.setColumnStretch(place % TILES_ACROSS, 1)
 
         self._recent = column(spacing=2)
-        page = frame(column(title, drop, column(label("Or try an example", "heading"), grid), self._recent, spacing=18))
+        page = frame(
+            column(title, drop, column(label("Or try an example", "heading"), grid), self._recent, spacing=18)
+        )
         page.setMaximumWidth(PAGE_WIDTH_PX)
         centred = row(STRETCH, page, STRETCH)
         centred.setStretch(1, 100)
@@ -75,13 +84,23 @@ class StartPage(QWidget):
             self._recent.addWidget(label("Recent", "heading"))
         for paths in recent:
             text = without_mnemonic(describe_files(paths))
-            self._recent.addWidget(button(text, partial(self.recent_chosen.emit, paths), "\n".join(paths[:20]), "link"))
+            self._recent.addWidget(
+                button(text, partial(self.recent_chosen.emit, paths), "\n".join(paths[:20]), "link")
+            )
 
     def _tile(self, example: Example) -> QPushButton:
         tile = button("", partial(self.example_chosen.emit, example), role="tile")
         tile.setAccessibleName(example.title)
         tile.setCursor(Qt.CursorShape.PointingHandCursor)
-        tile.setLayout(column(label(example.title, "heading"), label(example.look_for, "muted"), STRETCH, margin=12, spacing=4))
+        tile.setLayout(
+            column(
+                label(example.title, "heading"),
+                label(example.look_for, "muted"),
+                STRETCH,
+                margin=12,
+                spacing=4,
+            )
+        )
         tile.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         tile.setMinimumHeight(4 * self.fontMetrics().lineSpacing() + 32)
         return tile

@@ -6,17 +6,15 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 
 from core.earth.time import format_utc
 from core.model.arrays import Floats, Ints
 from core.model.inputs import Inputs
 from core.model.observations import Observations
-from core.report.palette import colour
 from maneuver_gui.panels.panel import Panel
-from maneuver_gui.widgets.parts import STRETCH, button, column, row, tooltip
+from maneuver_gui.widgets.parts import STRETCH, button, column, row
 from maneuver_gui.widgets.table import TEXT, TICK, Index, TextModel, TextTable
 from maneuver_gui.workspace import Workspace
 

@@ -23,7 +23,9 @@ class VerdictPanel(Panel):
         caution_row.setStretch(0, 1)
         self._caution_box = frame(caution_row, "notice")
         self.run_again = button("Run again", workspace.run, role="link")
-        stale_text = label("Out of date: the data or the method changed after this result.", "warning", wrap=False)
+        stale_text = label(
+            "Out of date: the data or the method changed after this result.", "warning", wrap=False
+        )
         self.stale_box = frame(row(stale_text, self.run_again, STRETCH, margin=5), "notice")
         inside = column(self.sentence, self.hint, self.stale_box, self._caution_box, margin=10)
         self.setLayout(column(frame(inside, "card")))
@@ -41,7 +43,10 @@ class VerdictPanel(Panel):
     def _remark(self, result: Result) -> str:
         events = result.detected_events
         effect = events[0].answer.effect if len(events) == 1 and result.explained else None
-        lines = (effect and describe_effect(effect), self.workspace.hint and f"Example: {self.workspace.hint}")
+        lines = (
+            describe_effect(effect) if effect else "",
+            self.workspace.hint and f"Example: {self.workspace.hint}",
+        )
         return "\n".join(filter(None, lines))
 
     def _before_a_result(self) -> tuple[str, str]:
@@ -52,7 +57,10 @@ class VerdictPanel(Panel):
             return "Reading the files…", "Esc cancels."
         if obstacle := self.workspace.obstacle:
             return "Not ready to run", obstacle
-        return "Ready to run", f"Press Run to learn whether, when and by how much it maneuvered. Method: {method.title}."
+        return (
+            "Ready to run",
+            f"Press Run to learn whether, when and by how much it maneuvered. Method: {method.title}.",
+        )
 
     def _show_cautions(self, lines: tuple[str, ...]) -> None:
         shown = lines[: MOST_SHOWN if self.more.isChecked() else ALWAYS_SHOWN]

@@ -157,12 +157,26 @@ class Choice(QComboBox):
     optional_value = value
 
 
+def align_captions(parent: QWidget) -> None:
+    """Line up the fields of all its forms."""
+    items = [
+        layout.itemAt(line, QFormLayout.ItemRole.LabelRole)
+        for layout in parent.findChildren(QFormLayout)
+        for line in range(layout.rowCount())
+    ]
+    captions = [caption for item in items if item and (caption := item.widget())]
+    width_px = max(caption.sizeHint().width() for caption in captions)
+    for caption in captions:
+        caption.setMinimumWidth(width_px)
+
+
 def form(*fields: Field | Choice | tuple[str, QWidget] | QWidget) -> QFormLayout:
     layout = QFormLayout()
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     layout.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setHorizontalSpacing(10)
+    layout.setVerticalSpacing(6)
     for field in fields:
         entry = (field.caption, field) if isinstance(field, Field | Choice) else field
         if isinstance(entry, tuple):

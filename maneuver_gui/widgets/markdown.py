@@ -51,7 +51,9 @@ class MarkdownView(QTextBrowser):
         room_px = self.viewport().width() - 2 * MARGIN_PX - 4
         if picture.width() > room_px > 0:
             density = self.devicePixelRatioF()
-            picture = picture.scaledToWidth(round(room_px * density), Qt.TransformationMode.SmoothTransformation)
+            picture = picture.scaledToWidth(
+                round(room_px * density), Qt.TransformationMode.SmoothTransformation
+            )
             picture.setDevicePixelRatio(density)
         return picture
 
