@@ -31,14 +31,15 @@ def load(
     """Read files, archives and folders, in any order, as one object's data.
 
     `object_name` picks one of several objects, and `same_object` declares different names to be of one.
-    `columns` maps a table's headers to "role", "role:unit" or "ignore". `two_way` says whether round trips are
-    "half" the path or the "whole" of it. `onto` holds what was loaded before. Data that are merely
+    `columns` maps a table's headers to "role", "role:unit" or "ignore". `two_way` says whether round trips
+    are "half" the path or the "whole" of it. `onto` holds what was loaded before. Data that are merely
     incomplete load without complaint: `Inputs.missing` says what an analysis still needs.
     """
     if two_way not in _WHOLE_PATH:
         raise InputError(f"two_way cannot be {two_way!r}", "Give half or whole.")
     paths = [paths] if isinstance(paths, str | PathLike) else paths
-    contents = list(read_files(paths, columns, progress.part(0.0, _SHARE_READING)))
+    reading = progress.part(0.0, _SHARE_READING)
+    contents = list(read_files(paths, columns, reading, whole_path=_WHOLE_PATH[two_way]))
     for content in contents:
         if content.refusal:
             raise content.refusal

@@ -12,6 +12,7 @@ from core.formats import elements, segments, tracks
 from core.formats.content import FileContent, ObjectData
 from core.formats.names import Identity, name_key
 from core.formats.objects import Gathered, choose, gather
+from core.formats.parties import file_stem, with_parties_settled
 from core.formats.questions import listed
 from core.formats.sensors import combined, statements
 from core.model.errors import InputError
@@ -34,10 +35,15 @@ def assemble(
 ) -> Inputs:
     """The new files join the `earlier` inputs, and hold where they describe the same sensor or orbit."""
     earlier = earlier or Inputs()
-    notes = [*earlier.notes, *(note for content in contents for note in notes_of(content))]
     dropped: Counter[str] = Counter()
     sensors = _described_sensors(contents, earlier)
-    objects = gather([_content_of(earlier, contents), *contents])
+    earlier_content, *contents = with_parties_settled([_content_of(earlier, contents), *contents], sensors)
+    notes = [
+        *earlier.notes,
+        *earlier_content.notes,
+        *(note for content in contents for note in notes_of(content)),
+    ]
+    objects = gather([earlier_content, *contents])
     observers = _observers(objects, sensors)
     chosen, others = choose(
         [each for each in objects if each.observations or each not in observers.values()],
@@ -61,6 +67,14 @@ def assemble(
         )
     observations = tracks.merged(chosen.observations, lambda name: names[name_key(name)], dropped)
     inputs = inputs_of(chosen, dropped)
+    unnamed = [
+        file_stem(file) for file in chosen.files if any(not data.identity.keys for data in file.objects)
+    ]
+    if any(unnamed) and len(chosen.files) > 1:
+        files = listed(sorted(filter(None, unnamed)))
+        notes.append(
+            f"The records in {files} name no object, and were taken to be of the same one as the rest."
+        )
     return replace(
         inputs,
         observations=observations,
@@ -161,7 +175,8 @@ def _settle_sensors(
         for field, value in claimed.items():
             if statements(sensor).get(field, value) != value and field == "star_referenced":
                 notes.append(
-                    f"The data from {name} say that they are {'' if value else 'not '}star-referenced, which holds over the table of sensors."
+                    f"The data from {name} say that they are {'' if value else 'not '}star-referenced, "
+                    "which holds over the table of sensors."
                 )
         stated = replace(sensor, whole_path=sensor.whole_path if whole_path is None else whole_path)
         sensors[key] = replace(stated, **claimed)

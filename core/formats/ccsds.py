@@ -163,15 +163,15 @@ class Block:
         return Spacecraft(**given, assumed=bool(absent))
 
 
-def unknown_keyword(entry: Entry, message: str) -> InputError:
+def unknown_keyword(entry: Entry, message: str, comment: str = "COMMENT") -> InputError:
     """It may change what the numbers mean, so it cannot be passed over."""
     line, key, value = entry
     if not key:
         problem = f"The line {values.quoted(value.strip())} is cut off or out of place in this {message}"
-        return InputError(problem, "Correct it, or start it with COMMENT.", line=line)
+        return InputError(problem, f"Correct it, or start it with {comment}.", line=line)
     problem = f"The keyword {values.quoted(key)} is unknown or out of place in this {message}"
     return InputError(
-        problem, "Correct it or, if it does not change the data, start it with COMMENT.", line=line
+        problem, f"Correct it or, if it does not change the data, start it with {comment}.", line=line
     )
 
 
@@ -185,12 +185,13 @@ def one_line(text: str, longest: int = 200) -> str:
 
 
 def header_lines(message: str, comments: Iterable[str], created_s: float | None) -> list[str]:
+    created_s = from_unix(time.time()) if created_s is None else created_s
     width = _LONGEST_LINE - len("COMMENT ")
     texts = [one_line(comment, len(comment)) for comment in comments]
     return [
         f"CCSDS_{message}_VERS = 2.0",
         *(f"COMMENT {text[start : start + width]}" for text in texts for start in range(0, len(text), width)),
-        f"CREATION_DATE = {format_times(from_unix(time.time()) if created_s is None else created_s, 'UTC', 0)[0]}",
+        f"CREATION_DATE = {format_times(created_s, 'UTC', 0)[0]}",
         "ORIGINATOR = MANEUVER ANALYST",
     ]
 

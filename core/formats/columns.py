@@ -25,7 +25,8 @@ _HARMLESS_WORD = re.compile(
     r"mag|magnitude|rcs|snr|min|minimum|max|maximum|mask|sun|solar|moon|residuals?|pixel|plate"
 )
 _SEXAGESIMAL = re.compile(
-    r"([NSEW+-]?)\s*(\d{1,3})\s*([:hd°º ])\s*(\d{1,2}(?:[.,]\d+)?)\s*(?:[:m'′’ ]\s*(?:(\d{1,2}(?:[.,]\d*)?)\s*(?:[s\"″”]|'')?)?)?"
+    r"([NSEW+-]?)\s*(\d{1,3})\s*([:hd°º ])\s*(\d{1,2}(?:[.,]\d+)?)"
+    r"\s*(?:[:m'′’ ]\s*(?:(\d{1,2}(?:[.,]\d*)?)\s*(?:[s\"″”]|'')?)?)?"
     r"\s*([NSEW]?)",
     re.ASCII,
 )
@@ -200,11 +201,11 @@ def columns_of(table: Table, reading: Reading) -> Columns:
     _settle_rivals(columns, picked)
     for index in columns.unknown():
         words = words_of(table.headers[index])
-        if any(map(_TELLING_WORD.fullmatch, words)) and not any(map(_HARMLESS_WORD.fullmatch, words)):
-            if any(table.columns[index]):
-                raise columns.question(
-                    f"The column {values.quoted(table.headers[index])} is not understood", [index]
-                )
+        telling = any(map(_TELLING_WORD.fullmatch, words)) and not any(map(_HARMLESS_WORD.fullmatch, words))
+        if telling and any(table.columns[index]):
+            raise columns.question(
+                f"The column {values.quoted(table.headers[index])} is not understood", [index]
+            )
     return columns
 
 
@@ -230,9 +231,8 @@ def _settle_rivals(columns: Columns, picked: set[int]) -> None:
             names = " and ".join(values.quoted(columns.table.headers[each]) for each in (first, index))
             raise columns.question(f"The columns {names} seem to hold the same thing", [index, first])
         columns.meanings[index] = Meaning(IGNORE)
-        columns.reading.note(
-            f"The column {values.quoted(columns.table.headers[index])} was passed over for {values.quoted(columns.table.headers[first])}."
-        )
+        spare, kept = (values.quoted(columns.table.headers[each]) for each in (index, first))
+        columns.reading.note(f"The column {spare} was passed over for {kept}.")
 
 
 def _chosen(header: str, reading: Reading) -> str | None:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import SupportsInt, TypeVar
 
 from core.formats.names import Identity
 from core.model.arrays import Ints
@@ -77,6 +77,7 @@ class Reading:
     progress: Progress = SILENT
     chosen_columns: Mapping[str, str] = field(default_factory=dict)
     tolerant: bool = False
+    whole_path: bool | None = None  # what the analyst said of round trips
     formats: dict[str, None] = field(default_factory=dict)
     objects: dict[Identity, ObjectData] = field(default_factory=dict)
     sensors: list[Sensor] = field(default_factory=list)
@@ -99,7 +100,7 @@ class Reading:
     def note(self, assumption: str) -> None:
         self.notes[assumption] = None
 
-    def skip(self, reason: str, records: int = 1) -> None:
+    def skip(self, reason: str, records: SupportsInt = 1) -> None:
         self.skipped[reason] += int(records)
 
     def refuse(self, problem: str, lines: Sequence[int] | Ints) -> None:

@@ -10,8 +10,8 @@ from core.formats import ccsds, values
 from core.formats.ccsds import COVARIANCE_UNITS, SPACECRAFT_KEYS, Block, Entry
 from core.formats.content import Reading, Unusable
 from core.formats.conventions import Clock, Frame
-from core.formats.segments import add_ephemeris
-from core.formats.states import LOWER_TRIANGLE, covariances_in_gcrf, states_in_gcrf
+from core.formats.segments import add_ephemeris, with_covariances
+from core.formats.states import LOWER_TRIANGLE, states_in_gcrf
 from core.model.arrays import Floats
 from core.model.errors import InputError
 from core.model.inputs import Ephemeris
@@ -146,35 +146,19 @@ def _with_covariances(
     for covariance in segment.covariances:
         covariance.block.texts["REF_FRAME"] = segment.meta.text("REF_FRAME")
         by_axes.setdefault(covariance.block.covariance_frame(frame), []).append(covariance)
-    times, matrices = [], []
     for axes, group in by_axes.items():
         lines = [covariance.block.line for covariance in group]
         time_s = clock.times([covariance.block.text("EPOCH") for covariance in group], lines)
         triangles = np.array([covariance.triangle() for covariance in group])
         with reading.unless_unusable(len(group)):
-            states = _states_near(ephemeris, time_s)
-            matrices.append(covariances_in_gcrf(triangles, axes, time_s, states, reading, lines[0]))
-            times.append(time_s)
-            reading.counts["covariances"] += len(group)
-    if not times:
-        return ephemeris
-    order = np.argsort(np.concatenate(times), kind="stable")
-    return replace(
-        ephemeris, covariance_time_s=np.concatenate(times)[order], covariance=np.concatenate(matrices)[order]
-    )
-
-
-def _states_near(ephemeris: Ephemeris, time_s: Floats) -> Floats:
-    """Straight lines between the rows are close enough to orient a covariance."""
-    assert ephemeris.velocity_m_s is not None
-    columns = np.hstack([ephemeris.position_m, ephemeris.velocity_m_s]).T
-    return np.column_stack([np.interp(time_s, ephemeris.time_s, column) for column in columns])
+            ephemeris = with_covariances(ephemeris, triangles, axes, time_s, reading, lines[0])
+    return ephemeris
 
 
 def write_oem(
     ephemeris: Ephemeris, object_id: str = "", *, comments: Sequence[str] = (), created_s: float | None = None
 ) -> str:
-    """Each covariance goes with the segment that covers it. Of two at an impulse, the first is from before."""
+    """A covariance goes with the segment that covers it. Of two at an impulse, the first is from before."""
     if ephemeris.velocity_m_s is None:
         raise InputError("An OEM needs velocities, and this ephemeris has none")
     lines = ccsds.header_lines("OEM", comments, created_s)

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from core.formats import ccsds, limits, sp3, tle, truth
-from core.formats.ccsds import Entry
+from core.formats import ccsds, gmd, iod, limits, omm, sp3, spacex, stk, tle, truth, values
+from core.formats.ccsds import Block, Entry
 from core.formats.columns import is_known
 from core.formats.content import FileContent, Reading, Unusable
 from core.formats.decoding import decode
@@ -18,25 +18,32 @@ from core.formats.observation_table import read_table
 from core.formats.oem import read_oem
 from core.formats.opm import read_opm
 from core.formats.questions import UnclearColumns
-from core.formats.table import table_in_text
+from core.formats.table import Table, table_in_text, table_of
 from core.formats.tdm import read_tdm
 from core.formats.unpacking import RawFile, files_under, unpack
+from core.formats.workbook import sheets
 from core.model.errors import InputError
 from core.model.progress import SILENT, Progress
 
 _START_CHARACTERS = 100_000
 _KEY_VALUE = re.compile(r"^[ \t]*CCSDS_[A-Z]{3}_VERS[ \t]*=", re.MULTILINE | re.IGNORECASE)
+_KEY_VALUE_BODY = re.compile(r"^[ \t]*(TIME_SYSTEM|OBJECT_NAME|EPOCH)[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _MESSAGE_READERS = {"TDM": read_tdm, "OPM": read_opm, "OEM": read_oem}
 _LINE_FORMATS: tuple[tuple[str, re.Pattern[str], Callable[[str, Reading], None]], ...] = (
     ("SP3", sp3.SIGNATURE, sp3.read_sp3),
+    ("STK ephemeris", stk.SIGNATURE, stk.read_stk),
+    ("SpaceX ephemeris", spacex.SIGNATURE, spacex.read_spacex),
+    ("GMAT tracking data", gmd.SIGNATURE, gmd.read_gmd),
+    ("IOD observations", iod.SIGNATURE, iod.read_iod),
+    ("IOD sites", iod.SITES_SIGNATURE, iod.read_sites),
     ("TLE", tle.SIGNATURE, tle.read_tle),
 )
 
 
 class Unrecognized(InputError):
-    def __init__(self, problem: str = "The file is in no format that can be read"):
+    def __init__(self, problem: str = "The file is in no format that can be read", remedy: str = ""):
         formats = "CCSDS TDM, OPM, OEM or OMM, TLE, SP3, STK .e, SpaceX, GMAT .gmd, IOD, or a table"
-        super().__init__(problem, f"Give {formats}.")
+        super().__init__(problem, remedy or f"Give {formats}.")
 
 
 def read_files(
@@ -44,20 +51,26 @@ def read_files(
     columns: Mapping[str, str] | None = None,
     progress: Progress = SILENT,
     tolerant: bool = False,
+    whole_path: bool | None = None,
 ) -> Iterator[FileContent]:
-    """A stranger in a folder or an archive is named and passed over. So is a bad element set, if `tolerant`."""
+    """A stranger in a folder or archive is named and passed over, as is a bad element set if `tolerant`."""
     files = files_under(paths)
     for number, (path, named) in enumerate(files):
         part = progress.part(number / len(files), (number + 1) / len(files))
-        yield from read_path(path, named, columns, part, tolerant)
+        yield from read_path(path, named, columns, part, tolerant, whole_path)
 
 
 def read_path(
-    path: Path, named: bool, columns: Mapping[str, str] | None, progress: Progress, tolerant: bool = False
+    path: Path,
+    named: bool,
+    columns: Mapping[str, str] | None,
+    progress: Progress,
+    tolerant: bool = False,
+    whole_path: bool | None = None,
 ) -> Iterator[FileContent]:
     """One file, or each member of an archive."""
     for file in unpack(path, named, progress):
-        yield read_file(file, Reading(file.path, progress, columns or {}, tolerant))
+        yield read_file(file, Reading(file.path, progress, columns or {}, tolerant, whole_path))
 
 
 def read_file(file: RawFile, reading: Reading) -> FileContent:
@@ -83,6 +96,8 @@ def _located(path: str) -> Iterator[None]:
 
 
 def _read(file: RawFile, reading: Reading) -> None:
+    if file.is_workbook:
+        return _read_workbook(file.data, reading)
     text, code_page = decode(file.data)
     start = text[:_START_CHARACTERS].lstrip()
     if not start or "\0" in start:
@@ -96,16 +111,54 @@ def _read(file: RawFile, reading: Reading) -> None:
         return _read_messages(xml_entries(text, reading), "XML", reading)
     if re.match(r"\{|\[\s*[{\]]", start):
         return _read_json(text, reading)
+    _read_lines(text, start, reading)
+    return values.require_whole_ending(text)
+
+
+def _read_lines(text: str, start: str, reading: Reading) -> None:
     if _KEY_VALUE.search(start):
         return _read_messages(ccsds.key_value_entries(text, reading), "key-value", reading)
     for name, signature, read in _LINE_FORMATS:
         if signature.search(start):
             reading.formats[name] = None
             return read(text, reading)
-    table = table_in_text(text, partial(is_known, reading=reading), reading)
+    if _KEY_VALUE_BODY.search(start):
+        problem = "The file has CCSDS keywords, but no line that says which message it is"
+        raise Unrecognized(problem, "Start it with a line such as CCSDS_OPM_VERS = 2.0.")
+    table = table_in_text(text, partial(_is_header, reading=reading), reading)
     if table is None:
         raise Unrecognized
+    return _read_table(table, reading)
+
+
+def _is_header(text: str, reading: Reading) -> bool:
+    return is_known(text, reading) or omm.is_omm_key(text)
+
+
+def _read_table(table: Table, reading: Reading) -> None:
+    if omm.holds_omm(table.headers):
+        reading.formats["OMM (table)"] = None
+        return omm.read_omm_table(table, reading)
     return read_table(table, reading)
+
+
+def _read_workbook(data: bytes, reading: Reading) -> None:
+    """Of several sheets, those with hardly a known header are named and passed over."""
+    is_header = partial(_is_header, reading=reading)
+    tables = {name: table_of(rows, is_header, reading) for name, rows in sheets(data, reading) if rows}
+    found = {name: table for name, table in tables.items() if table}
+    found = {name: table for name, table in found.items() if sum(map(is_header, table.headers)) > 1} or found
+    if not found:
+        raise Unrecognized("The workbook holds no table")
+    for name in tables:
+        if name not in found:
+            reading.skip(f"The sheet {values.quoted(name)} holds no known table")
+            continue
+        try:
+            _read_table(found[name], reading)
+        except InputError as error:
+            error.problem += f", on the sheet {values.quoted(name)}" * (len(tables) > 1)
+            raise
 
 
 def _read_messages(entries: Iterator[Entry], notation: str, reading: Reading) -> None:
@@ -123,10 +176,14 @@ def _read_messages(entries: Iterator[Entry], notation: str, reading: Reading) ->
                 return
             yield entry
 
+    mean_elements: list[Block] = []
     while opening is not None:
         line, key, version = opening
         message = key.split("_")[1]
         reading.formats[" ".join(filter(None, ("CCSDS", message, version[:8], f"({notation})")))] = None
+        if message == "OMM":
+            mean_elements.append(omm.omm_block(body(), line))
+            continue
         if message in _MESSAGE_READERS:
             _MESSAGE_READERS[message](body(), line, reading)
             continue
@@ -134,6 +191,7 @@ def _read_messages(entries: Iterator[Entry], notation: str, reading: Reading) ->
             for _ in body():
                 pass
             raise Unusable(f"A CCSDS {message} is not supported", "Give a TDM, OPM, OEM or OMM.", line=line)
+    omm.read_omms(mean_elements, reading)
 
 
 def _read_json(text: str, reading: Reading) -> None:
@@ -149,4 +207,8 @@ def _read_json(text: str, reading: Reading) -> None:
     if isinstance(document, dict) and document.get("format") == truth.FORMAT:
         reading.formats["truth of a simulation"] = None
         return truth.read_truth(document, reading)
+    records = document if isinstance(document, list) else [document]
+    if not records or any(isinstance(record, dict) and omm.holds_omm(record) for record in records):
+        reading.formats["OMM (JSON)"] = None
+        return omm.read_omm_json(records, text, reading)
     raise Unrecognized("The JSON holds neither OMM records nor the truth of a simulation")

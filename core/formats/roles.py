@@ -48,7 +48,8 @@ class Role:
 
 
 def _sigma(of: str) -> str:
-    return f"(1?sigma|σ|sig|std(dev)?|sd|noise|rms|err(or)?|unc(ertainty)?)({of})|({of})(1?sigma|σ|sig|std(dev)?|sd|noise|rms|err(or)?|unc(ertainty)?)"
+    noise = "1?sigma|σ|sig|std(dev)?|sd|noise|rms|err(or)?|unc(ertainty)?"
+    return f"({noise})({of})|({of})({noise})"
 
 
 def _bias(of: str) -> str:

@@ -8,7 +8,9 @@ import numpy as np
 
 from core.earth.constants import EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S
 from core.formats.content import Reading
+from core.formats.conventions import Frame
 from core.formats.names import Identity
+from core.formats.states import covariances_in_gcrf
 from core.model.arrays import Flags, Floats
 from core.model.inputs import Ephemeris
 
@@ -51,6 +53,26 @@ def add_ephemeris(
     return ephemeris
 
 
+def with_covariances(
+    ephemeris: Ephemeris, triangles: Floats, axes: Frame | str, time_s: Floats, reading: Reading, line: int
+) -> Ephemeris:
+    """Adds lower triangles (n, 21) in SI. Rows of zeros stand for no covariance."""
+    assert ephemeris.velocity_m_s is not None
+    given = triangles.any(axis=1)
+    reading.skip("A covariance of zeros was taken as unknown", np.count_nonzero(~given))
+    if not given.any():
+        return ephemeris
+    time_s = time_s[given]
+    # Straight lines between the rows are close enough to orient a covariance.
+    columns = np.hstack([ephemeris.position_m, ephemeris.velocity_m_s]).T
+    states = np.column_stack([np.interp(time_s, ephemeris.time_s, column) for column in columns])
+    matrices = covariances_in_gcrf(triangles[given], axes, time_s, states, reading, line)
+    reading.counts["covariances"] += len(time_s)
+    added = replace(ephemeris, covariance_time_s=time_s, covariance=matrices)
+    all_times_s, all_matrices = _covariances([ephemeris, added])
+    return replace(ephemeris, covariance_time_s=all_times_s, covariance=all_matrices)
+
+
 def velocities_fit(time_s: Floats, states: Floats) -> bool:
     """Whether each step is the mean velocity times its duration, to within what the path's bending allows."""
     step_s = np.diff(time_s)[:, None]
@@ -81,7 +103,7 @@ def joined(parts: Sequence[Ephemeris], name: str, dropped: Counter[str]) -> Ephe
     kept: list[_Segment] = []
     for segment in sorted(segments, key=lambda segment: (segment.time_s[0], segment.time_s[-1])):
         start_s, end_s = segment.time_s[[0, -1]]
-        overlapped = []
+        overlapped: list[_Segment] = []
         while kept and (kept[-1].time_s[-1] > start_s + _SAME_INSTANT_S or kept[-1].time_s[0] >= start_s):
             overlapped.insert(0, kept.pop())
         before = [older.take(older.time_s < start_s) for older in overlapped]

@@ -104,7 +104,7 @@ def _sites(columns: Columns, roles: set[str]) -> list[Site | None]:
             -columns.in_si("longitude_west") if "longitude_west" in columns else columns.in_si("longitude")
         )
         place = given = np.column_stack([columns.in_si("latitude"), longitude, columns.in_si("height")])
-    absent = np.isnan(given).all(axis=1)
+    absent = np.asarray(np.isnan(given).all(axis=1))
     complete = absent | ~np.isnan(place).any(axis=1)
     if not complete.all() and np.isnan(given).all(axis=0).any() and columns.unknown():
         raise columns.question("The sites lack a column for latitude, longitude or height", columns.unknown())

@@ -44,16 +44,19 @@ class Table:
 
     def numbers(self, index: int) -> Floats:
         """NaN where a cell is blank."""
-        cells, what = self.columns[index], self.headers[index]
-        rows = [row for row, cell in enumerate(cells) if not is_blank(cell)]
-        texts = [cells[row] for row in rows]
-        if "," in self._decimal_marks or re.search("[, '’]", "".join(texts)):
-            texts = [
-                self._plain(text, what, int(line)) for text, line in zip(texts, self.lines[rows], strict=True)
-            ]
-        found = np.full(len(cells), np.nan)
-        found[rows] = values.numbers(texts, what, self.lines[rows])
+        texts = self.plain_numbers(index)
+        rows = [row for row, text in enumerate(texts) if text]
+        found = np.full(len(texts), np.nan)
+        found[rows] = values.numbers([texts[row] for row in rows], self.headers[index], self.lines[rows])
         return found
+
+    def plain_numbers(self, index: int) -> list[str]:
+        """With decimal points, no separators of thousands, and nothing in a blank cell."""
+        texts = ["" if is_blank(cell) else cell for cell in self.columns[index]]
+        if (self.separator and "," in self._decimal_marks) or re.search("[, '’]", "".join(texts)):
+            rows = zip(texts, self.lines.tolist(), strict=True)
+            return [self._plain(text, self.headers[index], line) for text, line in rows]
+        return texts
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
@@ -77,7 +80,8 @@ class Table:
     def _plain(self, text: str, what: str, line: int) -> str:
         marks = self._decimal_marks
         if _EITHER.fullmatch(text) and (marks != {","} if "," in text else marks == {","}):
-            problem = f"{what} is {text}, where the {'comma' if ',' in text else 'point'} may mark decimals or thousands"
+            sign = "comma" if "," in text else "point"
+            problem = f"{what} is {text}, where the {sign} may mark decimals or thousands"
             raise InputError(
                 problem, "Save the table with one decimal mark and no separator of thousands.", line=line
             )
@@ -95,7 +99,7 @@ def is_blank(cell: str) -> bool:
 
 
 def table_in_text(text: str, is_known: Recognizer, reading: Reading) -> Table | None:
-    """Takes the separator under which most headers are known, and then that which gives the most even rows."""
+    """Takes the separator under which most headers are known, and then that with the most even rows."""
     start = "\n".join(text[:200_000].split("\n")[:HEADER_WITHIN_ROWS])
 
     def merit(separator: str) -> tuple[bool, int, int]:
@@ -108,6 +112,11 @@ def table_in_text(text: str, is_known: Recognizer, reading: Reading) -> Table | 
             (sum(map(is_known, cells[: limits.TABLE_COLUMNS])) for _, cells in rows if len(cells) > 1),
             default=0,
         )
+        if separator == " ":  # prose has known words too
+            known = max(
+                (count for _, cells in rows if 2 * (count := sum(map(is_known, cells[:50]))) > len(cells)),
+                default=0,
+            )
         return known > 1 and separator != " ", known, max(widths.values(), default=0) * (separator != " ")
 
     separator = max(_SEPARATORS, key=merit)
@@ -115,7 +124,12 @@ def table_in_text(text: str, is_known: Recognizer, reading: Reading) -> Table | 
     if known < 2 and even_rows < 2:
         return None
     rows = (row for _, row in reading.counted(_rows(text, separator), text.count("\n") + 1))
-    return table_of(rows, is_known, reading, separator)
+    try:
+        return table_of(rows, is_known, reading, separator)
+    except InputError:
+        if known < 2:
+            return None  # uneven rows under no known header were never a table
+        raise
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
@@ -192,7 +206,7 @@ def _body(
     lines, body = [], []
     ragged = any(len(cells) < width for _, cells in rows[:-1] if sum(map(bool, cells)) > 1)
     for line, cells in rows:
-        if cells == headers or cells[0].startswith("#") and not cells[0][1:2].isdigit():
+        if cells == headers or (cells[0].startswith("#") and not cells[0][1:2].isdigit()):
             continue
         if len(cells) != width:
             _check_width(

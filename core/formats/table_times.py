@@ -63,7 +63,8 @@ def _clocks(columns: Columns, role: str) -> list[tuple[Clock, Ints]]:
         )
     elif "" in names:
         if match := _SCALE_IN_TITLE.search(columns.table.title):
-            reason = f"The title speaks of {match[0]}, but the column {values.quoted(columns.header(role))} names no time scale"
+            header = values.quoted(columns.header(role))
+            reason = f"The title speaks of {match[0]}, but the column {header} names no time scale"
             raise columns.question(reason, [columns.index(role)], f"{role}:SCALE")
         if role != "unix" and not columns.texts(role)[0].endswith("Z"):
             reading.note("The table names no time scale: its times were taken as UTC.")
@@ -81,7 +82,8 @@ def _from_numbers(given: Floats, columns: Columns, role: str, clock: Clock) -> F
             "",
         )
         if not form:
-            reason = f"The column {values.quoted(columns.header(role))} holds numbers, which may be a jd, an mjd or unix time"
+            header = values.quoted(columns.header(role))
+            reason = f"The column {header} holds numbers, which may be a jd, an mjd or unix time"
             raise columns.question(reason, [columns.index(role)], "mjd:utc")
         columns.reading.note(f"The times were taken as {form.upper()}.")
     if form == "unix":

@@ -82,7 +82,7 @@ def write_tdm(
     comments: Sequence[str] = (),
     created_s: float | None = None,
 ) -> str:
-    """One segment for each track and each way of measuring in it. A TDM has no place for a row's own sigma."""
+    """A segment for each track and each way of measuring in it. A TDM has no place for a row's own sigma."""
     rows = observations.take(observations.kind < Kind.POSITION_X)
     on_the_sky = rows.kind <= Kind.DECLINATION
     manner = (rows.track, rows.sensor, rows.transmitter, rows.tagged_at_transmit, on_the_sky)

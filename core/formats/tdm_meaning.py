@@ -149,7 +149,7 @@ class _Segment:
         metres_per_unit = _METRES_PER_RANGE_UNIT[unit]
         series = self._series("RANGE", unit.lower(), metres_per_unit)
         modulus_m = self.meta.non_negative("RANGE_MODULUS", unit.lower(), 0.0) * metres_per_unit
-        range_m = series.value - self._delay_m(series)
+        range_m = series.value - self._delay_m(unit)
         link = replace(self.link, range_modulus_m=modulus_m if modulus_m < 1e10 else 0.0)
         if link.range_modulus_m:
             range_m = np.where(range_m < 0, range_m % modulus_m, range_m)
@@ -215,12 +215,18 @@ class _Segment:
         values.require(np.array([delay_s < 100]), f"{key} is absurdly long", [self.meta.line_of(key)])
         return delay_s
 
-    def _delay_m(self, series: Series) -> float:
+    def _delay_m(self, unit: str) -> float:
         """What the electronics along the path add to a range."""
         delay_s = sum(self._delay_s("TRANSMIT", participant) for participant in self.path[:-1])
         delay_s += sum(self._delay_s("RECEIVE", participant) for participant in self.path[1:])
         if not delay_s:
             return 0.0
-        legs = len(self.path) - 1
+        whole = unit == "S" if self.reading.whole_path is None else self.reading.whole_path
+        legs = 1 if whole else len(self.path) - 1
+        if len(self.path) == 3 and self.reading.whole_path is None:
+            share = "the whole" if whole else "half the"
+            self.reading.note(
+                f"The delays were applied as if the ranges are {share} path: if not, give --two-way."
+            )
         self.reading.note(f"Transmit and receive delays of {delay_s * 1e6:.6g} µs were taken off the ranges.")
         return delay_s * SPEED_OF_LIGHT_M_S / legs

@@ -27,12 +27,13 @@ _FIRST = re.compile(
 )
 _ANGLE = r" +(\d{1,3}\.\d+)"
 _SECOND = re.compile(
-    rf"2 +{_NUMBER}{_ANGLE * 2} +(\d{{7}}){_ANGLE * 2} +(\d{{1,2}}\.\d{{8}})(?P<end> {{0,5}}\d{{0,6}})(?: .*)?",
+    rf"2 +{_NUMBER}{_ANGLE * 2} +(\d{{7}}){_ANGLE * 2} +(\d{{1,2}}\.\d{{8}})"
+    r"(?P<end> {0,5}\d{0,6})(?: .*)?",
     _FLAGS,
 )
 _LOOKS_LIKE = re.compile(rf"([12]) +{_NUMBER}[A-Z]?( .*)?", _FLAGS)
 SIGNATURE = re.compile(
-    rf"^[ \t]*1[ \t]+{_NUMBER}[A-Z]?[ \t].*\d\.\d{{6,}}[ \t]+[+-]?\d?\.\d", _FLAGS | re.MULTILINE
+    rf"^[ \t]*1[ \t]+{_NUMBER}[A-Z]?[ \t].{{0,30}}\d\.\d{{6,}}[ \t]+[+-]?\d?\.\d", _FLAGS | re.MULTILINE
 )
 
 _WIDTH = 69

@@ -73,12 +73,8 @@ def read_truth(document: dict[str, Any], reading: Reading) -> None:
 
 def _truth(document: dict[str, Any], name: str) -> Truth:
     given = document["orbit"]
-    craft = Spacecraft(
-        **{
-            key: value if value in (True, False) else float(_array(value))
-            for key, value in given["spacecraft"].items()
-        }
-    )
+    sizes = {key: float(_array(value)) for key, value in given["spacecraft"].items() if key != "assumed"}
+    craft = Spacecraft(**sizes, assumed=bool(given["spacecraft"].get("assumed")))
     state = _array([given["position_m"], given["velocity_m_s"]], 2, 3)
     orbit = Orbit(float(_times([given["epoch"]])[0]), state[0], state[1], None, craft)
     burns = tuple(
