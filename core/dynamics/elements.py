@@ -96,7 +96,7 @@ def state_of(elements: Elements) -> Floats:
 
 
 def equinoctial(state: Floats) -> Floats:
-    """Mean motion, e (cos, sin)(ω + Ω), tan(i/2) (cos, sin) Ω and mean longitude: regular when e or i is 0."""
+    """Mean motion, e (cos, sin)(ω + Ω), tan(i/2) (cos, sin) Ω and mean longitude: regular at e or i = 0."""
     elements = osculating(state)
     perigee_longitude = elements.node_rad + elements.perigee_rad
     eccentricity = elements.eccentricity * np.exp(1j * perigee_longitude)

@@ -1,4 +1,4 @@
-"""Our force model, built in Orekit. It runs in a Python that has Java and the `peers` extra, and imports no `core`."""
+"""Our force model, built in Orekit. It needs Java and the `peers` extra, and imports no `core`."""
 
 import tempfile
 from pathlib import Path

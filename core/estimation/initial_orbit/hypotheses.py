@@ -10,6 +10,7 @@ import numpy as np
 from core.dynamics.elements import from_equinoctial, state_of
 from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
+from core.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from core.measurements.model import MeasurementModel
 from core.model.arrays import Floats, Ints
 from core.model.errors import FlightError
@@ -23,8 +24,9 @@ GREATEST_ECCENTRICITY = 0.97
 _FORCES = ForceModel(gravity_degree=8, solid_tides=False, drag=False, radiation_pressure=False)
 _UNMODELLED_DRIFT_M_S = 0.02  # the other forces and small burns, which widen the noise of distant tracks
 _OUTLIER_SIGMAS = 5.0
-_MOST_ITERATIONS, _PATIENCE = 25, 5
+_MOST_ITERATIONS, _PATIENCE = 50, 12
 _LONGEST_STEP = np.array([0.3, 0.2, 0.2, 0.3, 0.3, 0.5])  # mean motion as a share of itself
+_LOWEST_PERIGEE_M = EARTH_RADIUS_M + 100e3
 _WORST_RMS = 10.0
 _MOST_HYPOTHESES, _HOPELESS_COST = 6, 25.0
 
@@ -79,7 +81,7 @@ class Arc:
 
     def fit(self, elements: Floats, spread: float) -> Hypothesis | None:
         """Gauss–Newton. The misfit may rise for a while: that is the quick way along a curved valley."""
-        prior = np.eye(6)[1:3] / spread
+        prior, elements = np.eye(6)[1:3] / spread, above_ground(elements)
         best, step, setbacks = None, np.zeros(6), 0
         for _ in range(_MOST_ITERATIONS):
             try:
@@ -123,7 +125,7 @@ class Arc:
         return predicted.residual / sigma, by_epoch_state @ (ahead - behind).T / (2 * nudges) / sigma[:, None]
 
     def _robust(self, residual: Floats) -> tuple[float, Floats]:
-        """Cauchy's loss and weights. An outlier is judged by its own track, which may all be far off as yet."""
+        """Cauchy's loss and weights. An outlier is judged by its own track, which may all be far off."""
         limit = np.empty(len(residual))
         for rows in self._series:
             limit[rows] = _OUTLIER_SIGMAS * max(1.0, np.sort(np.abs(residual[rows]))[len(rows) // 2])
@@ -135,6 +137,14 @@ class Arc:
         seen = self.model.observations
         _, series = np.unique([seen.track, seen.kind], axis=1, return_inverse=True)
         return [np.flatnonzero(series == number) for number in range(series.max() + 1)]
+
+
+def above_ground(elements: Floats) -> Floats:
+    """The same orbit, made rounder if its perigee is too low to be flown through."""
+    eccentricity = math.hypot(*elements[1:3])
+    greatest = 1 - _LOWEST_PERIGEE_M / np.cbrt(EARTH_GM_M3_S2 / elements[0] ** 2)
+    share = greatest / eccentricity if 0 < greatest < eccentricity < 1 else 1.0
+    return elements * [1, share, share, 1, 1, 1]
 
 
 def likeliest(fits: Iterable[Hypothesis | None]) -> list[Hypothesis]:

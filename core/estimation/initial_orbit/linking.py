@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.dynamics.elements import equinoctial, from_equinoctial, state_of
-from core.estimation.initial_orbit.hypotheses import ANY_SHAPE, Arc, Hypothesis, likeliest
+from core.estimation.initial_orbit.hypotheses import ANY_SHAPE, Arc, Hypothesis, above_ground, likeliest
 from core.estimation.initial_orbit.sightlines import Sightlines
 from core.model.arrays import Floats
 from core.model.errors import FlightError
@@ -33,7 +33,7 @@ def link(hypotheses: list[Hypothesis], arc: Arc, lines: Sightlines) -> list[Hypo
 
 
 def _aimed(hypothesis: Hypothesis, arc: Arc, lines: Sightlines) -> Iterator[tuple[float, Floats]]:
-    """The least changes of the elements that bring the satellite onto a sightline, each with its size in σ."""
+    """The least changes of the elements that put the satellite on a sightline, each with its size in σ."""
     if len(lines):
         by_elements = np.array([lines.middle_s - arc.epoch_s, 0, 0, 0, 0, 1])
         whitened = np.linalg.solve(hypothesis.root.T, by_elements)
@@ -43,9 +43,10 @@ def _aimed(hypothesis: Hypothesis, arc: Arc, lines: Sightlines) -> Iterator[tupl
         return
     per_rad = np.linalg.solve(hypothesis.root, whitened) / sigma_rad**2
     try:
-        lag_rad = _lag_rad(arc.fly(hypothesis.elements, partials=False).states(lines.middle_s), lines)
+        path = arc.fly(above_ground(hypothesis.elements), partials=False)
     except FlightError:
         return
+    lag_rad = _lag_rad(path.states(lines.middle_s), lines)
     for turns in range(-_MOST_EXTRA_REVOLUTIONS, _MOST_EXTRA_REVOLUTIONS + 1):
         advance_rad = lag_rad + turns * math.tau
         elements = hypothesis.elements + per_rad * advance_rad
@@ -54,7 +55,7 @@ def _aimed(hypothesis: Hypothesis, arc: Arc, lines: Sightlines) -> Iterator[tupl
 
 
 def _lag_rad(state: Floats, lines: Sightlines) -> float:
-    """How much further round its orbit the satellite would have to be, to lie nearest the middle sightline."""
+    """How much further round its orbit the satellite must be, to lie nearest the middle sightline."""
     middle = len(lines) // 2
     around = equinoctial(state) + np.outer(_PHASES_RAD, np.eye(6)[5])
     offset_m = state_of(from_equinoctial(around))[:, :3] - lines.origin[middle, :3]

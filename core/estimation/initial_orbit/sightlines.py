@@ -36,7 +36,7 @@ class Sightlines:
         return Sightlines(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def window(self, number: int) -> "Sightlines | None":
-        """The start of a track, short enough for a parabola to follow. Tracks that give none are not counted."""
+        """The start of a track, short enough for a parabola to follow. Tracks with none are not counted."""
         for first in np.sort(np.unique(self.track, return_index=True)[1]):
             since_s = self.time_s - self.time_s[first]
             later = (self.sensor == self.sensor[first]) & (since_s >= 0) & (since_s <= _LONGEST_WINDOW_S)
