@@ -56,11 +56,12 @@ def fly_accounts(
     accounts = list(_estimates(result, event, candidates))
     orbit = _unburnt_orbit(inputs, result, event if accounts else None)
     period = float(period_s(orbit.state))
+    if accounts:
+        accounts += _truth(inputs, None if accounts[0].thrust else event)
     start_s, end_s = _span_s(accounts, event, orbit, period)
-    accounts += _truth(inputs, event, start_s, end_s)
 
     unburnt = propagate(orbit, start_s, end_s, result.forces, partials=False, progress=progress.muted())
-    flown = []
+    flown: list[tuple[Account, Trajectory]] = []
     for done, account in enumerate(accounts):
         progress.report(done / len(accounts), "Flying the candidates")
         try:
@@ -86,7 +87,8 @@ def fly_accounts(
 def _estimates(result: Result, event: Event | None, candidates: tuple[int, ...]) -> Iterator[Account]:
     if result.thrust is not None and result.thrust.spans_s:
         smoothed = result.thrust.smoothed
-        yield Account("With thrust", 0, thrust=ThrustProfile(smoothed.time_s, smoothed.acceleration_m_s2))
+        profile = result.thrust.profile or ThrustProfile(smoothed.time_s, smoothed.acceleration_m_s2)
+        yield Account("With thrust", 0, thrust=profile)
     elif event is not None:
         for index in candidates:
             candidate = event.candidates[index]
@@ -94,10 +96,10 @@ def _estimates(result: Result, event: Event | None, candidates: tuple[int, ...])
             yield Account(f"After {rank_mark(index)} ({standing})", index, candidate.maneuvers)
 
 
-def _truth(inputs: Inputs, event: Event | None, start_s: float, end_s: float) -> Iterator[Account]:
+def _truth(inputs: Inputs, event: Event | None) -> Iterator[Account]:
     if (truth := inputs.truth) is not None:
-        last_s = min(event.window_s[1], end_s) if event else end_s
-        burns = tuple(burn for burn in truth.burns if start_s < burn.start_s < last_s)
+        start_s, end_s = event.window_s if event else (-np.inf, np.inf)
+        burns = tuple(burn for burn in truth.burns if burn.end_s >= start_s and burn.start_s <= end_s)
         if burns or truth.thrust is not None:
             yield Account("Truth", TRUTH, burns, truth.thrust, is_truth=True)
 
@@ -126,7 +128,7 @@ def _span_s(accounts: list[Account], event: Event | None, orbit: Orbit, period: 
     first_s = min(account.span_s[0] for account in accounts)
     last_s = max(account.span_s[1] for account in accounts)
     if accounts[0].thrust is not None or event is None:
-        return first_s, last_s
+        return first_s, last_s + period
     observed_until_s = event.answer.orbit.epoch_s if event.answer.orbit else event.window_s[1]
     follow_s = min(max(1.3 * (observed_until_s - last_s), 2 * period), LONGEST_FOLLOW_S)
     return first_s - max(period / 2, 0.06 * follow_s), last_s + follow_s

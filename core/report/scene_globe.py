@@ -10,7 +10,7 @@ from core.model.arrays import Floats
 
 Pixels = NDArray[np.uint8]
 
-NIGHT_TINT = np.array([0.36, 0.43, 0.56], np.float32)
+NIGHT_TINT = np.array([0.45, 0.52, 0.65], np.float32)
 TWILIGHT = 0.12  # the sine of the Sun's height at which day is full
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from core.model.arrays import Flags, Floats
 from core.report.numbers import utc
@@ -17,6 +18,7 @@ from core.report.scene_globe import Pixels, coastlines, globe_image
 SIGHT_COLOUR = 4
 POINTS_A_REVOLUTION = 360
 ARROW_SHARE = 0.42  # of the orbit's radius. An arrow shows direction only: its label gives the size
+TRUE_ARROW_SHARE = 0.55  # longer, so that it shows beyond an estimate that lies on it
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ def picture(scene: Scene, camera: Camera, time_s: float) -> Picture:
 
 def reach(shown: Picture) -> tuple[float, float]:
     """How far the picture extends from the globe's centre: sideways, and up or down."""
-    points = [[(1.0, 1.0)], *(stroke.points for stroke in shown.strokes)]
+    points: list[ArrayLike] = [[(1.0, 1.0)], *(stroke.points for stroke in shown.strokes)]
     points += [[arrow.tip for arrow in shown.arrows], [pin.point for pin in shown.pins]]
     sideways, upward = np.nanmax(np.abs(np.vstack([np.reshape(each, (-1, 2)) for each in points])), axis=0)
     return float(sideways), float(upward)
@@ -183,7 +185,7 @@ def _lines_of_sight(view: _View) -> Iterator[Stroke]:
     """A track in progress follows the satellite. The others are drawn as they were at their midpoints."""
     if not view.scene.stations:
         return
-    now, others = [np.empty((0, 2))], [np.empty((0, 2))]
+    now, others = [], []
     for station in view.scene.stations:
         starts_s, ends_s = station.tracks_s.T
         active = (starts_s <= view.time_s) & (view.time_s <= ends_s)
@@ -204,12 +206,13 @@ def _sight(view: _View, station: Station, times_s: Floats) -> Floats:
 
 
 def _arrows(view: _View) -> Iterator[Arrow]:
-    for path in view.scene.paths:
+    for path in reversed(view.scene.paths):  # the leading one is drawn last, on top
         for push in path.pushes:
             tail = view.flatten(push.position, push.epoch_s)
             if view.span_s[0] <= push.epoch_s <= view.span_s[1] and np.isfinite(tail).all():
                 heading = (view.rotation(push.epoch_s) @ push.direction)[:2]
-                tip = tail + ARROW_SHARE * np.linalg.norm(push.position) * heading
+                share = TRUE_ARROW_SHARE if path.is_truth else ARROW_SHARE
+                tip = tail + share * np.linalg.norm(push.position) * heading
                 yield Arrow(push.label, tail, tip, path.colour)
 
 

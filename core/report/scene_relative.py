@@ -19,7 +19,7 @@ from core.report.scene_flights import Account, Flights, fly_accounts
 POINTS_A_REVOLUTION = 60
 MOST_POINTS = 20_000
 DIRECTIONS = ("Radial", "Along-track", "Normal")
-CAPTION = "Each flight, less the orbit with no maneuver. Rivals agree at the tracks and part elsewhere."
+CAPTION = "Each flight, less the orbit with no maneuver. Where rivals part, a track would tell them apart."
 
 
 class RelativeCharts(NamedTuple):
@@ -81,7 +81,7 @@ def relative_charts(
 
 
 def offsets_m(reference_states: Floats, position_m: Floats) -> Floats:
-    """Radial, along-track and normal (n, 3), measured round the Earth so that a long drift is not a descent."""
+    """Radial, along-track and normal (n, 3), measured round the Earth, so that a drift is not a descent."""
     radial, transverse, normal = np.einsum("nij,ni->jn", rtn_axes(reference_states), position_m)
     reference_radius_m = np.linalg.norm(reference_states[:, :3], axis=1)
     return np.column_stack(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyqtgraph as pg
@@ -18,8 +18,10 @@ from maneuver_gui.views.heat_painter import COLOUR_BAR_PIXELS, draw_colour_bar
 from maneuver_gui.views.ink import CENTRED, Ink, one_line, pen, small_font, tinted
 from maneuver_gui.views.legend import Legend, entries_by_plot
 from maneuver_gui.views.mark_painter import Highlight
-from maneuver_gui.views.plot_box import PlotBox, Tool, X, Y
+from maneuver_gui.views.plot_box import PlotBox, X, Y
 from maneuver_gui.views.readout import draw_readout, readout
+
+Tool = Literal["span", "lasso"]
 
 NO_CHART = Chart("", Axis(""), ())
 MARGIN_PIXELS = 4
@@ -34,7 +36,7 @@ class TickLabels(pg.AxisItem):
     def __init__(self, box: PlotBox, dimension: int) -> None:
         super().__init__(("bottom", "left")[dimension], maxTickLength=0)
         self._box, self._dimension = box, dimension
-        self.setPen(Qt.PenStyle.NoPen)
+        self.setPen(pg.mkPen(None))
         self.setStyle(autoExpandTextSpace=False, autoReduceTextSpace=False, hideOverlappingLabels=30)
         self.linkToView(box)
 
@@ -101,7 +103,7 @@ class ChartCanvas(pg.GraphicsView):
         while len(self._rows) < len(chart.plots):
             self._add_row()
         self.chart, self.home_range = chart, home_x_range(chart)
-        tagged = set()
+        tagged: set[tuple[str, float | None]] = set()
         for box, plot in zip(self.boxes, chart.plots, strict=True):
             box.y_by_hand &= keep_zoom and box.plot.y_axis.label == plot.y_axis.label
             tags = {(mark.label, mark.x) for mark in plot.marks if mark.selects is not None}
@@ -124,7 +126,6 @@ class ChartCanvas(pg.GraphicsView):
     def set_tool(self, tool: Tool | None, armed: bool = False) -> None:
         """What a drag does with Shift held or, once armed, without."""
         self._tool, self._armed = tool, armed
-        self._restyle()
 
     # Zoom
 
@@ -138,7 +139,7 @@ class ChartCanvas(pg.GraphicsView):
         least = max(DEEPEST_ZOOM * (last - first), 0.01 if self.chart.x_axis.is_time else 1e-12 * abs(last))
         width = min(max(high - low, least), last - first)
         low = min(max((low + high - width) / 2, first), last - width)
-        self.x_range = (low, low + width)
+        self.x_range = (float(low), float(low + width))
         for box in self.boxes:
             box.setXRange(*self.x_range, padding=0)
             if not box.y_by_hand:
@@ -177,7 +178,7 @@ class ChartCanvas(pg.GraphicsView):
 
     def _restyle(self) -> None:
         for index, (box, x_labels, y_labels) in enumerate(self._rows):
-            box.ink, box.highlight, box.tool, box.armed = self._ink, self._highlight, self._tool, self._armed
+            box.ink, box.highlight = self._ink, self._highlight
             box.setVisible(index < len(self.chart.plots))
             y_labels.setVisible(index < len(self.chart.plots))
             x_labels.setVisible(index == len(self.chart.plots) - 1)
@@ -253,6 +254,12 @@ class ChartCanvas(pg.GraphicsView):
             box.set_cached(True)
 
     # The mouse
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        for box in self.boxes:
+            box.traces = self._tool is not None and (self._armed or shifted)
+        super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)

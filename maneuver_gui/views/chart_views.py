@@ -1,6 +1,8 @@
 """The tabs that show one chart, or a few, with little to operate."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from core.model.chart import Chart
@@ -16,7 +18,9 @@ from maneuver_gui.workspace import Workspace
 
 
 class ChartView(View):
-    empty = NO_RESULT
+    """One chart of the whole result."""
+
+    empty = "This result has nothing for this view."
 
     def __init__(self, workspace: Workspace) -> None:
         self.widget = ChartWidget(workspace)
@@ -25,25 +29,60 @@ class ChartView(View):
     def subject(self) -> tuple[Any, ...]:
         return (self.workspace.state.basis,)
 
-    def show_chart(self, chart: Chart | None, keep_zoom: bool) -> None:
+    def draw(
+        self,
+        needs: tuple[Any, ...],
+        describe: Callable[[], Chart | None],
+        candidates: tuple[int, ...] = (),
+        selectable: bool = True,
+    ) -> None:
+        event = self.workspace.selected_event if candidates else None
+
+        def work(_: Progress) -> Chart | None:
+            chart = describe()
+            return None if chart is None else with_candidates(chart, event, candidates, selectable)
+
+        self.prepare((*needs, event, candidates), work, self._show)
+
+    def _show(self, chart: Chart | None, keep_zoom: bool) -> None:
         self.widget.show_chart(chart, self.empty, keep_zoom)
 
 
 class BookView(View):
+    """Several charts, whose marks select candidates."""
+
     def __init__(self, workspace: Workspace) -> None:
         self.widget = ChartBook(workspace)
         super().__init__(workspace, self.widget)
+        self.select_candidates_on(self.widget.canvas)
 
-    def show_charts(self, made: tuple[Chart, ...], keep_zoom: bool) -> None:
+    def draw(
+        self,
+        needs: tuple[Any, ...],
+        describe: Callable[[Progress], tuple[Chart, ...]],
+        candidates: tuple[int, ...] = (),
+    ) -> None:
+        event = self.workspace.selected_event if candidates else None
+        self.widget.canvas.set_highlight(self.highlight)
+
+        def work(progress: Progress) -> list[Chart]:
+            return [with_candidates(chart, event, candidates) for chart in describe(progress)]
+
+        self.prepare((*needs, event, candidates), work, self._show)
+
+    def _show(self, made: list[Chart], keep_zoom: bool) -> None:
         self.widget.show_charts(made, NO_RESULT, keep_zoom)
 
 
 class CoverageView(ChartView):
     empty = "Open or drop an orbit and tracking data, then press Run."
 
+    def subject(self) -> tuple[Any, ...]:
+        return (self.workspace.serial,)
+
     def refresh(self) -> None:
         inputs = self.workspace.inputs
-        self.prepare((inputs,), lambda _: charts.coverage_chart(inputs), self.show_chart)
+        self.draw((inputs,), partial(charts.coverage_chart, inputs), self.shown_candidates, selectable=False)
 
 
 class ThrustView(ChartView):
@@ -57,44 +96,40 @@ class ThrustView(ChartView):
 
     def refresh(self) -> None:
         result, inputs, in_rtn = self.workspace.result, self.workspace.result_inputs, self.axes.currentData()
-        self.prepare(
-            (result, in_rtn),
-            lambda _: result and charts.thrust_chart(result, inputs, in_rtn),
-            self.show_chart,
-        )
+        if result is not None:
+            describe = partial(charts.thrust_chart, result, inputs, in_rtn)
+            self.draw((result, in_rtn), describe, self.singled_out, selectable=False)
 
 
 class ElementsView(ChartView):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.select_candidates_on(self.widget.canvas)
+
     def refresh(self) -> None:
-        result, event, chosen = self.workspace.result, self.workspace.selected_event, self.chosen
-        self.widget.canvas.set_highlight(self.highlight)
-
-        def work(_: Progress) -> Chart | None:
-            chart = result and charts.elements_chart(result)
-            return with_candidates(chart, event, chosen) if chart and event and event.detected else chart
-
-        self.prepare((result, event, chosen), work, self.show_chart)
+        if (result := self.workspace.result) is not None:
+            self.widget.canvas.set_highlight(self.highlight)
+            self.draw((result,), partial(charts.elements_chart, result), self.shown_candidates)
 
 
 class TimelineView(ChartView):
     """Its marks select events, so candidates are drawn as plain lines."""
 
     def refresh(self) -> None:
-        workspace = self.workspace
-        result, inputs, event = workspace.result, workspace.result_inputs, workspace.selected_event
-        chosen = () if event is None or self.chosen == (event.adopted,) else self.chosen
-        self.widget.canvas.set_highlight(Highlight(workspace.event_index))
+        result, inputs = self.workspace.result, self.workspace.result_inputs
+        self.widget.canvas.set_highlight(Highlight(self.workspace.event_index))
 
-        def work(_: Progress) -> Chart | None:
-            if (chart := result and charts.timeline_chart(result, inputs)) is None:
+        def describe() -> Chart | None:
+            if result is None or (chart := charts.timeline_chart(result, inputs)) is None:
                 return None
-            chart = replace(chart, caption=f"{chart.caption} Click a burn to open its landscape.")
-            return with_candidates(chart, event, chosen, selectable=False) if event else chart
+            return replace(chart, caption=f"Click a burn to open its landscape. {chart.caption}")
 
-        self.prepare((result, chosen and event, chosen), work, self.show_chart)
+        self.draw((result,), describe, self.singled_out, selectable=False)
 
 
 class ComparisonView(ChartView):
+    """Its marks select methods, so candidates are drawn as plain lines."""
+
     empty = "None of the methods compared has a landscape to mark the epochs on."
 
     def __init__(self, workspace: Workspace) -> None:
@@ -102,47 +137,35 @@ class ComparisonView(ChartView):
         self.widget.canvas.mark_selected.connect(workspace.show_compared)
 
     def subject(self) -> tuple[Any, ...]:
-        return (self.workspace.comparison,)
+        return self.workspace.result_inputs, self.workspace.comparison is None
 
     def refresh(self) -> None:
         comparison, shown = self.workspace.comparison, self.workspace.result
-        results = comparison.results if comparison else ()
-        self.widget.canvas.set_highlight(Highlight(results.index(shown) if shown in results else None))
-        self.prepare((), lambda _: comparison and charts.comparison_chart(comparison), self.show_chart)
+        if comparison is not None:
+            results = comparison.results
+            self.widget.canvas.set_highlight(Highlight(results.index(shown) if shown in results else None))
+            self.draw(
+                results, partial(charts.comparison_chart, comparison), self.singled_out, selectable=False
+            )
 
 
 class MapView(BookView):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
-        self.select_candidates_on(self.widget.canvas)
-
     def refresh(self) -> None:
         event, inputs, chosen = self.workspace.selected_event, self.workspace.result_inputs, self.chosen
-        self.widget.canvas.set_highlight(self.highlight)
-        self.prepare(
-            (event, chosen),
-            lambda _: charts.surface_charts(event, inputs, chosen) if event else (),
-            self.show_charts,
-        )
+        self.draw((event,), lambda _: charts.surface_charts(event, inputs, chosen) if event else (), chosen)
 
 
 class MethodChartsView(BookView):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
-        self.select_candidates_on(self.widget.canvas)
+    def subject(self) -> tuple[Any, ...]:
+        return (self.workspace.state.basis,)
 
     def refresh(self) -> None:
         own = self.workspace.result.charts if self.workspace.result else ()
-        self.widget.canvas.set_highlight(self.highlight)
-        self.prepare((own,), lambda _: own, self.show_charts)
+        self.draw((own,), lambda _: own, self.singled_out)
 
 
 class RelativeView(BookView):
     waiting = "Flying the candidates…"
-
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
-        self.select_candidates_on(self.widget.canvas)
 
     def refresh(self) -> None:
         workspace = self.workspace
@@ -151,14 +174,13 @@ class RelativeView(BookView):
             self.say(NO_RESULT)
             return
         event = workspace.selected_event
-        drawn = self.chosen
+        drawn = self.shown_candidates
         if event and len(drawn) < 2:
             drawn = tuple(sorted({*drawn, *contenders(event)}))
-        self.widget.canvas.set_highlight(self.highlight)
 
         def work(progress: Progress) -> tuple[Chart, ...]:
             from core.report.scene_relative import relative_charts
 
             return relative_charts(inputs, result, index, drawn, progress)
 
-        self.prepare((drawn, self.burns_of(drawn)), work, self.show_charts)
+        self.draw((drawn, self.burns_of(drawn)), work)

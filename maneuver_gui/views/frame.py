@@ -81,6 +81,7 @@ def fitted_y_range(plot: Plot, x_axis: Axis, x_range: Range, zoomed: bool) -> Ra
         return limits
     if plot.heat_map is not None:
         return _spread(axis, cell_edges(plot.heat_map.y), 0.0)
+    levels: list[float | None]
     levels = [mark.y for mark in plot.marks if mark.y is not None and mark.x is None and not zoomed]
     points = [mark for mark in plot.marks if mark.y is not None and mark.x is not None]
     levels += [mark.y for mark in points if x_range[0] <= scaled(x_axis, mark.x) <= x_range[1]]
@@ -117,7 +118,8 @@ def cell_edges(centres: Floats) -> Floats:
 
 
 def _heights(series: Series) -> list[Floats]:
-    heights = [series.y] if series.y_error is None else [series.y - series.y_error, series.y + series.y_error]
+    error = 0.0 if series.y_error is None else series.y_error
+    heights: list[Floats] = [series.y - error, series.y + error]
     if series.y_upper is not None:
         heights.append(series.y_upper)
     return [*heights, np.zeros(len(series.y))] if series.style == "bars" else heights

@@ -124,7 +124,9 @@ def _draw_scale(painter: QPainter, shown: Picture, lens: Lens, ink: Ink) -> QRec
 
 def _draw_labels(painter: QPainter, shown: Picture, lens: Lens, ink: Ink, taken: list[QRectF]) -> None:
     """The burns first. A label that finds no room is left out."""
-    labelled = [(arrow.label, lens.point(arrow.tip), ink.colour(arrow.colour)) for arrow in shown.arrows]
+    labelled = [
+        (arrow.label, lens.point(arrow.tip), ink.colour(arrow.colour)) for arrow in shown.arrows[::-1]
+    ]
     labelled += [(pin.label, lens.point(pin.point), QColor(ink.theme.border)) for pin in reversed(shown.pins)]
     taken += [QRectF(-5, -5, 10, 10).translated(at) for _, at, _ in labelled]
     for arrow in shown.arrows:

@@ -13,11 +13,12 @@ SAMPLE_PIXELS = 20
 GAP_PIXELS = 12
 LONGEST_LABEL_PIXELS = 220
 MOST_ROWS = 3
+FILL_OPACITIES = {"band": 0.24, "inner band": 0.45, "bars": 0.7}
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`style` is a series' style, or "upright" for a vertical line."""
+    """`style` is a series' style, "upright" for a vertical line, or "inner band" for a band on a band."""
 
     label: str
     style: str
@@ -37,7 +38,12 @@ def entries_by_plot(chart: Chart) -> list[list[Entry]]:
 
 
 def _entries(plot: Plot) -> Iterator[Entry]:
-    yield from (Entry(series.label, series.style, series.colour) for series in plot.series)
+    banded: set[int] = set()
+    for series in plot.series:
+        inner = series.style == "band" and series.colour in banded
+        yield Entry(series.label, "inner band" if inner else series.style, series.colour)
+        if series.style == "band":
+            banded.add(series.colour)
     yield from (Entry(mark.label, _style(mark), mark.colour) for mark in plot.marks if mark.selects is None)
 
 
@@ -115,8 +121,8 @@ def draw_key(painter: QPainter, title: str, entries: Sequence[Entry], corner: QP
 
 def _draw_sample(painter: QPainter, entry: Entry, centre: QPointF, ink: Ink) -> None:
     colour = ink.colour(entry.colour)
-    if entry.style in ("band", "bars"):
-        fill = ink.colour(entry.colour, 0.3 if entry.style == "band" else 0.7)
+    if entry.style in FILL_OPACITIES:
+        fill = ink.colour(entry.colour, FILL_OPACITIES[entry.style])
         painter.fillRect(QRectF(-6, -5, 12, 10).translated(centre), fill)
     elif entry.style == "points":
         draw_dot(painter, centre, 2.5, colour, pen(colour))

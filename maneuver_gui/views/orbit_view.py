@@ -53,9 +53,7 @@ class OrbitView(View):
         if result is None:
             self.say(NO_RESULT)
             return
-        event = workspace.selected_event
-        # Where no maneuver was found, a candidate is drawn only once the analyst asks for it.
-        drawn = self.chosen if event and (event.detected or self.chosen != (event.adopted,)) else ()
+        drawn = self.shown_candidates
 
         def work(progress: Progress) -> Scene:
             from core.report.scene_building import build_scene

@@ -2,20 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from core.model.arrays import Flags, Ints
-from core.model.chart import Chart, Mark, Plot, Series
+from core.model.arrays import Flags, Floats, Ints
+from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.result import Event
 from core.report.numbers import rank_mark
 from core.report.palette import GREY, TRUTH
+from maneuver_gui.views.frame import home_x_range
 
 EXCLUDED = "Excluded"
 
 
-def with_candidates(chart: Chart, event: Event, chosen: tuple[int, ...], selectable: bool = True) -> Chart:
-    """A line at each burn of the chosen candidates, through every plot against time."""
+def with_candidates(
+    chart: Chart, event: Event | None, chosen: tuple[int, ...], selectable: bool = True
+) -> Chart:
+    """A line at each burn of the chosen candidates that the chart does not mark. Its axis stays as it was."""
+    if event is None or not chart.x_axis.is_time:
+        return chart
+    marked = {mark.selects for plot in chart.plots for mark in plot.marks if selectable}
+    x_axis = replace(chart.x_axis, limits=home_x_range(chart))
     lines = tuple(
         Mark(
             rank_mark(index) if selectable else f"Candidate {rank_mark(index)}",
@@ -24,9 +32,30 @@ def with_candidates(chart: Chart, event: Event, chosen: tuple[int, ...], selecta
             selects=index if selectable else None,
         )
         for index in chosen
+        if index not in marked
         for burn in event.candidates[index].maneuvers
     )
-    return replace(chart, plots=tuple(replace(plot, marks=plot.marks + lines) for plot in chart.plots))
+    plots = tuple(replace(plot, marks=plot.marks + lines) for plot in chart.plots)
+    return replace(chart, x_axis=x_axis, plots=plots)
+
+
+def without_gaps(chart: Chart) -> Chart:
+    """Against the number of each time tag, so that a track of seconds among days can be seen."""
+    times_s = np.unique(np.concatenate([series.x for plot in chart.plots for series in plot.series]))
+
+    def number(time_s: Floats | float) -> Any:
+        return np.interp(time_s, times_s, np.arange(1.0, len(times_s) + 1), 0.5, len(times_s) + 0.5)
+
+    def renumbered(plot: Plot) -> Plot:
+        series = tuple(replace(each, x=number(each.x)) for each in plot.series)
+        marks = tuple(
+            replace(mark, x=number(mark.x), x_end=mark.x_end and number(mark.x_end)) if mark.x else mark
+            for mark in plot.marks
+        )
+        return replace(plot, series=series, marks=marks)
+
+    x_axis = Axis("Time tags, counted in order")
+    return replace(chart, x_axis=x_axis, plots=tuple(map(renumbered, chart.plots)))
 
 
 def laid_over(fits: list[tuple[str, int, Chart]]) -> Chart:
@@ -35,7 +64,7 @@ def laid_over(fits: list[tuple[str, int, Chart]]) -> Chart:
     plots = []
     for plot in first.plots:
         series = [replace(each, colour=GREY) for each in plot.series if not _is_data(each)]
-        for rank, (name, colour, chart) in reversed(list(enumerate(fits))):
+        for rank, (name, colour, chart) in enumerate(fits):
             same = next((other for other in chart.plots if other.y_axis.label == plot.y_axis.label), None)
             series += _recoloured(same, name, colour, underneath=rank > 0) if same else ()
         plots.append(replace(plot, series=tuple(series)))
@@ -68,7 +97,7 @@ def _is_data(series: Series) -> bool:
 def _recoloured(plot: Plot, name: str, colour: int, underneath: bool) -> Iterator[Series]:
     for series in filter(_is_data, plot.series):
         if series.style != "crosses":
-            yield replace(series, label=name, colour=colour)
+            yield replace(series, label=name, colour=colour, candidate=None if colour == GREY else colour)
         elif not underneath:
             yield series
 

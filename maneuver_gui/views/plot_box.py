@@ -1,6 +1,6 @@
 """One plot of a chart: it paints its data, and turns the mouse's gestures into signals."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -24,13 +24,12 @@ from maneuver_gui.views.mark_painter import (
 )
 from maneuver_gui.views.series_painter import draw_series, shown_points
 
-Tool = Literal["span", "lasso"]
 X, Y = 0, 1
 TICK_SPACING_PIXELS = (85, 24)
 
 
 class PlotBox(pg.ViewBox):
-    """Dragging pans, unless the `tool` is armed or Shift is held. The wheel zooms x, or y over the y axis."""
+    """Dragging pans, unless it `traces` an outline. The wheel zooms x, or y over the y axis."""
 
     clicked = Signal(object, QPointF, bool)  # this box, the pixel, and whether Ctrl was held
     traced = Signal(object, QPolygonF, bool)  # this box, the pixels dragged over, and whether the drag ended
@@ -44,8 +43,7 @@ class PlotBox(pg.ViewBox):
         self.x_axis = Axis("")
         self.highlight = Highlight()
         self.tagged = True
-        self.tool: Tool | None = None
-        self.armed = False
+        self.traces = False
         self.y_by_hand = False
         self.targets: list[Target] = []
         self._trace: QPolygonF | None = None
@@ -88,7 +86,9 @@ class PlotBox(pg.ViewBox):
         self.targets = draw_marks(painter, plot.marks, frame, ink, highlight, self.tagged)
 
     def _depth(self, series: Series) -> tuple[bool, ...]:
-        return series.style != "band", series.style == "dashed", self.highlight.holds(series.candidate)
+        chosen = self.highlight.holds(series.candidate)
+        selected = chosen and series.candidate == self.highlight.selected
+        return series.style != "band", series.style in ("dashed", "crosses"), chosen, selected
 
     def _draw_grid(self, painter: QPainter, frame: Frame) -> None:
         painter.setPen(pen(self.ink.theme.grid, 0))
@@ -146,11 +146,8 @@ class PlotBox(pg.ViewBox):
 
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
         if event.isStart():
-            shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-            by_tool = self.tool and axis is None and event.button() == Qt.MouseButton.LeftButton
-            self._trace = (
-                QPolygonF([QPointF(event.buttonDownPos())]) if by_tool and (self.armed or shifted) else None
-            )
+            traces = self.traces and axis is None and event.button() == Qt.MouseButton.LeftButton
+            self._trace = QPolygonF([QPointF(event.buttonDownPos())]) if traces else None
         if self._trace is not None:
             event.accept()
             self._trace.append(QPointF(event.pos()))

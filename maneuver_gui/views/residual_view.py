@@ -12,10 +12,10 @@ from core.model.observations import Kind
 from core.model.result import Residuals
 from core.report import charts
 from core.report.numbers import capitalized, rank_mark, significant
-from core.report.palette import ANNOUNCED
+from core.report.palette import GREY
 from maneuver_gui.views.chart_widget import ChartWidget
 from maneuver_gui.views.figure import Chooser
-from maneuver_gui.views.overlays import laid_over, with_candidates, with_exclusions
+from maneuver_gui.views.overlays import laid_over, with_candidates, with_exclusions, without_gaps
 from maneuver_gui.views.view import NO_RESULT, View
 from maneuver_gui.widgets.parts import button, column
 from maneuver_gui.workspace import Workspace
@@ -45,6 +45,10 @@ class ResidualView(View):
         self.fit = Chooser("Fit", "The residuals of the fit with the selected maneuver, or of one with none.")
         self.sensor = Chooser("Sensor", "Show one sensor alone.")
         self.kind = Chooser("Measurement", "Show one kind of measurement alone.")
+        self.close_gaps = button(
+            "Close gaps", self.refresh, "Space the observations evenly, so that short tracks can be seen."
+        )
+        self.close_gaps.setCheckable(True)
         self.lasso = button(
             "Lasso", self._arm, "Draw round observations to exclude them. Shift+drag does the same."
         )
@@ -54,7 +58,7 @@ class ResidualView(View):
             "Run again", workspace.run, "Fit without the excluded observations.", "primary"
         )
         self.widget.add_controls(
-            self.fit, self.sensor, self.kind, self.lasso, self.include_all, self.run_again
+            self.fit, self.sensor, self.kind, self.close_gaps, self.lasso, self.include_all, self.run_again
         )
         for chooser in (self.fit, self.sensor, self.kind):
             chooser.activated.connect(self.refresh)
@@ -92,11 +96,11 @@ class ResidualView(View):
             self.say(NO_RESIDUALS)
             return
         self.fit.offer({name: name for name in choices})
-        fits, event, chosen = choices[self.fit.currentText()], workspace.selected_event, self.chosen
+        fits, event, chosen = choices[self.fit.currentText()], workspace.selected_event, self.shown_candidates
         sensor, kind = (
             each.currentData() if self.shows_subject else None for each in (self.sensor, self.kind)
         )
-        excluded_ids = workspace.inputs.excluded_ids
+        excluded_ids, gaps_closed = workspace.inputs.excluded_ids, self.close_gaps.isChecked()
         self.include_all.setVisible(len(excluded_ids) > 0)
         self.run_again.setVisible(not np.array_equal(excluded_ids, workspace.result_inputs.excluded_ids))
         self.lasso.setVisible(self._can_exclude)
@@ -107,10 +111,11 @@ class ResidualView(View):
             drawn = _drawn(fits, sensor, kind)
             if (chart := drawn.against_time) is None:
                 return drawn
-            chart = with_candidates(chart, event, chosen) if event else chart
+            chart = with_candidates(chart, event, chosen)
+            chart = without_gaps(chart) if gaps_closed else chart
             return drawn._replace(against_time=with_exclusions(chart, excluded_ids))
 
-        self.prepare((fits, sensor, kind, chosen, workspace.inputs), work, self._show)
+        self.prepare((fits, sensor, kind, chosen, gaps_closed, workspace.inputs), work, self._show)
 
     def _fits(self) -> dict[str, tuple[Fit, ...]]:
         """What can be shown, under the words that choose it."""
@@ -128,7 +133,7 @@ class ResidualView(View):
         if not burnt and maneuvered and result.residuals is not None:
             burnt.append(Fit("With the adopted maneuver", 0, result.residuals))
         unburnt = result.residuals_unburnt or (None if maneuvered else result.residuals)
-        without = (Fit("With no maneuver", ANNOUNCED, unburnt),) if unburnt else ()
+        without = (Fit("With no maneuver", GREY, unburnt),) if unburnt else ()
         choices = {
             WITH: tuple(burnt),
             WITHOUT: without,
@@ -155,6 +160,7 @@ class ResidualView(View):
         for part, chart in zip(
             (self.histogram, self.quantiles), drawn.distributions or (None, None), strict=True
         ):
+            part.canvas.set_highlight(self.highlight)
             part.show_chart(chart, "Too few residuals.")
 
     def _arm(self) -> None:

@@ -22,8 +22,8 @@ def draw_series(painter: QPainter, series: Series, frame: Frame, ink: Ink, bold:
     x, y = frame.x.pixel(series.x), frame.y.pixel(series.y)
     rows = in_view(series, x, -EDGE_PIXELS, frame.width + EDGE_PIXELS)
     if series.y_error is not None:
-        ends = (frame.y.pixel(series.y + sign * series.y_error)[rows] for sign in (-1, 1))
-        _draw_error_bars(painter, x[rows], *ends, colour=ink.colour(series.colour, 0.6))
+        lower, upper = (frame.y.pixel(series.y + sign * series.y_error)[rows] for sign in (-1, 1))
+        _draw_error_bars(painter, x[rows], lower, upper, ink.colour(series.colour, 0.6))
     if series.style in SCATTERED:
         _draw_scattered(painter, series, x[rows], y[rows], frame, colour)
     elif series.style == "bars":

@@ -78,7 +78,11 @@ class ViewTabs(QTabWidget):
         run = workspace.state.basis
         new_run, self._run = run is not self._run, run
         new_event, self._event_index = workspace.event_index != self._event_index, workspace.event_index
-        if not offered[current] or (new_run and (current is self.coverage or self._is_new_kind(offered))):
+        if (
+            not isinstance(current, View)
+            or not offered[current]
+            or (new_run and (current is self.coverage or self._is_new_kind(offered)))
+        ):
             current = next(page for page, is_offered in offered.items() if is_offered)
         elif new_event and not new_run and current is self.timeline:
             current = self._page_of_event()

@@ -43,6 +43,18 @@ class View(Panel):
         )
 
     @property
+    def singled_out(self) -> tuple[int, ...]:
+        """The chosen candidates, unless the analyst has left the selection on the answer."""
+        event = self.workspace.selected_event
+        return () if event is None or self.chosen == (event.adopted,) else self.chosen
+
+    @property
+    def shown_candidates(self) -> tuple[int, ...]:
+        """Where no maneuver was found, a candidate is drawn only once the analyst asks for it."""
+        event = self.workspace.selected_event
+        return self.chosen if event and event.detected else self.singled_out
+
+    @property
     def shows_subject(self) -> bool:
         return self.subject() == self._subject
 
