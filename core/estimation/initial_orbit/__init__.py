@@ -112,7 +112,7 @@ def _later_tracks(seen: Observations, window: Sightlines) -> list[Flags]:
 
 def _is_settled(hypotheses: list[Hypothesis]) -> bool:
     best = hypotheses[0]
-    span_s = np.ptp(best.arc.model.observations.time_s)
+    span_s = float(np.ptp(best.arc.model.observations.time_s))
     return len(hypotheses) == 1 and _track_count(best) >= _CONVINCING_TRACKS and span_s >= _CONVINCING_SPAN_S
 
 

@@ -69,7 +69,8 @@ class Arc:
     progress: Progress
 
     def orbit(self, elements: Floats) -> Orbit:
-        return Orbit(self.epoch_s, *np.split(state_of(from_equinoctial(elements)), 2))
+        state = state_of(from_equinoctial(elements))
+        return Orbit(self.epoch_s, state[:3], state[3:])
 
     def fly(self, elements: Floats, partials: bool = True) -> Trajectory:
         if not math.hypot(*elements[1:3]) < GREATEST_ECCENTRICITY:
