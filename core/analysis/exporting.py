@@ -8,19 +8,21 @@ from pathlib import Path
 
 from core.earth.constants import DAY_S
 from core.formats.files import check_writable, write_atomically
+from core.model.chart import Table
 from core.model.errors import AnalysisError, InputError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
 from core.model.result import Candidate, Comparison, Result
 from core.model.studies import MonteCarlo
 from core.report.json_result import result_json
-from core.report.rivals import leading_event
+from core.report.rivals import leading_event, rival_minima
 from core.report.settings import ReportSettings
 from core.report.spreadsheets import result_sheets
 
 Destination = str | PathLike[str]
 
 _PREDICTED_S = 3 * DAY_S
+_MOST_PASSES = 8
 _PLAIN = ReportSettings()
 
 
@@ -40,14 +42,7 @@ def write_report(
     from core.report.pdf.typesetting import typeset
 
     check_writable(path)
-    advice = None
-    if "rivals" in settings.sections and (event := leading_event(result)) is not None:
-        from core.analysis.advice import advice_table, advise
-
-        try:
-            advice = advice_table(advise(inputs, result, event, progress=progress.part(0, 0.15)))
-        except AnalysisError as error:
-            advice = str(error)
+    advice = _advice(inputs, result, progress.part(0, 0.15)) if "rivals" in settings.sections else None
     findings = Findings(inputs, result, comparison, notes, advice)
     document = analysis_document(findings, settings, progress.part(0.15, 0.3))
     write_atomically(path, typeset(document, settings, progress.part(0.3, 1)))
@@ -162,6 +157,24 @@ def default_until_s(result: Result, candidate: Candidate | None = None) -> float
     if orbit is None and result.elements is not None:
         ends_s += result.elements.time_s[-1:].tolist()
     return max(ends_s, default=0.0) + _PREDICTED_S
+
+
+def _advice(inputs: Inputs, result: Result, progress: Progress) -> Table | str | None:
+    """The passes that would tell the last event's rivals apart, or why there are none."""
+    index = leading_event(result)
+    if index is None or not result.events[index].detected or not rival_minima(result.events[index]):
+        return None
+    if not len(inputs.observations):
+        return "No sensor is loaded, so no pass can be advised. Later or denser data may settle it."
+    from core.analysis.advice import advice_table, advise
+
+    try:
+        passes = advise(inputs, result, index, progress=progress)
+    except AnalysisError as error:
+        return f"No pass can be advised. {error}"
+    if not passes:
+        return "None of the loaded sensors has a pass soon after the data that would tell the rivals apart."
+    return advice_table(passes[:_MOST_PASSES])
 
 
 def _write_text(path: Destination, text: str) -> None:

@@ -119,7 +119,7 @@ def _print(analysis: "Analysis", result: Result) -> None:
     say(verdict(result))
     events = result.detected_events
     if len(events) == 1 and events[0].answer.effect is not None:
-        say(describe_effect(events[0].answer.effect))
+        say(describe_effect(events[0].answer.effect, events[0].answer.maneuvers))
     if events and result.pattern is not None:
         say(describe_pattern(result.pattern))
     for caution in cautions(result):

@@ -7,6 +7,7 @@ from typing import Any
 from core.methods.registry import METHODS, method_named
 from core.model.errors import InputError
 from core.model.options import Method, Option
+from core.report.command_line import option_value
 
 _PREFIX = "option_"
 
@@ -71,17 +72,9 @@ def allowed_values(option: Option) -> str:
     return f"{bounds} {option.unit}".strip()
 
 
-def default_value(option: Option) -> str:
-    if option.default is None or option.default == "":
-        return "not set"
-    if isinstance(option.default, bool):
-        return "on" if option.default else "off"
-    return option.default if isinstance(option.default, str) else f"{option.default:g} {option.unit}".strip()
-
-
 def _settings(option: Option) -> dict[str, Any]:
     values = "" if option.type is bool else f"{allowed_values(option)}; "
-    described = f"{option.help.rstrip('.')} ({values}default {default_value(option)})"
+    described = f"{option.help.rstrip('.')} ({values}default {option_value(option, option.default)})"
     settings: dict[str, Any] = {"dest": _PREFIX + option.name, "help": described.replace("%", "%%")}
     if option.type is bool:
         return settings | {"action": argparse.BooleanOptionalAction}

@@ -122,6 +122,7 @@ class Event:
     notes: tuple[str, ...] = ()
     adopted: int = 0
     adoption_note: str = ""
+    reweighed: bool = False  # the analyst changed `prior` after the run
 
     @property
     def detected(self) -> bool:

@@ -32,7 +32,8 @@ def fitted_ephemeris(inputs: Inputs, result: Result, progress: Progress) -> Ephe
     waypoints = _waypoints(result)
     if not waypoints or (inputs.element_sets is not None and result.residuals is None):
         raise InputError(
-            f"Method {result.method} fits no trajectory to these data", "Export a prediction or an OPM instead."
+            f"Method {result.method} fits no trajectory to these data",
+            "Export a prediction or an OPM instead.",
         )
     burns = result.maneuvers
     edges_s = {edge_s for burn in burns for edge_s in _edges_s(burn)}
@@ -92,7 +93,10 @@ def _waypoints(result: Result) -> list[Orbit]:
     known += [event.answer.orbit_before for event in events if event.answer.orbit_before]
     # An orbit exactly at an impulse could be from either side of it.
     impulses_s = {burn.epoch_s for burn in result.maneuvers}
-    latest = [result.orbit, *(event.answer.orbit for event in events if event.adopted or not result.waypoints)]
+    latest = [
+        result.orbit,
+        *(event.answer.orbit for event in events if event.adopted or not result.waypoints),
+    ]
     known += [orbit for orbit in latest if orbit and orbit.epoch_s not in impulses_s]
     by_time = {round(orbit.epoch_s, 3): orbit for orbit in known}
     return [by_time[time_s] for time_s in sorted(by_time)]
@@ -104,7 +108,9 @@ def _smoothed_orbits(result: Result) -> list[Orbit]:
     smoothed = result.thrust.smoothed
     _, rows = np.unique(smoothed.time_s // _THRUST_WAYPOINT_S, return_index=True)
     return [
-        Orbit(float(smoothed.time_s[k]), smoothed.position_m[k], smoothed.velocity_m_s[k], None, last.spacecraft)
+        Orbit(
+            float(smoothed.time_s[k]), smoothed.position_m[k], smoothed.velocity_m_s[k], None, last.spacecraft
+        )
         for k in rows
     ]
 
@@ -117,7 +123,14 @@ def _between(ends: list[Orbit], time_s: Floats, before: Flags, result: Result, p
     flown = []
     for orbit in ends:
         flight = propagate(
-            orbit, time_s[0], time_s[-1], result.forces, burns=burns, thrust=thrust, partials=False, progress=progress
+            orbit,
+            time_s[0],
+            time_s[-1],
+            result.forces,
+            burns=burns,
+            thrust=thrust,
+            partials=False,
+            progress=progress,
         )
         flown.append(np.where(before[:, None], flight.states(time_s, True), flight.states(time_s)))
     if len(ends) == 1:

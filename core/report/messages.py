@@ -1,4 +1,4 @@
-"""A result as the messages that other orbit tools read: OPM, OEM and TLE. Each carries the verdict's doubts."""
+"""A result as messages for other orbit tools: OPM, OEM and TLE. Each carries the verdict's doubts."""
 
 import math
 from dataclasses import replace
@@ -25,7 +25,17 @@ _LEAD_S = 60.0  # a propagator may miss a burn at the very instant that it start
 _LONGEST_PREDICTION_DAYS = 366
 _TLE_TICK_S = 0.864  # an epoch that a TLE's eight decimals of a day hold exactly
 _ASCII = str.maketrans(
-    {"±": "+/-", "σ": " sigma", "Δ": "delta-", "µ": "u", "²": "2", "°": " deg", "×": "x", "″": " arcsec", "−": "-"}
+    {
+        "±": "+/-",
+        "σ": " sigma",
+        "Δ": "delta-",
+        "µ": "u",
+        "²": "2",
+        "°": " deg",
+        "×": "x",
+        "″": " arcsec",
+        "−": "-",
+    }
     | {chr(ord("①") + index): f"({index + 1})" for index in range(20)}
 )
 

@@ -14,6 +14,7 @@ from core.model.result import Maneuver
 UNKNOWN = "n/a"
 
 AXES = ("radial", "transverse", "normal")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -34,9 +35,10 @@ def acceleration_unit(size_m_s2: float) -> Unit:
     return Unit("mm/s²", 1e3) if abs(size_m_s2) >= 1e-3 else Unit("µm/s²", 1e6)
 
 
-def residual_unit(kind: Kind) -> Unit:
+def residual_unit(kind: Kind, noise_si: float = 0.0) -> Unit:
     if kind.is_angle:
-        return Unit("arcsec", math.degrees(3600.0))
+        coarse = noise_si > math.radians(0.02)  # as a radar's angles are
+        return Unit("°", math.degrees(1.0)) if coarse else Unit("arcsec", math.degrees(3600.0))
     return Unit("m/s" if kind is Kind.RANGE_RATE else "m", 1.0)
 
 
@@ -48,6 +50,14 @@ def significant(value: float, digits: int = 3) -> str:
     if not 1e-5 <= abs(value) < 1e9:
         return f"{value:.{digits - 1}e}"
     return _fixed(value, _decimals(value, digits))
+
+
+def signed(value: float) -> str:
+    """A change, to two digits: as "+0.047" or "-1.2×10⁻⁶"."""
+    if value == 0 or not math.isfinite(value) or abs(value) >= 1e-3:
+        return "+" * (value > 0) + significant(value, 2)
+    mantissa, exponent = f"{value:+.1e}".split("e")
+    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
 def plus_minus(value: float, sigma: float | None) -> str:
@@ -65,6 +75,11 @@ def in_unit(value_si: float, sigma_si: float | None, unit: Unit) -> str:
 
 def speed(m_s: float, sigma: float | None = None) -> str:
     return _named(m_s, sigma, speed_unit(m_s))
+
+
+def rough_speed(m_s: float) -> str:
+    unit = speed_unit(m_s)
+    return f"{significant(m_s * unit.per_si, 2)} {unit.name}"
 
 
 def length(m: float, sigma: float | None = None) -> str:

@@ -10,7 +10,9 @@ from core.model.arrays import Floats
 from core.model.chart import Table
 from core.model.orbit import Orbit
 from core.model.result import Candidate
-from core.report.numbers import UNKNOWN, iso_stamps, significant
+from core.report.numbers import UNKNOWN, iso_stamps, significant, utc
+
+LAST = "At the last observation"
 
 _STATE_NAMES = ("x", "y", "z", "vx", "vy", "vz")
 
@@ -21,9 +23,9 @@ def orbits_table(candidate: Candidate) -> Table:
 
 def candidate_orbits(candidate: Candidate) -> dict[str, Orbit]:
     named = {
-        "Before": candidate.orbit_before,
-        "After": candidate.orbit_after,
-        "At the last observation": candidate.orbit,
+        "Before the maneuver": candidate.orbit_before,
+        "After the maneuver": candidate.orbit_after,
+        LAST: candidate.orbit,
     }
     return {name: orbit for name, orbit in named.items() if orbit is not None}
 
@@ -43,6 +45,13 @@ def covariance_table(title: str, covariance: Floats) -> Table:
     return Table(f"{title} (GCRF; m and m/s)", ("", *_STATE_NAMES), rows)
 
 
+def describe_prior(orbit: Orbit) -> str:
+    if orbit.covariance is None:
+        return f"At {utc(orbit.epoch_s)} UTC, with no covariance."
+    position, velocity = _sigmas(orbit, orbit.covariance)
+    return f"At {utc(orbit.epoch_s)} UTC; 1σ along R, T and N: {position} m and {velocity} mm/s."
+
+
 def _described(orbit: Orbit) -> dict[str, str]:
     elements = osculating(orbit.state)
     cells = {"Epoch (UTC)": iso_stamps(np.array([orbit.epoch_s]))[0]}
@@ -60,8 +69,15 @@ def _described(orbit: Orbit) -> dict[str, str]:
         "Period (min)": f"{period_s(orbit.state) / 60:.4f}",
     }
     if orbit.covariance is not None:
-        axes = np.kron(np.eye(2), rtn_axes(orbit.state))
-        sigmas = np.sqrt(np.abs(np.diag(axes.T @ orbit.covariance @ axes)))
-        cells["Position 1σ: R, T, N (m)"] = ", ".join(significant(sigma, 2) for sigma in sigmas[:3])
-        cells["Velocity 1σ: R, T, N (mm/s)"] = ", ".join(significant(1e3 * sigma, 2) for sigma in sigmas[3:])
+        cells["Position 1σ: R, T, N (m)"], cells["Velocity 1σ: R, T, N (mm/s)"] = _sigmas(
+            orbit, orbit.covariance
+        )
     return cells
+
+
+def _sigmas(orbit: Orbit, covariance: Floats) -> tuple[str, str]:
+    """Along R, T and N: of the position in m, and of the velocity in mm/s."""
+    axes = np.kron(np.eye(2), rtn_axes(orbit.state))
+    sigmas = np.sqrt(np.abs(np.diag(axes.T @ covariance @ axes))) * np.repeat([1, 1e3], 3)
+    texts = [significant(sigma, 2) for sigma in sigmas]
+    return ", ".join(texts[:3]), ", ".join(texts[3:])

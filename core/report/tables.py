@@ -1,19 +1,23 @@
 """A result's tables, rounded and worded once for the terminal, the window and the PDF."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
 
 from core.model.chart import Table
 from core.model.inputs import Inputs
+from core.model.observations import Sensor
 from core.model.orbit import Burn
 from core.model.result import Comparison, Event, Maneuver, Residuals, Result
+from core.model.thrust import ThrustHistory
 from core.report import numbers
 from core.report.numbers import UNKNOWN, capitalized, duration, in_unit, percent, significant, speed, utc
 from core.report.rivals import EXPLANATION_NAMES
 from core.report.statistics import lag_one_correlation, residual_groups, result_wrms, rms
 
+_ARCSEC = np.degrees(3600.0)
 _SIGMA_NOTE = "Uncertainties are 1σ. R, T and N are radial, transverse and normal."
 
 
@@ -101,7 +105,7 @@ def comparison_table(comparison: Comparison) -> Table:
 def residual_statistics_table(residuals: Residuals) -> Table:
     rows = []
     for sensor, kind, group in residual_groups(residuals):
-        unit = numbers.residual_unit(kind)
+        unit = numbers.residual_unit(kind, float(residuals.sigma[group].min()))
         kept = group & residuals.kept
         values, weighted = residuals.value[kept], residuals.value[kept] / residuals.sigma[kept]
         sizes = (np.mean(values) if len(values) else np.nan, rms(values), rms(residuals.sigma[group]))
@@ -160,6 +164,32 @@ def sources_table(inputs: Inputs) -> Table:
     return Table("Input files", ("File", "Format", "SHA-256"), rows)
 
 
+def sensors_table(inputs: Inputs) -> Table:
+    """The sensors that the included observations came from or through."""
+    seen = inputs.included_observations()
+    used = {seen.sensor_names[index] for index in np.union1d(seen.sensor, seen.transmitter) if index >= 0}
+    rows = tuple(
+        (sensor.name, _site(sensor), _noise(sensor), _treatment(sensor))
+        for sensor in inputs.sensors
+        if sensor.name in used
+    )
+    return Table("Sensors", ("Sensor", "Site (WGS 84)", "Noise (1σ)", "Bias priors and corrections"), rows)
+
+
+def thrust_table(thrust: ThrustHistory) -> Table:
+    """One row for each span of thrust."""
+    rows = []
+    # The total is known at the time tags only, so it is read while coasting, midway between spans.
+    coasting_s = [(earlier[1] + later[0]) / 2 for earlier, later in pairwise(thrust.spans_s)]
+    totals_m_s = np.interp([*coasting_s, np.inf], thrust.smoothed.time_s, thrust.accumulated_dv_m_s)
+    for (start_s, end_s), dv_m_s in zip(thrust.spans_s, np.diff(totals_m_s, prepend=0.0), strict=False):
+        lasting_s = end_s - start_s
+        mean = numbers.acceleration(dv_m_s / lasting_s) if lasting_s > 0 else UNKNOWN
+        rows.append((utc(start_s, 120), utc(end_s, 120), duration(lasting_s), speed(dv_m_s), mean))
+    header = ("Start (UTC)", "End (UTC)", "Length", "Δv", "Mean acceleration")
+    return Table("Spans of thrust", header, tuple(rows), "Thrust may go on before and after the data.")
+
+
 def announced_table(result: Result, inputs: Inputs) -> Table:
     """Each announced burn, and each true one of a simulation, beside the estimate nearest in time."""
     known = [("Announced", burn) for burn in inputs.announced]
@@ -184,6 +214,35 @@ def announced_table(result: Result, inputs: Inputs) -> Table:
     header = ("Burn", "Epoch (UTC)", "Length", *(f"{axis} ({unit.name})" for axis in "RTN"), "Difference")
     kinds = numbers.listed(sorted({label.lower() for label, _ in known}))
     return Table(capitalized(f"{kinds} burns beside the estimate".strip()), header, tuple(rows))
+
+
+def _site(sensor: Sensor) -> str:
+    if (site := sensor.site) is None:
+        return "in orbit"
+    north, east = np.degrees([site.latitude_rad, site.longitude_rad])
+    place = f"{abs(north):.5f}° {'NS'[int(north < 0)]}, {abs(east):.5f}° {'EW'[int(east < 0)]}"
+    return f"{place}, {site.height_m:.0f} m"
+
+
+def _noise(sensor: Sensor) -> str:
+    stated = (
+        (sensor.sigma_angle_rad, _ARCSEC, "″"),
+        (sensor.sigma_range_m, 1.0, " m"),
+        (sensor.sigma_range_rate_m_s, 1.0, " m/s"),
+    )
+    return ", ".join(f"{sigma * scale:g}{unit}" for sigma, scale, unit in stated if sigma)
+
+
+def _treatment(sensor: Sensor) -> str:
+    biases = (
+        ("range", sensor.bias_range_m, sensor.sigma_bias_range_m, " m"),
+        ("range rate", sensor.bias_range_rate_m_s, sensor.sigma_bias_range_rate_m_s, " m/s"),
+        ("angles", 0.0, sensor.sigma_bias_angle_rad * _ARCSEC, "″"),
+        ("clock", sensor.bias_time_s, sensor.sigma_bias_time_s, " s"),
+    )
+    said = [f"{name} {bias:g} ± {sigma:g}{unit}" for name, bias, sigma, unit in biases if bias or sigma]
+    said += ["star-referenced"] * bool(sensor.star_referenced) + ["troposphere"] * sensor.raw_atmosphere
+    return ", ".join(said) or "none"
 
 
 def _length(burn: Burn) -> str:

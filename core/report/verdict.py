@@ -1,5 +1,8 @@
 """A result in words that claim no more than the data show."""
 
+from collections.abc import Sequence
+from typing import Literal
+
 import numpy as np
 
 from core.earth.constants import DAY_S
@@ -10,6 +13,8 @@ from core.model.thrust import ThrustHistory
 from core.report import numbers
 from core.report.numbers import capitalized, counted, duration, listed, percent, rank_mark, speed, utc
 from core.report.rivals import EXPLANATION_NAMES, rival_minima, tied_explanations, ties
+
+Firmness = Literal["firm", "doubtful", "failed"]
 
 SURE = 0.9
 _STATUS_MEANINGS = {
@@ -38,13 +43,40 @@ def cautions(result: Result) -> tuple[str, ...]:
     if result.error_scale > 1.05 and not any("widened" in warning for warning in said):
         said.append(f"The error bars were widened {result.error_scale:.1f} times to match the residuals.")
     for event in result.detected_events:
+        if event.reweighed:
+            said.append(
+                "The probabilities rest on what the analyst assumed of the burn, not on the data alone."
+            )
         if event.adopted:
             note = f" Note: {event.adoption_note}" if event.adoption_note else ""
             said.append(
                 f"The analyst adopted {rank_mark(event.adopted)}, {describe_candidate(event.answer)}, "
                 f"over the method's choice, {describe_candidate(event.candidates[0])}.{note}"
             )
-    return tuple(said)
+    return tuple(dict.fromkeys(said))
+
+
+def firmness(result: Result) -> Firmness:
+    """Firm only when nothing in the verdict is in doubt."""
+    if not result.explained:
+        return "failed"
+    events = result.detected_events
+    if not events:
+        thrusting = result.thrust is not None and bool(result.thrust.spans_s)
+        chance = result.maneuver_probability if thrusting else 1 - result.maneuver_probability
+        return "firm" if chance >= SURE else "doubtful"
+    chances = [*(event.probability for event in events), *(burn.probability for burn in result.maneuvers)]
+    doubted = any(event.status != "confirmed" or tied_explanations(event) for event in events)
+    return "doubtful" if doubted or min(chances) < SURE else "firm"
+
+
+def describe_sensitivity(result: Result) -> str:
+    smallest = result.smallest_visible_m_s
+    if smallest is None:
+        return f"Method {result.method} does not say how small a burn these data would have shown."
+    if not np.isfinite(smallest):
+        return "These data could have missed a burn of any size."
+    return f"The smallest burn that these data would have shown is about {numbers.rough_speed(smallest)}."
 
 
 def describe_candidate(candidate: Candidate) -> str:
@@ -61,25 +93,30 @@ def describe_epoch(burn: Maneuver) -> str:
     return f"{utc(burn.epoch_s, burn.sigma_epoch_s)} UTC ± {duration(burn.sigma_epoch_s)}"
 
 
-def describe_effect(effect: Effect) -> str:
-    def signed(value: float, text: str) -> str:
-        return ("+" if value > 0 else "") + text
-
+def describe_effect(effect: Effect, burns: Sequence[Maneuver] = ()) -> str:
+    """Given the burns, a change that rests on components within their own 2σ is not quoted."""
+    clear = [np.abs(burn.dv_rtn_m_s) > 2 * burn.sigma_dv_rtn_m_s for burn in burns]
+    radial, transverse, normal = np.any(clear, axis=0) if clear else (True, True, True)
+    rise = "+" * (effect.semi_major_axis_m > 0) + numbers.length(effect.semi_major_axis_m)
     changes = [
-        "semi-major axis " + signed(effect.semi_major_axis_m, numbers.length(effect.semi_major_axis_m)),
-        f"eccentricity {effect.eccentricity:+.1e}",
-        f"inclination {np.degrees(effect.inclination_rad):+.2g}°",
+        ("semi-major axis", rise, transverse),
+        ("eccentricity", numbers.signed(effect.eccentricity), radial or transverse),
+        ("inclination", f"{numbers.signed(np.degrees(effect.inclination_rad))}°", normal),
     ]
     if effect.longitude_drift_rad_s is not None:
-        changes.append(f"longitude drift {np.degrees(effect.longitude_drift_rad_s) * DAY_S:+.2g}°/day")
-    return f"{capitalized(effect.label)}: {', '.join(changes)}."
+        drift = numbers.signed(np.degrees(effect.longitude_drift_rad_s) * DAY_S)
+        changes.append(("longitude drift", f"{drift}°/day", transverse))
+    measured = ", ".join(f"{name} {change}" for name, change, is_clear in changes if is_clear)
+    unclear = listed([name for name, _, is_clear in changes if not is_clear])
+    clauses = filter(None, [measured, unclear and f"no clear change in {unclear}"])
+    return f"{capitalized(effect.label)}: {'; '.join(clauses)}."
 
 
 def describe_pattern(pattern: Pattern) -> str:
     habit = [f"every {duration(pattern.usual_interval_s)}"] if pattern.usual_interval_s else []
-    habit += [f"by {_rough_speed(pattern.usual_size_m_s)}"] if pattern.usual_size_m_s else []
+    habit += [f"by {numbers.rough_speed(pattern.usual_size_m_s)}"] if pattern.usual_size_m_s else []
     sentences = [f"It usually maneuvers {' '.join(habit)}."] if habit else []
-    sentences.append(f"The maneuvers found add up to {_rough_speed(pattern.dv_per_year_m_s)} a year.")
+    sentences.append(f"The maneuvers found add up to {numbers.rough_speed(pattern.dv_per_year_m_s)} a year.")
     if pattern.next_due_s is not None:
         sentences.append(f"At that rhythm the next falls around {numbers.utc_date(pattern.next_due_s)}.")
     if count := len(pattern.unusual):
@@ -120,12 +157,7 @@ def _nothing_found(result: Result) -> str:
         opening = f"No maneuver found, the satellite is coasting: {chance}."
     else:
         opening = f"No maneuver found: {chance}."
-    smallest = result.smallest_visible_m_s
-    if smallest is None:
-        return opening
-    if not np.isfinite(smallest):
-        return f"{opening} These data could have missed a burn of any size."
-    return f"{opening} The smallest burn that these data would have shown is about {_rough_speed(smallest)}."
+    return opening if result.smallest_visible_m_s is None else f"{opening} {describe_sensitivity(result)}"
 
 
 def _one_event(event: Event) -> str:
@@ -207,11 +239,7 @@ def _direction(burn: Maneuver) -> str:
     ]
     if not clear:
         return "in an uncertain direction"
-    names = [("negative " if burn.dv_rtn_m_s[k] < 0 else "") + numbers.AXES[k] for k in clear]
+    plus = "positive " if np.any(burn.dv_rtn_m_s[clear] < 0) else ""
+    names = [("negative " if burn.dv_rtn_m_s[k] < 0 else plus) + numbers.AXES[k] for k in clear]
     share = np.linalg.norm(parts[clear]) / burn.size_m_s
     return ("" if share > 0.95 else "mostly " if share > 0.7 else "partly ") + listed(names)
-
-
-def _rough_speed(m_s: float) -> str:
-    unit = numbers.speed_unit(m_s)
-    return f"{numbers.significant(m_s * unit.per_si, 2)} {unit.name}"

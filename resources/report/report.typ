@@ -72,13 +72,19 @@
   ..rows.map(((name, statement)) => (text(fill: faint, name), statement)).flatten(),
 ))
 
+#let figures(data, column) = if data.numeric.at(column) { "tabular" } else { "proportional" }
+
+// Words that follow a column of numbers stand clear of it.
+#let lead-in(data, x) = if x > 1 and data.numeric.at(x - 1) and not data.numeric.at(x) { 7pt } else { 0pt }
+
 // Spare width is shared out. With none to spare the type is smaller, and then the widest columns wrap.
 #let column-widths(data, inset, size) = {
   let natural = range(data.header.len()).map(column => {
     let longest = data.rows.map(row => row.at(column)).sorted(key: cell => -cell.len())
-    let cells = longest.slice(0, calc.min(longest.len(), 12)).map(cell => text(size: size, cell))
+    let cells = longest.slice(0, calc.min(longest.len(), 12))
+      .map(cell => text(size: size, number-width: figures(data, column), cell))
     let header = text(size: size, weight: 600, data.header.at(column))
-    2 * inset + 0.5pt + calc.max(..(header, ..cells).map(cell => measure(cell).width))
+    2 * inset + lead-in(data, column) + 0.5pt + calc.max(..(header, ..cells).map(cell => measure(cell).width))
   })
   let spare = text-width - natural.sum()
   if spare >= 0pt { return (true, natural.map(width => width + spare / natural.len())) }
@@ -91,7 +97,6 @@
 }
 
 #let data-table(data) = {
-  set text(number-width: "tabular")
   if data.title != "" { heading(level: 2, bookmarked: false, data.title) }
   context {
     let (inset, size) = (4pt, 7.8pt)
@@ -100,16 +105,16 @@
       (inset, size) = (3pt, 6.9pt)
       widths = column-widths(data, inset, size).last()
     }
-    // Words that follow a column of numbers stand clear of it.
-    let after-numbers(x) = x > 0 and data.numeric.at(x - 1) and not data.numeric.at(x) and fits
     set text(size: size)
     block(above: 6pt, below: 5pt, breakable: data.rows.len() > 10, sticky: data.caption != "", table(
       columns: widths,
-      inset: (x, _) => (left: inset, right: inset, y: 3.6pt),
+      inset: (x, _) => (left: inset + lead-in(data, x), right: inset, y: 3.6pt),
       align: (x, y) => (if data.numeric.at(x) and x > 0 { right } else { left }) + (if y == 0 { bottom } else { top }),
       stroke: (_, y) => (bottom: if y == 0 { 0.6pt + faint } else { 0.4pt + hairline }),
       table.header(..data.header.map(name => text(weight: 600, name))),
-      ..data.rows.flatten().map(cell => table.cell(breakable: cell.len() > 400, cell)),
+      ..data.rows.map(row => row.enumerate().map(((x, cell)) => table.cell(
+        breakable: cell.len() > 400, text(number-width: figures(data, x), cell),
+      ))).flatten(),
     ))
   }
   block(above: 5pt, below: 9pt, if data.caption != "" { small(data.caption) })

@@ -1,7 +1,13 @@
 """Every chart, described once as data. A function gives None when there is nothing to draw."""
 
 from core.report.charts.history import coverage_chart, elements_chart, timeline_chart
-from core.report.charts.landscape import comparison_chart, landscape_chart, landscape_readout, surface_charts
+from core.report.charts.landscape import (
+    comparison_chart,
+    landscape_chart,
+    landscape_readout,
+    surface_charts,
+    with_detail,
+)
 from core.report.charts.residuals import residual_chart, residual_distribution_charts
 from core.report.charts.thrust import thrust_chart
 
@@ -16,4 +22,5 @@ __all__ = [
     "surface_charts",
     "thrust_chart",
     "timeline_chart",
+    "with_detail",
 ]

@@ -30,7 +30,9 @@ def elements_chart(result: Result) -> Chart | None:
     for label, values in columns.items():
         plots.append(Plot(Axis(label), (Series(label.split(" (")[0], elements.time_s, values),), burns))
         burns = tuple(replace(mark, label="") for mark in burns)
-    return Chart("Mean elements", TIME_AXIS, tuple(plots), "The mean elements across the arc.")
+    return Chart(
+        "Mean elements", TIME_AXIS, tuple(plots), "Vertical lines mark the burns found." * bool(burns)
+    )
 
 
 def timeline_chart(result: Result, inputs: Inputs | None = None) -> Chart | None:

@@ -75,7 +75,7 @@ def _kind_plot(residuals: Residuals, kind: Kind, rows: Flags) -> Plot:
     """In the measurement's own unit where one band of noise fits every row, and in sigmas otherwise."""
     sigma = residuals.sigma[rows]
     if sigma.max() <= 1.05 * sigma.min():
-        unit = residual_unit(kind)
+        unit = residual_unit(kind, float(sigma.min()))
         unit_name, values, one_sigma = unit.name, residuals.value * unit.per_si, sigma.mean() * unit.per_si
     else:
         unit_name, values, one_sigma = "σ", residuals.value / residuals.sigma, 1.0

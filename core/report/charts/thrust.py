@@ -6,7 +6,7 @@ from core.model.arrays import Floats
 from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.inputs import Inputs
 from core.model.result import Result
-from core.model.thrust import ThrustEstimates
+from core.model.thrust import ThrustCurve, ThrustEstimates
 from core.report import numbers
 from core.report.charts.marks import TIME_AXIS, known_burn_lines, labelled_once
 from core.report.palette import TRUTH
@@ -20,15 +20,19 @@ def thrust_chart(result: Result, inputs: Inputs, in_rtn: bool = True) -> Chart |
     smoothed, sigma = _components(thrust.smoothed, in_rtn)
     truth = _true_acceleration(inputs, thrust.smoothed, in_rtn)
     unit = numbers.acceleration_unit(float(np.max(np.abs(smoothed))))
+    drawn: list[tuple[str, ThrustEstimates | ThrustCurve, int]] = [("Filtered", thrust.filtered, 1)]
+    if not np.array_equal(thrust.smoothed.acceleration_m_s2, thrust.filtered.acceleration_m_s2):
+        drawn.append(("Smoothed", thrust.curve or thrust.smoothed, 0))
     plots = []
     for k, name in enumerate(map(str.capitalize, numbers.AXES) if in_rtn else ("GCRF x", "GCRF y", "GCRF z")):
         series = []
-        for label, estimates, colour in (("Filtered", thrust.filtered, 1), ("Smoothed", thrust.smoothed, 0)):
+        for label, estimates, colour in drawn:
             value, spread = (column[:, k] * unit.per_si for column in _components(estimates, in_rtn))
-            band = Series(
-                f"{label} ±3σ", estimates.time_s, value - 3 * spread, "band", colour, value + 3 * spread
+            times_s = estimates.time_s
+            series.append(
+                Series(f"{label} ±3σ", times_s, value - 3 * spread, "band", colour, value + 3 * spread)
             )
-            series += [band, Series(label, estimates.time_s, value, colour=colour)]
+            series.append(Series(label, times_s, value, colour=colour))
         framed = smoothed[:, k]
         if truth is not None:
             series.append(Series("True", time_s, truth[:, k] * unit.per_si, "dashed", TRUTH))
@@ -47,7 +51,7 @@ def thrust_chart(result: Result, inputs: Inputs, in_rtn: bool = True) -> Chart |
     return Chart("Thrust history", TIME_AXIS, tuple(plots), caption)
 
 
-def _components(estimates: ThrustEstimates, in_rtn: bool) -> tuple[Floats, Floats]:
+def _components(estimates: ThrustEstimates | ThrustCurve, in_rtn: bool) -> tuple[Floats, Floats]:
     if in_rtn:
         return estimates.acceleration_rtn_m_s2, estimates.sigma_acceleration_rtn_m_s2
     return estimates.acceleration_m_s2, estimates.sigma_acceleration_m_s2

@@ -12,7 +12,7 @@ from matplotlib.transforms import Bbox
 
 from core.model.arrays import Floats, Ints
 from core.model.chart import Axis, Chart, HeatMap, Mark, Plot, Series
-from core.report.palette import colour
+from core.report.palette import GREY, colour
 from core.report.pdf import paper
 from core.report.ticks import axis_title, ticks
 
@@ -20,15 +20,17 @@ _LEFT_PT, _RIGHT_PT, _BOTTOM_PT, _GAP_PT, _LEGEND_ROW_PT, _COLOUR_BAR_PT = 50.0,
 _CHARACTER_PT = 3.9
 _MOST_POINTS = 4000  # of a series; more are thinned to what print can resolve
 _MOST_LEGEND_ENTRIES = 20
+_MANY_LINES = 20
 
 
 def natural_height_pt(chart: Chart) -> float:
-    return min(45 + (150 if len(chart.plots) == 1 else 85 * len(chart.plots)), 560)
+    return min(45 + (135 if len(chart.plots) == 1 else 72 * len(chart.plots)), 560)
 
 
 def chart_svg(chart: Chart, width_pt: float, height_pt: float) -> str:
+    heights = np.array([plot.height for plot in chart.plots])
     with paper.sheet(width_pt, height_pt) as figure:
-        stack = figure.subplots(len(chart.plots), sharex=True, squeeze=False)[:, 0]
+        stack = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=list(heights))[:, 0]
         legend: dict[str, Artist] = {}
         for axes, plot in zip(stack, chart.plots, strict=True):
             for name, artist in _draw(axes, plot, chart.x_axis).items():
@@ -36,20 +38,28 @@ def chart_svg(chart: Chart, width_pt: float, height_pt: float) -> str:
         top_pt = 4 + _LEGEND_ROW_PT * _add_legend(figure, legend, width_pt)
         right_pt = _RIGHT_PT + _COLOUR_BAR_PT * any(plot.heat_map for plot in chart.plots)
         each_pt = (height_pt - top_pt - _BOTTOM_PT - _GAP_PT * (len(stack) - 1)) / len(stack)
-        across_pt = width_pt - _LEFT_PT - right_pt
+        for axes, plot, tall_pt in zip(stack, chart.plots, each_pt * heights / heights.mean(), strict=True):
+            _label_axis(axes, "y", plot.y_axis, min(tall_pt / 15, 7), tall_pt)
+        left_pt = _left_margin_pt(list(stack))
+        across_pt = width_pt - left_pt - right_pt
         figure.subplots_adjust(
-            _LEFT_PT / width_pt,
+            left_pt / width_pt,
             _BOTTOM_PT / height_pt,
             1 - right_pt / width_pt,
             1 - top_pt / height_pt,
             hspace=_GAP_PT / each_pt,
         )
-        _label_axis(stack[-1], "x", chart.x_axis, across_pt / 48, across_pt)
+        _label_axis(stack[-1], "x", chart.x_axis, across_pt / 42, across_pt)
         for axes, plot in zip(stack, chart.plots, strict=True):
-            _label_axis(axes, "y", plot.y_axis, min(each_pt / 15, 7), each_pt)
             _add_tags(axes, plot.marks)
         figure.align_ylabels(stack)
         return paper.svg(figure)
+
+
+def _left_margin_pt(stack: list[Axes]) -> float:
+    digits = max((len(tick.get_text()) for axes in stack for tick in axes.get_yticklabels()), default=0)
+    lines = 1 + max(axes.get_ylabel().count("\n") for axes in stack)
+    return max(_LEFT_PT, 11 + 4.4 * digits + 8.6 * lines)
 
 
 def _draw(axes: Axes, plot: Plot, x_axis: Axis) -> dict[str, Artist]:
@@ -63,8 +73,9 @@ def _draw(axes: Axes, plot: Plot, x_axis: Axis) -> dict[str, Artist]:
         artist = _series(axes, series)
         if not (lone and series.style in ("line", "steps")):
             entries.setdefault(series.label, artist)
+    crowded = sum(mark.y is None for mark in plot.marks) > _MANY_LINES
     for mark in plot.marks:
-        artist = _mark(axes, mark)
+        artist = _mark(axes, mark, crowded)
         if not _is_tag(mark):
             entries.setdefault(mark.label, artist)
     entries.pop("", None)
@@ -96,13 +107,15 @@ def _series(axes: Axes, series: Series) -> Artist:
     return drawn
 
 
-def _mark(axes: Axes, mark: Mark) -> Artist:
+def _mark(axes: Axes, mark: Mark, crowded: bool) -> Artist:
     ink = colour(mark.colour)
     if mark.x is None:
         return axes.axhline(mark.y or 0.0, color=ink, linestyle=(0, (4, 2)), linewidth=0.7)
     if mark.x_end is not None:
         # The edge keeps a track of seconds visible on an axis of days.
         return axes.axvspan(mark.x, mark.x_end, color=ink, alpha=0.22, linewidth=0.6, zorder=0.8)
+    if mark.y is None and crowded and mark.colour == GREY:
+        return axes.axvline(mark.x, color=ink, linewidth=0.3, alpha=0.55, zorder=1.5)
     if mark.y is None:
         return axes.axvline(mark.x, color=ink, linestyle=(0, (4, 2)), linewidth=0.8, zorder=1.5)
     look: dict[str, Any] = {"markersize": 4.6, "markeredgecolor": "white", "markeredgewidth": 0.5}
@@ -169,7 +182,8 @@ def _label_axis(axes: Axes, name: str, axis: Axis, most_ticks: float, length_pt:
     low, high = axis.limits or (axes.get_xlim() if name == "x" else axes.get_ylim())
     if axis.is_time and high - low > 1e6 and np.ptp(scale.get_data_interval()) == 0:
         low, high = (low + high) / 2 + np.array([-60, 60])  # matplotlib pads a lone time by years
-    places = ticks(axis, *(np.log10([low, high]) if axis.log else (low, high)), most_ticks)
+    first, last = np.log10([low, high]) if axis.log else (low, high)
+    places = ticks(axis, first, last, most_ticks)
     scale.set_ticks([10**at if axis.log else at for at, _ in places], [text for _, text in places])
     scale.set_ticks([], minor=True)
     title = axis_title(axis, low, high) if name == "x" else axis.label

@@ -1,9 +1,10 @@
 """What a report is made of. Every string is plain text, and none is ever read as markup."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from core.model.chart import Chart, Table
+from core.report.verdict import Firmness
 
 if TYPE_CHECKING:
     from core.report.scene import Scene
@@ -34,7 +35,7 @@ class Facts:
 @dataclass(frozen=True)
 class Verdict:
     text: str
-    tone: Literal["firm", "doubtful", "failed"] = "firm"
+    tone: Firmness = "firm"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class Code:
 @dataclass(frozen=True)
 class SideBySide:
     charts: tuple[Chart, ...]
+    title: str
+    caption: str
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,13 @@ def globe_svg(scene: Scene, width_pt: float, height_pt: float) -> tuple[str, str
                 line = axes.plot(*stroke.points.T, color=colour(stroke.colour), ls=dashes, linewidth=width)
                 legend.setdefault(paper.label(stroke.label), line[0])
         for number, arrow in enumerate(picture.arrows):
-            shape = {"arrowstyle": "-|>", "color": colour(arrow.colour), "shrinkA": 0, "shrinkB": 0, "lw": 1.4}
+            shape = {
+                "arrowstyle": "-|>",
+                "color": colour(arrow.colour),
+                "shrinkA": 0,
+                "shrinkB": 0,
+                "lw": 1.4,
+            }
             axes.annotate("", tuple(arrow.tip), tuple(arrow.tail), arrowprops=shape, annotation_clip=False)
             axes.annotate(paper.label(arrow.label), tuple(arrow.tip), (5, 3 - 11 * number), **tag)
             axes.update_datalim([arrow.tip])

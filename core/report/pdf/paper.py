@@ -41,7 +41,11 @@ _STYLE: dict[str, Any] = {
     "legend.handlelength": 1.6,
     "legend.handletextpad": 0.5,
     "legend.borderaxespad": 0.1,
-    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", FAINT_INK), ("major.size", 2))},
+    **{
+        f"{axis}tick.{key}": value
+        for axis in "xy"
+        for key, value in (("color", FAINT_INK), ("major.size", 2))
+    },
     **{f"{axis}tick.major.width": 0.5 for axis in "xy"},
 }
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib's settings belong to the whole process

@@ -23,7 +23,7 @@ from core.version import VERSION
 
 _PAPERS_PT = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
 _MARGIN_PT = 54.0
-_GLOBE_HEIGHT_PT = 235.0
+_GLOBE_HEIGHT_PT, _TALLEST_LEAD_PT = 235.0, 400.0
 _LEAST_PLOT_PT, _AXES_PT = 42.0, 45.0
 _NUMBER = re.compile(r"[-+−<>≈]?\d[\d.,e+-]*( (±|of) [\d.,]+)?( ?[^\s\d]{1,6})?|n/a|impulse|")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -53,7 +53,7 @@ def typeset(document: Document, settings: ReportSettings, progress: Progress) ->
         data["lead"] = _figure([], 0.0, chart)
         room_pt = json.loads(_compiler(data).query("<room>", "value", one=True))
         least_pt = _AXES_PT + _LEAST_PLOT_PT * len(chart.plots)
-        height_pt = min(max(room_pt, least_pt), 1.4 * natural_height_pt(chart))
+        height_pt = min(max(room_pt, least_pt), max(natural_height_pt(chart), _TALLEST_LEAD_PT))
         data["lead"] = _figure([chart_svg(chart, width_pt, height_pt)], height_pt, chart)
     for done, section in enumerate(document.sections):
         blocks = []
@@ -73,10 +73,9 @@ def _block(block: Block, width_pt: float) -> Data:
         height_pt = natural_height_pt(block)
         return _figure([chart_svg(block, width_pt, height_pt)], height_pt, block)
     if isinstance(block, SideBySide):
-        height_pt = 0.8 * max(map(natural_height_pt, block.charts))
+        height_pt = 0.85 * max(map(natural_height_pt, block.charts))
         images = [chart_svg(chart, width_pt / len(block.charts), height_pt) for chart in block.charts]
-        title = " and ".join(chart.title.lower() for chart in block.charts).capitalize()
-        return _figure(images, height_pt, block.charts[0]) | {"title": title}
+        return _figure(images, height_pt, block)
     if isinstance(block, Globe):
         image, caption = globe_svg(block.scene, width_pt, _GLOBE_HEIGHT_PT)
         figure = {"images": [image], "height": _GLOBE_HEIGHT_PT, "title": "The orbit", "caption": caption}
@@ -90,7 +89,7 @@ def _block(block: Block, width_pt: float) -> Data:
     return data
 
 
-def _figure(images: list[str], height_pt: float, chart: Chart) -> Data:
+def _figure(images: list[str], height_pt: float, chart: Chart | SideBySide) -> Data:
     title = chart.title.rstrip(".")
     return {"kind": "figure", "images": images, "height": height_pt, "title": title, "caption": chart.caption}
 

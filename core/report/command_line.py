@@ -1,0 +1,79 @@
+"""The command line that gives a result again."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from core.methods.registry import method_named
+from core.model.inputs import Inputs
+from core.model.options import Option
+from core.model.result import Comparison, Result
+
+_LINE = 96
+_IN_ARCHIVE = re.compile(r"(\.(?:zip|gz))/.*", re.IGNORECASE | re.DOTALL)
+
+
+def analyze_command(inputs: Inputs, result: Result, comparison: Comparison | None = None) -> str:
+    """For a POSIX shell, in the folder that holds the input files. Long commands continue over lines."""
+    words = ["maneuver", "analyze", *_file_names(inputs), *inputs.load_flags, *_exclusions(inputs)]
+    words += ["--method", result.method] + ["--compare"] * (comparison is not None)
+    results = (result, *(comparison.results if comparison else ()))
+    words += [word for flag in dict.fromkeys(flag for r in results for flag in _flags(r)) for word in flag]
+    lines = [""]
+    for word in map(shlex.quote, words):
+        if lines[-1] and len(lines[-1]) + len(word) >= _LINE:
+            lines.append("")
+        lines[-1] += f"{word} "
+    return "\\\n  ".join(lines).rstrip()
+
+
+def unrepeatable_steps(inputs: Inputs, result: Result) -> list[str]:
+    """What the analyst did that no flag does."""
+    steps = {
+        "typed or corrected inputs": inputs.edited or not inputs.sources,
+        "reweighed the candidates under another prior": any(event.reweighed for event in result.events),
+        "fitted a burn at a chosen epoch": any(c.hand_picked for e in result.events for c in e.candidates),
+        "adopted another candidate": any(event.adopted for event in result.events),
+    }
+    return [step for step, done in steps.items() if done]
+
+
+def option_value(option: Option, value: Any) -> str:
+    if value is None or value == "":
+        return "not set"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return value if isinstance(value, str) else f"{value:g} {option.unit}".strip()
+
+
+def _flags(result: Result) -> Iterator[tuple[str, ...]]:
+    for option in method_named(result.method).options:
+        value = result.options.get(option.name, option.default)
+        if value != option.default and option.type is bool:
+            yield (option.flag if value else f"--no-{option.flag[2:]}",)
+        elif value != option.default:
+            yield option.flag, str(value)
+
+
+def _file_names(inputs: Inputs) -> list[str]:
+    """From the deepest folder that holds them all, so that the report does not give away the rest."""
+    paths = list(dict.fromkeys(_IN_ARCHIVE.sub(r"\1", source.path) for source in inputs.sources))
+    try:
+        folder = os.path.commonpath([os.path.dirname(path) for path in paths])  # noqa: PTH120
+    except ValueError:  # on different drives, or some absolute and some not
+        folder = ""
+    names = [os.path.relpath(path, folder) if folder else path for path in paths]
+    return [f"./{name}" if name.startswith("-") else name for name in names]
+
+
+def _exclusions(inputs: Inputs) -> list[str]:
+    seen = inputs.observations
+    excluded = np.isin(seen.id, inputs.excluded_ids)
+    whole = np.setdiff1d(seen.track[excluded], seen.track[~excluded])
+    lone = seen.id[excluded & ~np.isin(seen.track, whole)]
+    flags = (("--exclude-tracks", whole), ("--exclude", lone))
+    return [word for flag, numbers in flags if len(numbers) for word in (flag, ",".join(map(str, numbers)))]

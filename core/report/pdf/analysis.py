@@ -1,0 +1,201 @@
+"""The report of one analysis: page one, then each section that applies."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from core.methods.registry import method_named
+from core.model.chart import Chart, Table
+from core.model.errors import AnalysisError
+from core.model.progress import Progress
+from core.model.result import Event
+from core.report import charts, orbit_tables, tables
+from core.report.agreement import agreement
+from core.report.numbers import counted, utc_date
+from core.report.pdf.document import (
+    Block,
+    Bullets,
+    Document,
+    Globe,
+    Heading,
+    Paragraph,
+    Section,
+    SideBySide,
+    present,
+)
+from core.report.pdf.findings import Findings
+from core.report.pdf.repeating import repeat_blocks
+from core.report.pdf.summary import data_span, lead_chart, summary_blocks
+from core.report.rivals import leading_event, rival_minima, tied_explanations
+from core.report.scene import contenders
+from core.report.scene_building import build_scene
+from core.report.scene_relative import relative_chart
+from core.report.settings import SECTIONS, ReportSettings
+
+Blocks = Iterator[Block | None]
+
+_MOST_EVENTS_IN_DETAIL = 8
+
+
+def analysis_document(findings: Findings, settings: ReportSettings, progress: Progress) -> Document:
+    inputs, result = findings.inputs, findings.result
+    lead = lead_chart(findings)
+    sections = []
+    for done, (key, title) in enumerate(SECTIONS.items()):
+        progress.report(done / len(SECTIONS), f"Composing: {title}")
+        if key in settings.sections:
+            blocks = present(*_SECTION_BLOCKS[key](findings, progress.muted()))
+            blocks = tuple(block for block in blocks if not _repeats(block, lead))
+            if blocks:
+                sections.append(Section(_title(key, findings), blocks))
+    identity = "" if inputs.object_id in (result.object_name, "UNKNOWN") else inputs.object_id
+    span = data_span(inputs)
+    about = (identity, span and f"Data of {span}", f"Method: {method_named(result.method).title}")
+    return Document(
+        "Maneuver analysis",
+        result.object_name or "Unnamed object",
+        "  ·  ".join(filter(None, about)),
+        summary_blocks(findings),
+        lead,
+        tuple(sections),
+    )
+
+
+def _repeats(block: Block, lead: Chart | None) -> bool:
+    """Page one's figure is not shown twice."""
+    return isinstance(block, Chart) and lead is not None and block.title == lead.title
+
+
+def _title(key: str, findings: Findings) -> str:
+    if key == "rivals" and not any(map(_in_doubt, findings.result.detected_events)):
+        return "Candidates"
+    if key == "orbits" and not findings.result.maneuvers:
+        return "The fitted orbit"
+    if key == "timeline" and not findings.is_long_arc:
+        return "Mean elements"
+    return SECTIONS[key]
+
+
+def _in_doubt(event: Event) -> bool:
+    return bool(rival_minima(event) or tied_explanations(event) or event.adopted)
+
+
+def _rivals(findings: Findings, _: Progress) -> Blocks:
+    events = findings.result.detected_events
+    if findings.is_long_arc:
+        yield from _doubtful_events(findings)
+    elif events:
+        yield tables.candidates_table(events[0])
+        yield Bullets(events[0].notes)
+        yield from charts.surface_charts(events[0], findings.inputs)
+    if events and isinstance(findings.advice, Table):
+        yield findings.advice
+    elif events and findings.advice:
+        yield Heading("What to observe next")
+        yield Paragraph(str(findings.advice))
+    yield tables.announced_table(findings.result, findings.inputs)
+
+
+def _doubtful_events(findings: Findings) -> Blocks:
+    """The last event, and the latest of those whose epoch or kind is open."""
+    numbered = list(enumerate(findings.result.detected_events, 1))
+    chosen = [(number, event) for number, event in numbered if _in_doubt(event) or number == len(numbered)]
+    if (more := len(chosen) - _MOST_EVENTS_IN_DETAIL) > 0:
+        yield Paragraph(
+            f"Left out here: {counted(more, 'earlier maneuver')} with rivals. See the CSV export."
+        )
+    for number, event in chosen[-_MOST_EVENTS_IN_DETAIL:]:
+        name = f"maneuver {number}, {utc_date(event.answer.maneuvers[0].epoch_s)}"
+        yield replace(tables.candidates_table(event), title=f"Candidates for {name}")
+        yield Bullets(event.notes)
+        if number == len(numbered) and (chart := charts.landscape_chart(event, findings.inputs)):
+            yield replace(chart, title=f"Cost landscape of {name}")
+
+
+def _comparison(findings: Findings, _: Progress) -> Blocks:
+    if (comparison := findings.comparison) is not None:
+        yield Paragraph(agreement(comparison))
+        yield replace(tables.comparison_table(comparison), title="")
+        yield charts.comparison_chart(comparison)
+
+
+def _views(findings: Findings, progress: Progress) -> Blocks:
+    inputs, result, event = findings.inputs, findings.result, findings.event
+    index = leading_event(result) or 0
+    try:
+        yield Globe(build_scene(inputs, result, index, progress=progress))
+        if (event is not None and contenders(event)) or findings.is_thrusting:
+            yield relative_chart(inputs, result, index, progress=progress)
+    except AnalysisError as error:
+        yield Paragraph(f"Not drawn. {error}")
+
+
+def _residuals(findings: Findings, _: Progress) -> Blocks:
+    result = findings.result
+    if result.residuals is None:
+        return
+    yield tables.residual_statistics_table(result.residuals)
+    fitted, unburnt = map(charts.residual_chart, (result.residuals, result.residuals_unburnt))
+    if fitted and unburnt and (result.maneuvers or findings.is_thrusting):
+        yield SideBySide(
+            (fitted, unburnt), "Residuals with the maneuver (left) and without it", fitted.caption
+        )
+    else:
+        yield fitted
+    yield SideBySide(
+        charts.residual_distribution_charts(result.residuals),
+        "Distribution of the kept residuals",
+        "Noise as stated would follow the curve and the line.",
+    )
+
+
+def _thrust(findings: Findings, _: Progress) -> Blocks:
+    if findings.result.thrust is not None:
+        yield tables.thrust_table(findings.result.thrust)
+        yield charts.thrust_chart(findings.result, findings.inputs)
+
+
+def _timeline(findings: Findings, _: Progress) -> Blocks:
+    if findings.is_long_arc:
+        yield tables.events_table(findings.result)
+    yield charts.elements_chart(findings.result)
+
+
+def _method(findings: Findings, _: Progress) -> Blocks:
+    yield from findings.result.tables
+    yield from findings.result.charts
+
+
+def _orbits(findings: Findings, _: Progress) -> Blocks:
+    event, last = findings.event, findings.result.orbit
+    orbits = orbit_tables.candidate_orbits(event.answer) if event is not None and event.detected else {}
+    if last is not None:
+        orbits[orbit_tables.LAST] = last
+    if not orbits:
+        return
+    yield orbit_tables.side_by_side("Around the last maneuver" * findings.is_long_arc, orbits)
+    for name, orbit in orbits.items():
+        if orbit.covariance is not None:
+            yield orbit_tables.covariance_table(f"Covariance {name.lower()}", orbit.covariance)
+
+
+def _excluded(findings: Findings, _: Progress) -> Blocks:
+    yield replace(tables.set_aside_table(findings.result, findings.inputs), title="")
+
+
+def _notes(findings: Findings, _: Progress) -> Blocks:
+    yield Paragraph(findings.notes.strip())
+
+
+_SECTION_BLOCKS: dict[str, Callable[[Findings, Progress], Blocks]] = {
+    "rivals": _rivals,
+    "comparison": _comparison,
+    "timeline": _timeline,
+    "views": _views,
+    "residuals": _residuals,
+    "thrust": _thrust,
+    "method": _method,
+    "orbits": _orbits,
+    "excluded": _excluded,
+    "notes": _notes,
+    "repeat": lambda findings, _: repeat_blocks(findings),
+}
