@@ -19,6 +19,7 @@ from core.report.numbers import percent, rank_mark
 from core.report.palette import TRUTH
 
 LONGEST_FOLLOW_S = 10 * DAY_S
+MOST_REVOLUTIONS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +129,9 @@ def _span_s(accounts: list[Account], event: Event | None, orbit: Orbit, period: 
     first_s = min(account.span_s[0] for account in accounts)
     last_s = max(account.span_s[1] for account in accounts)
     if accounts[0].thrust is not None or event is None:
-        return first_s, last_s + period
+        return first_s, last_s
     observed_until_s = event.answer.orbit.epoch_s if event.answer.orbit else event.window_s[1]
-    follow_s = min(max(1.3 * (observed_until_s - last_s), 2 * period), LONGEST_FOLLOW_S)
+    follow_s = min(
+        max(1.3 * (observed_until_s - last_s), 2 * period), MOST_REVOLUTIONS * period, LONGEST_FOLLOW_S
+    )
     return first_s - max(period / 2, 0.06 * follow_s), last_s + follow_s

@@ -12,9 +12,12 @@ from core.report.scene import contenders
 from maneuver_gui.views.chart_widget import ChartBook, ChartWidget
 from maneuver_gui.views.figure import Chooser
 from maneuver_gui.views.mark_painter import Highlight
-from maneuver_gui.views.overlays import with_candidates
+from maneuver_gui.views.overlays import with_candidates, with_events
 from maneuver_gui.views.view import NO_RESULT, View
+from maneuver_gui.widgets.parts import button
 from maneuver_gui.workspace import Workspace
+
+EVENTS_HINT = "Each vertical line is a burn. Click one to select it."
 
 
 class ChartView(View):
@@ -102,14 +105,53 @@ class ThrustView(ChartView):
 
 
 class ElementsView(ChartView):
+    """Its marks select candidates or, on an arc with several maneuvers, events."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.select_candidates_on(self.widget.canvas)
+        self.zoom_in = button(
+            "Zoom to the burn", self._zoom_to_burn, "From the burn before to the one after."
+        )
+        self.widget.add_controls(self.zoom_in)
+        self.widget.canvas.mark_selected.connect(self._select)
+        self.widget.canvas.mark_overlaid.connect(self._overlay)
+
+    @property
+    def _of_events(self) -> bool:
+        return self.workspace.result is not None and len(self.workspace.result.detected_events) > 1
 
     def refresh(self) -> None:
-        if (result := self.workspace.result) is not None:
-            self.widget.canvas.set_highlight(self.highlight)
+        if (result := self.workspace.result) is None:
+            return
+        index = self.workspace.event_index
+        self.zoom_in.setVisible(self._of_events)
+        self.widget.canvas.set_highlight(Highlight(index) if self._of_events else self.highlight)
+
+        def describe_events() -> Chart | None:
+            chart = charts.elements_chart(result)
+            return chart and replace(with_events(chart, result, index), caption=EVENTS_HINT)
+
+        if self._of_events:
+            self.draw((result, index), describe_events, self.singled_out, selectable=False)
+        else:
             self.draw((result,), partial(charts.elements_chart, result), self.shown_candidates)
+
+    def _select(self, index: int) -> None:
+        (self.workspace.select_event if self._of_events else self.workspace.select_candidate)(index)
+
+    def _overlay(self, index: int) -> None:
+        if not self._of_events:
+            self.toggle_overlay(index)
+
+    def _zoom_to_burn(self) -> None:
+        if (result := self.workspace.result) and (event := self.workspace.selected_event):
+            index, (first_s, last_s) = self.workspace.event_index, self.widget.canvas.home_range
+            earlier, later = (
+                [burn.epoch_s for each in events if each.detected for burn in each.answer.maneuvers]
+                for events in (result.events[:index], result.events[index + 1 :])
+            )
+            start_s = min(max(earlier, default=first_s), event.window_s[0])
+            self.widget.canvas.zoom_to(start_s, max(min(later, default=last_s), event.window_s[1]))
 
 
 class TimelineView(ChartView):

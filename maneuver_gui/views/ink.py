@@ -14,8 +14,8 @@ from maneuver_gui.theme import Theme
 
 CENTRED = Qt.AlignmentFlag.AlignCenter
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-# Qt takes a tenth of a second to stroke a line much longer than this, unless it is a hairline.
-MOST_THICK_PIXELS = 12_000
+# A longer line is drawn as a hairline: thick, it would blot, and take Qt a tenth of a second to stroke.
+MOST_THICK_PIXELS = 7000
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from maneuver_gui.views.frame import Frame
 from maneuver_gui.views.ink import Ink, draw_dot, draw_tag, free_place, one_line, pen, tinted
 
 SPAN_OPACITY = 0.22
+UNNAMED_OPACITY = 0.55
 REACH_PIXELS = 7.0
 MOST_TAGS = 60
 
@@ -55,6 +56,8 @@ def draw_backdrop(
             painter.fillRect(QRectF(x, 0, width, frame.height), ink.colour(mark.colour, SPAN_OPACITY))
         elif mark.y is None or chosen:
             width = 2.0 if chosen and mark.y is None else 1.1
+            if mark.selects is not None and not (mark.label or chosen):
+                colour = ink.colour(mark.colour, UNNAMED_OPACITY)
             painter.setPen(pen(colour, width if len(marks) < 100 else 0, dashed=mark.selects is None))
             painter.drawLine(QLineF(x, 0, x, frame.height))
 

@@ -1,6 +1,8 @@
 """The 3D view, with its choice of axes and a time slider that plays."""
 
 import time
+from dataclasses import asdict
+from string import Template
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent
@@ -17,6 +19,13 @@ from maneuver_gui.workspace import Workspace
 FRAME_MS = 33
 SECONDS_A_REVOLUTION = 12.0  # of playing
 HINT = "Drag to turn, scroll to zoom. An arrow gives a burn's direction, not its size."
+SLIDER_STYLE = Template("""
+QSlider::groove { background: $border; height: 4px; border-radius: 2px; }
+QSlider::sub-page { background: $accent; border-radius: 2px; }
+QSlider::handle { background: $surface; border: 2px solid $accent; border-radius: 7px; width: 10px;
+    margin: -5px 0; }
+QSlider::handle:hover, QSlider::handle:focus { background: $accent; }
+""")
 
 
 class OrbitView(View):
@@ -49,6 +58,7 @@ class OrbitView(View):
     def refresh(self) -> None:
         workspace = self.workspace
         self.canvas.set_theme(workspace.theme)
+        self.slider.setStyleSheet(SLIDER_STYLE.substitute(asdict(workspace.theme)))
         result, inputs, index = workspace.result, workspace.result_inputs, workspace.event_index
         if result is None:
             self.say(NO_RESULT)

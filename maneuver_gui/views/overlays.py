@@ -8,7 +8,7 @@ import numpy as np
 
 from core.model.arrays import Flags, Floats, Ints
 from core.model.chart import Axis, Chart, Mark, Plot, Series
-from core.model.result import Event
+from core.model.result import Event, Result
 from core.report.numbers import rank_mark
 from core.report.palette import GREY, TRUTH
 from maneuver_gui.views.frame import home_x_range
@@ -37,6 +37,19 @@ def with_candidates(
     )
     plots = tuple(replace(plot, marks=plot.marks + lines) for plot in chart.plots)
     return replace(chart, x_axis=x_axis, plots=plots)
+
+
+def with_events(chart: Chart, result: Result, selected: int) -> Chart:
+    """In place of the chart's marks, a line at each burn that selects its event, by the timeline's number."""
+    detected = [index for index, event in enumerate(result.events) if event.detected]
+    lines = tuple(
+        Mark(str(number), x=burn.epoch_s, colour=1, selects=index)
+        if index == selected
+        else Mark("", x=burn.epoch_s, selects=index)
+        for number, index in enumerate(detected, 1)
+        for burn in result.events[index].answer.maneuvers
+    )
+    return replace(chart, plots=tuple(replace(plot, marks=lines) for plot in chart.plots))
 
 
 def without_gaps(chart: Chart) -> Chart:

@@ -64,9 +64,9 @@ class View(Panel):
 
     def select_candidates_on(self, canvas: ChartCanvas) -> None:
         canvas.mark_selected.connect(self.workspace.select_candidate)
-        canvas.mark_overlaid.connect(self._toggle_overlay)
+        canvas.mark_overlaid.connect(self.toggle_overlay)
 
-    def _toggle_overlay(self, index: int) -> None:
+    def toggle_overlay(self, index: int) -> None:
         self.workspace.set_overlay(None if index == self.workspace.overlay_index else index)
 
     def subject(self) -> tuple[Any, ...]:

@@ -37,16 +37,24 @@ def test_a_long_arc_opens_on_its_timeline_and_a_burn_opens_its_landscape(analyst
     assert first_s < MINIMA_S[0] + 90 * DAY_S < last_s < first_s + DAY_S
 
 
-def test_the_elements_mark_the_selected_and_the_overlaid_candidate(analyst):
-    analyst.begin(long_arc())
+def test_the_elements_of_one_maneuver_mark_the_selected_and_the_overlaid_candidate(analyst):
+    analyst.begin(long_arc(burns=1))
     canvas = analyst.open("elements").widget.canvas
-    analyst.workspace.select_event(2)
     analyst.workspace.set_overlay(1)
     analyst.wait()
     marked = {mark.selects: mark.x for mark in canvas.chart.plots[0].marks if mark.selects is not None}
-    assert marked == {index: MINIMA_S[index] + 60 * DAY_S for index in (0, 1)}
+    assert marked == {index: MINIMA_S[index] for index in (0, 1)}
     analyst.click(analyst.tag(canvas, 1))
     assert analyst.workspace.candidate_index == 1
+
+
+def test_on_the_elements_of_a_long_arc_a_burn_is_selected_and_zoomed_to(analyst):
+    analyst.begin(long_arc())
+    view = analyst.open("elements")
+    analyst.click(analyst.at(view.widget.canvas, MINIMA_S[0] + 60 * DAY_S, plot=1))
+    assert analyst.workspace.event_index == 2 and analyst.views.currentWidget() is view
+    analyst.press(view.zoom_in)
+    assert view.widget.canvas.x_range == pytest.approx(MINIMA_S[0] + DAY_S * np.array([30, 90]), abs=1)
 
 
 def test_the_comparison_marks_each_method_and_a_click_shows_its_result(analyst):
