@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from importlib import resources
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QFont, QFontDatabase
@@ -13,6 +14,9 @@ from PySide6.QtWidgets import QApplication
 from core.analysis.examples import EXAMPLES, example_named
 from maneuver_gui.icons import application_icon
 from maneuver_gui.window import TITLE, MainWindow
+
+if TYPE_CHECKING:
+    from maneuver_gui.controller import Controller
 
 # Qt takes the interpreter's lock anew for each call into Python. At the usual 5 ms a turn, a busy worker
 # would make a table's repaint last seconds.
@@ -37,6 +41,12 @@ def prepare(application: QApplication) -> None:
     application.setFont(font)
 
 
+def settle_in(controller: "Controller") -> None:
+    """The rest of the set-up, once the window is on the screen."""
+    _add_font(FALLBACK_FONT_FILE)
+    controller.compile_engine()
+
+
 def run_window(arguments: argparse.Namespace) -> int:
     application = QApplication(sys.argv[:1])
     prepare(application)
@@ -47,10 +57,9 @@ def run_window(arguments: argparse.Namespace) -> int:
     from maneuver_gui.controller import Controller
     from maneuver_gui.install_check import check_install
 
-    _add_font(FALLBACK_FONT_FILE)
     controller = Controller(window)
+    settle_in(controller)
     sys.excepthook = lambda kind, error, trace: controller.fault.emit(error)
-    controller.compile_engine()
     if arguments.files:
         controller.opener.open(arguments.files, run=arguments.run or bool(arguments.check))
     elif arguments.example or arguments.check:

@@ -1,9 +1,11 @@
 """A theme as a Qt palette and style sheet. Widgets ask for a look by their `role` property."""
 
 from dataclasses import asdict
+from importlib import resources
+from pathlib import Path
 from string import Template
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -23,7 +25,13 @@ QMenu::item:selected { background: $selection; }
 QMenu::item:disabled { color: $muted; }
 QMenu::separator { height: 1px; background: $grid; margin: 4px 6px; }
 
-QFrame[role="card"] { background: $surface; border: 1px solid $border; border-radius: 6px; }
+QFrame[role="card"], QFrame[role="firm"], QFrame[role="doubtful"], QFrame[role="failed"] {
+    background: $surface; border: 1px solid $border; border-radius: 6px; }
+QFrame[role="firm"], QFrame[role="doubtful"], QFrame[role="failed"] {
+    border-left-width: 4px; border-top-left-radius: 0; border-bottom-left-radius: 0; }
+QFrame[role="firm"] { border-left-color: $good; }
+QFrame[role="doubtful"] { border-left-color: $caution; }
+QFrame[role="failed"] { border-left-color: $error; }
 QFrame[role="drop"] { background: $surface; border: 2px dashed $border; border-radius: 10px; }
 QFrame[role="notice"] { background: $warning_surface; border-radius: 4px; }
 QLabel[role="title"] { font-size: ${title_pt}pt; font-weight: 600; }
@@ -51,6 +59,22 @@ QLineEdit { background: $surface; border: 1px solid $border; border-radius: 4px;
 QLineEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: $stripe; border-color: $grid; }
 QLineEdit[role="invalid"] { border-color: $error; }
+QComboBox { background: $surface; border: 1px solid $border; border-radius: 4px; padding: 4px 6px;
+    combobox-popup: 0; }
+QComboBox:hover, QComboBox:focus { border-color: $accent; }
+QComboBox:disabled { background: $stripe; border-color: $grid; }
+QComboBox::drop-down { border: none; width: 22px; }
+QComboBox::down-arrow { image: url("$icons/chevron.svg"); width: 11px; height: 11px; }
+QComboBox QAbstractItemView { background: $surface; border: 1px solid $border; outline: none;
+    selection-background-color: $selection; selection-color: $text; }
+QComboBox QAbstractItemView::item { padding: 3px 4px; }
+QComboBox QAbstractItemView::item:selected { background: $selection; }
+QCheckBox::indicator, QTableView::indicator { width: 12px; height: 12px; background: $surface;
+    border: 1px solid $disabled; border-radius: 3px; }
+QCheckBox::indicator:checked, QTableView::indicator:checked { background: $accent; border-color: $accent;
+    image: url("$icons/tick-$name.svg"); }
+QTableView::indicator:indeterminate { image: url("$icons/dash.svg"); }
+QCheckBox::indicator:focus { border-color: $text; }
 QProgressBar { background: $grid; border: none; border-radius: 3px; max-height: 6px; }
 QProgressBar::chunk { background: $accent; border-radius: 3px; }
 
@@ -63,7 +87,9 @@ QDialog QTableView, QDialog QListView, QDialog QTreeView, QDialog QPlainTextEdit
     border: 1px solid $border; }
 QHeaderView { background: $stripe; }
 QHeaderView::section { background: $stripe; color: $muted; border: none; border-bottom: 1px solid $grid;
-    padding: 3px 6px; }
+    padding: 3px 8px; }
+QTableView::item { border: none; padding-left: 5px; }
+QTableView::item:selected { background: $selection; }
 QScrollArea, QScrollArea > QWidget > QWidget[role="page"] { background: transparent; border: none; }
 QScrollBar { background: transparent; }
 QScrollBar:vertical { width: 10px; }
@@ -86,8 +112,9 @@ def theme_named(name: str) -> Theme:
 def apply_theme(window: QWidget, theme: Theme) -> None:
     size_pt = QApplication.font().pointSizeF()
     sizes = {"title_pt": 2 * size_pt, "verdict_pt": 1.2 * size_pt, "small_pt": 0.9 * size_pt}
+    icons = Path(str(resources.files("resources")), "icons").as_posix()
     QApplication.setPalette(_palette(theme))
-    window.setStyleSheet(STYLE_SHEET.substitute(asdict(theme) | sizes))
+    window.setStyleSheet(STYLE_SHEET.substitute(asdict(theme) | sizes, icons=icons))
 
 
 def set_role(widget: QWidget, role: str) -> None:
@@ -95,6 +122,7 @@ def set_role(widget: QWidget, role: str) -> None:
         widget.setProperty("role", role)
         if widget.testAttribute(Qt.WidgetAttribute.WA_WState_Polished):
             widget.style().polish(widget)
+            QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))  # its border may be another
 
 
 def _palette(theme: Theme) -> QPalette:

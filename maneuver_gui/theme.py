@@ -19,6 +19,7 @@ class Theme:
     on_accent: str
     selection: str
     good: str
+    caution: str  # marks, where `warning` is for text
     warning: str
     warning_surface: str
     error: str
@@ -39,6 +40,7 @@ LIGHT = Theme(
     on_accent="#ffffff",
     selection="#d6e8f8",
     good="#0a7554",
+    caution="#e69f00",
     warning="#855200",
     warning_surface="#fff4dc",
     error="#b5301c",
@@ -59,6 +61,7 @@ DARK = Theme(
     on_accent="#0d1620",
     selection="#28455f",
     good="#4fc79e",
+    caution="#f0be62",
     warning="#f0be62",
     warning_surface="#382f1c",
     error="#f58c7a",

@@ -1,7 +1,9 @@
 """Calls into `core` for the thread pool. Each imports what it needs there, off the GUI thread."""
 
+import gc
 import threading
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -14,6 +16,7 @@ from core.model.progress import Progress
 from core.model.result import Comparison, Result
 from core.model.scan import BurnPrior
 
+NEEDED_BY_EVERY_RUN = ("core.analysis.loading", "core.analysis.running", "core.dynamics.propagation")
 _compiling = threading.Lock()
 
 
@@ -22,6 +25,11 @@ def warm_up(progress: Progress) -> None:
 
     with _compiling:
         warm_up.warm_up(progress)
+        for module in NEEDED_BY_EVERY_RUN:
+            progress.check()
+            import_module(module)
+    # What is imported stays for good. Left in, it would make each full collection halt every thread.
+    gc.freeze()
 
 
 def wait_for_engine(progress: Progress) -> None:

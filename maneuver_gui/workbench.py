@@ -12,7 +12,7 @@ from maneuver_gui.panels.method import MethodPanel
 from maneuver_gui.panels.verdict import VerdictPanel
 from maneuver_gui.preferences import Preferences
 from maneuver_gui.views.tabs import ViewTabs
-from maneuver_gui.widgets.parts import column, frame
+from maneuver_gui.widgets.parts import button, column, frame, row
 from maneuver_gui.workspace import Workspace
 
 GAP_PX = 8
@@ -31,8 +31,14 @@ class Workbench(QWidget):
         self.settings.addTab(self.method, "Method")
         self.settings.addTab(self.knowledge, "What you know")
 
+        self._views_card = _card(self.views)
         left = _splitter(Qt.Orientation.Vertical, _card(self.data), _card(self.settings), (1, 0))
-        right = _splitter(Qt.Orientation.Vertical, _card(self.views), _card(self.findings), (4, 1))
+        right = _splitter(Qt.Orientation.Vertical, self._views_card, _card(self.findings), (4, 1))
+        self.enlarge = button("Enlarge", self._share_height, "Give the tables the views' room too.", "link")
+        self.enlarge.setCheckable(True)
+        corner = row(self.enlarge)
+        corner.setContentsMargins(0, 0, 10, 2)
+        self.findings.setCornerWidget(frame(corner))
         answer = column(self.verdict, right, spacing=GAP_PX)
         answer.setStretch(1, 1)
         across = _splitter(Qt.Orientation.Horizontal, left, frame(answer), (0, 1))
@@ -40,15 +46,27 @@ class Workbench(QWidget):
         page = column(across)
         page.setContentsMargins(GAP_PX, 2, GAP_PX, 0)
         self.setLayout(page)
+        workspace.began.connect(self._restore_views)
         self.reset_layout()
         for name, splitter in self.splitters.items():
             splitter.restoreState(Preferences().layout(name))
 
+    def _share_height(self) -> None:
+        enlarged = self.enlarge.isChecked()
+        self.enlarge.setText("Restore" if enlarged else "Enlarge")
+        self._views_card.setVisible(not enlarged)
+
+    def _restore_views(self) -> None:
+        if self.enlarge.isChecked():
+            self.enlarge.click()
+
     def reset_layout(self) -> None:
+        self._restore_views()
         for name, sizes_px in {"across": [320, 1000], "left": [420, 220], "right": [400, 170]}.items():
             self.splitters[name].setSizes(sizes_px)
 
     def remember_layout(self) -> None:
+        self._restore_views()
         for name, splitter in self.splitters.items():
             Preferences().put_layout(name, splitter.saveState())
 

@@ -69,7 +69,11 @@ class CandidatesPanel(Panel):
         if event is None or not event.candidates:
             return "This result has no burn to list."
         odds = "  ·  ".join(f"{cells[0]} {cells[1]}" for cells in explanations_table(event).rows)
-        return odds if event.detected else f"No maneuver was found; these would be the likeliest.  {odds}"
+        if not event.detected:
+            return f"No maneuver was found; these would be the likeliest.  {odds}"
+        events = self.workspace.result.detected_events
+        place = f"Maneuver {events.index(event) + 1} of {len(events)}.  " if len(events) > 1 else ""
+        return place + (odds or self.table.rows.caption)
 
     def _remarks(self, event: Event) -> list[str]:
         remarks = []

@@ -103,10 +103,12 @@ class SummaryPanel(Panel):
 
 def _entries(inputs: Inputs, editor: Editor) -> Iterator[Entry]:
     for orbit in inputs.orbits:
-        text = utc(orbit.epoch_s, 60.0) + (", no covariance" if orbit.covariance is None else "")
+        text = utc(orbit.epoch_s, 60.0)
         yield Entry(
             "Orbit", text, True, partial(editor.edit_orbit, orbit), partial(editor.remove_orbit, orbit)
         )
+        if orbit.covariance is None:
+            yield Entry("Covariance", "none: a wide prior", False, partial(editor.edit_orbit, orbit))
     if not (inputs.orbits or inputs.ephemeris or inputs.element_sets):
         text = "none: found from the tracks" if len(inputs.observations) else "none yet"
         yield Entry("Orbit", text, False, editor.edit_orbit)
@@ -184,6 +186,7 @@ class DataPanel(Panel):
         self.tabs = QTabWidget()
         for page, title in ((self.summary, "Data"), (self.tracks, "Tracks"), (self.files, "Files")):
             self.tabs.addTab(page, title)
+        workspace.began.connect(lambda: self.tabs.setCurrentIndex(0))
         self.coverage = CoverageStrip(workspace)
         name = row(self.object_name, self.other_object)
         name.setStretch(0, 1)

@@ -12,6 +12,7 @@ from core.report.verdict import cautions
 from maneuver_gui.panels.advice import AdvicePanel
 from maneuver_gui.panels.candidates import CandidatesPanel
 from maneuver_gui.panels.panel import Panel
+from maneuver_gui.views.figure import Hint
 from maneuver_gui.widgets.parts import column, label, tooltip
 from maneuver_gui.widgets.sheet import Sheet, sentences, tabulated
 from maneuver_gui.widgets.table import TextTable
@@ -23,7 +24,8 @@ class EventsPanel(Panel):
         super().__init__(workspace, workspace.selection_changed)
         self.table = TextTable("Events")
         self.table.chosen.connect(self._choose)
-        self.setLayout(column(self.table))
+        self.caption = Hint()
+        self.setLayout(column(self.table, self.caption, spacing=2))
         self._listed: object = None
         self._event_indices: list[int] = []
 
@@ -33,6 +35,7 @@ class EventsPanel(Panel):
             self._listed = result
             self._event_indices = [index for index, event in enumerate(result.events) if event.detected]
             self.table.show_table(tables.events_table(result))
+            self.caption.say(self.table.rows.caption)
         selected = self.workspace.event_index
         self.table.select(self._event_indices.index(selected) if selected in self._event_indices else None)
 

@@ -1,26 +1,20 @@
 """Choosing a method and its options. All of it comes from the methods' declarations."""
 
 from functools import partial
-from typing import cast
-
-from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QComboBox
 
 from core.methods.registry import METHODS, method_named
 from maneuver_gui.commands import Commands
 from maneuver_gui.dialogs.options import OptionsDialog
 from maneuver_gui.panels.panel import Panel
-from maneuver_gui.widgets.parts import STRETCH, action_button, button, column, label, row, show_text, tooltip
+from maneuver_gui.widgets.captioned_list import CaptionedList
+from maneuver_gui.widgets.parts import STRETCH, action_button, button, column, label, row, show_text
 from maneuver_gui.workspace import Workspace
 
 
 class MethodPanel(Panel):
     def __init__(self, workspace: Workspace, commands: Commands) -> None:
         super().__init__(workspace, workspace.method_changed, workspace.inputs_changed)
-        self.choice = QComboBox()
-        self.choice.setAccessibleName("Method")
-        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.choice.addItems([method.title for method in METHODS])
+        self.choice = CaptionedList("Method", [method.title for method in METHODS])
         self.choice.activated.connect(self._choose)
         self.options = button("Options…", self._edit_options, "The defaults suit most data.")
         self.purpose = label()
@@ -35,13 +29,9 @@ class MethodPanel(Panel):
 
     def refresh(self) -> None:
         chosen = method_named(self.workspace.method)
-        items = cast(QStandardItemModel, self.choice.model())
         obstacles = [method.obstacle(self.workspace.inputs) for method in METHODS]
         for index, (method, obstacle) in enumerate(zip(METHODS, obstacles, strict=True)):
-            item = items.item(index)
-            item.setEnabled(obstacle is None)
-            item.setText(method.title if obstacle is None else f"{method.title} (not for these data)")
-            item.setToolTip(tooltip(obstacle or method.purpose))
+            self.choice.describe(index, obstacle or method.purpose, enabled=obstacle is None)
         self.choice.setCurrentIndex(METHODS.index(chosen))
         show_text(self.purpose, chosen.purpose)
         show_text(self.citation, chosen.citation)

@@ -2,8 +2,9 @@
 
 from core.methods.registry import method_named
 from core.model.result import Result
-from core.report.verdict import cautions, describe_effect, verdict
+from core.report.verdict import cautions, describe_effect, describe_pattern, firmness, verdict
 from maneuver_gui.panels.panel import Panel
+from maneuver_gui.styling import set_role
 from maneuver_gui.widgets.parts import STRETCH, button, column, frame, label, row, show_text
 from maneuver_gui.workspace import OPEN, RUN, Workspace
 
@@ -28,12 +29,14 @@ class VerdictPanel(Panel):
         )
         self.stale_box = frame(row(stale_text, self.run_again, STRETCH, margin=5), "notice")
         inside = column(self.sentence, self.hint, self.stale_box, self._caution_box, margin=10)
-        self.setLayout(column(frame(inside, "card")))
+        self.card = frame(inside, "card")
+        self.setLayout(column(self.card))
 
     def refresh(self) -> None:
         workspace, result = self.workspace, self.workspace.result
         sentence, hint = (verdict(result), self._remark(result)) if result else self._before_a_result()
         self.sentence.setText(sentence)
+        set_role(self.card, firmness(result) if result and not workspace.stale else "card")
         self.sentence.setEnabled(not workspace.stale)
         show_text(self.hint, hint)
         self.stale_box.setVisible(workspace.stale)
@@ -44,7 +47,8 @@ class VerdictPanel(Panel):
         events = result.detected_events
         effect = events[0].answer.effect if len(events) == 1 and result.explained else None
         lines = (
-            describe_effect(effect) if effect else "",
+            describe_effect(effect, result.maneuvers) if effect else "",
+            describe_pattern(result.pattern) if result.pattern else "",
             self.workspace.hint and f"Example: {self.workspace.hint}",
         )
         return "\n".join(filter(None, lines))

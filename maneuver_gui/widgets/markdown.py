@@ -7,10 +7,12 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import (
     QColor,
+    QFont,
     QImage,
     QResizeEvent,
     QTextBlock,
     QTextBlockFormat,
+    QTextCharFormat,
     QTextCursor,
     QTextDocument,
     QTextFormat,
@@ -79,8 +81,21 @@ class MarkdownView(QTextBrowser):
         for table in document.rootFrame().childFrames():
             if isinstance(table, QTextTable):
                 table.setFormat(_ruled(table.format(), QColor(theme.border)))
+        self._soften_bold()
         editing.endEditBlock()
         self.moveCursor(QTextCursor.MoveOperation.Start)
+
+    def _soften_bold(self) -> None:
+        """The bundled font stops at semibold, and Qt's imitation of a heavier one blurs."""
+        semibold = QTextCharFormat()
+        semibold.setFontWeight(QFont.Weight.DemiBold)
+        for block in self._blocks():
+            for run in block.textFormats():
+                if run.format.fontWeight() > QFont.Weight.DemiBold:
+                    cursor = QTextCursor(block)
+                    cursor.setPosition(block.position() + run.start)
+                    cursor.setPosition(cursor.position() + run.length, QTextCursor.MoveMode.KeepAnchor)
+                    cursor.mergeCharFormat(semibold)
 
     def _blocks(self) -> Iterator[QTextBlock]:
         block = self.document().begin()

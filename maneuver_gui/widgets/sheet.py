@@ -21,7 +21,8 @@ class Sheet(QTextBrowser):
 
     def show_blocks(self, blocks: Iterable[str], theme: Theme) -> None:
         self.document().setDefaultStyleSheet(
-            f"p, td, th {{ white-space: pre-wrap; }} p {{ margin: 2px 0; }} h4 {{ margin: 10px 0 2px 0; }}"
+            f"p, td, th {{ white-space: pre-wrap; }} p {{ margin: 2px 0; }} "
+            f"h4 {{ margin: 10px 0 2px 0; font-weight: 600; }}"
             f"td, th {{ padding: 2px 12px 2px 0; }} th {{ font-weight: normal; }}"
             f"th, .muted {{ color: {theme.muted}; }}"
         )

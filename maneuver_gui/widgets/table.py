@@ -30,6 +30,7 @@ class TextModel(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.header: tuple[str, ...] = ()
+        self.caption = ""
         self.order: list[int] = []
         self.cells: Callable[[int], Sequence[str]] = lambda item: ()
         self.sort_keys: Callable[[int], Sequence[Any]] | None = None  # of every item, for a column
@@ -50,7 +51,8 @@ class TextModel(QAbstractTableModel):
         if role == TEXT:
             return self.cells(self.order[index.row()])[index.column()]
         if role == TIP:
-            return tooltip(self.data(index))
+            text = self.data(index)
+            return tooltip(f"{text}\n{self.caption}" if "*" in text and self.caption else text)
         if role == COLOUR and self.first_colour and index.column() == 0:
             return QColor(self.first_colour(self.order[index.row()]))
         return None
@@ -58,7 +60,9 @@ class TextModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = TEXT) -> Any:
         if role not in (TEXT, TIP) or orientation != Qt.Orientation.Horizontal or section >= len(self.header):
             return None
-        return self.header[section] if role == TEXT else tooltip(explain(self.header[section]))
+        return (
+            self.header[section] if role == TEXT else tooltip(explain(self.header[section]) or self.caption)
+        )
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         """Items whose key is None come last either way."""
@@ -108,6 +112,7 @@ class TextTable(QTableView):
         self.setSortingEnabled(True)
 
     def show_table(self, table: Table) -> None:
+        self.rows.caption = table.caption
         self.show_rows(table.header, len(table.rows), table.rows.__getitem__)
         for position, cells in enumerate(table.rows):
             if (lines := max(cell.count("\n") for cell in cells) + 1) > 1:
@@ -121,7 +126,7 @@ class TextTable(QTableView):
         for position, texts in enumerate(zip(*sample, strict=True)):
             longest = sorted((line for text in texts for line in text.split("\n")), key=len)[-3:]
             width_px = max(self.fontMetrics().horizontalAdvance(line) for line in longest)
-            self.setColumnWidth(position, min(width_px + 18, WIDEST_COLUMN_PX))
+            self.setColumnWidth(position, min(width_px + 20, WIDEST_COLUMN_PX))
         if self.isSortingEnabled():
             sorting = self.horizontalHeader()
             self.rows.sort(sorting.sortIndicatorSection(), sorting.sortIndicatorOrder())
