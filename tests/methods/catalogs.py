@@ -1,20 +1,54 @@
-"""Element histories made worse in the ways that catalogs are, and a score against an operator's log."""
+"""Element histories made up, or made worse as catalogs are, and a score against an operator's log."""
 
 import json
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
+from sgp4.api import WGS72, Satrec
 
 from core.earth.constants import DAY_S, EARTH_GM_M3_S2
 from core.earth.time import parse_time
-from core.methods.element_history.channels import mean_orbits
+from core.methods.element_history.channels import mean_orbits, taken
 from core.model.inputs import ElementSets
 
+START_S = parse_time("2015-01-01T00:00:00")
 FAULTS = ("noise", "wild sets", "gaps", "lag", "overshoot")
 
 
-def taken(sets, which):
-    return ElementSets(*(getattr(sets, field.name)[which] for field in fields(ElementSets)[:8]))
+def made_history(days, burns=(), geostationary=False, decay_m_s_day=3e-4, seed=0):
+    """About a set a day, carried by SGP4's own secular rates. Burns are (day, transverse, normal) in m/s.
+
+    Drag varies with the Sun's rotation. A geostationary object feels the equator, the Sun and the Moon.
+    """
+    random = np.random.default_rng(seed)
+    motion, inclination = (7.29212e-5, 0.02) if geostationary else (1.04e-3, np.radians(98.6))
+    node, latitude, day, rows = 1.0, 0.8, 0.0, []
+    set_days = np.arange(days) + random.uniform(0, 0.6, days)
+    for until, *dv_m_s in sorted([*((each,) for each in set_days), *map(tuple, burns)]):
+        axis_m, step = np.cbrt(EARTH_GM_M3_S2 / motion**2), until - day
+        if geostationary:
+            rise_m_s = (-4e-3 + 3e-4 * np.sin(day / 2.2)) * step
+            inclination += 4e-5 * (1 + 0.6 * np.sin(day / 29) + 0.5 * np.sin(day / 2.2)) * step
+        else:
+            rise_m_s = -decay_m_s_day * (1 + 0.4 * np.sin(day / 4.3)) * step
+        record = Satrec()
+        midway = motion - 1.5 * rise_m_s / axis_m
+        record.sgp4init(WGS72, "i", 0, 0.0, 0.0, 0, 0, 1e-4, 0.0, inclination, 0.0, midway * 60, node)
+        node += record.nodedot * step * 1440
+        latitude += (record.mdot + record.argpdot) * step * 1440
+        motion, day = motion - 3 * rise_m_s / axis_m, until
+        if dv_m_s:
+            tilt = dv_m_s[1] / (motion * axis_m)
+            turn = tilt * np.sin(latitude) / np.sin(inclination)
+            inclination, motion = inclination + tilt * np.cos(latitude), motion - 3 * dv_m_s[0] / axis_m
+            node, latitude = node + turn, latitude - turn * np.cos(inclination)
+        else:
+            rows.append([START_S + day * DAY_S, motion, 1e-4, inclination, node, 0.0, latitude, 0.0])
+    sets = ElementSets(*np.array(rows).T)
+    axis_m, scale = np.cbrt(EARTH_GM_M3_S2 / motion**2), 10 if geostationary else 1
+    sets = _shifted(sets, axis_m, *(scale * np.array([[1e-4], [10.0]]) * random.standard_normal((2, days))))
+    angles = {name: getattr(sets, name) for name in ("inclination_rad", "node_rad", "mean_anomaly_rad")}
+    return replace(sets, **{k: np.radians(np.degrees(v).round(4) % 360) for k, v in angles.items()})
 
 
 def with_faults(sets, faults, seed=0):
@@ -53,10 +87,11 @@ def _shifted(sets, axis_m, level_m_s, phase_m):
 
 def _refitted(sets, axis_m, window_s, degree):
     """As a catalog that fits each set to the days before it, without or with a drag term."""
-    channel = mean_orbits(sets).along_track
+    orbits = mean_orbits(sets)
+    channel = orbits.along_track
     back = np.linspace(-1, 0, 29)
-    phases_m = np.interp(channel.time_s + window_s * back[:, None], channel.time_s, channel.phase_m)
-    phase_m, slope_m = np.polynomial.polynomial.polyfit(back, phases_m - channel.phase_m, degree)[:2]
+    phases_m = np.interp(channel.time_s + window_s * back[:, None], channel.time_s, orbits.phase_m)
+    phase_m, slope_m = np.polynomial.polynomial.polyfit(back, phases_m - orbits.phase_m, degree)[:2]
     whole = channel.time_s > channel.time_s[0] + window_s
     return taken(_shifted(sets, axis_m, slope_m / window_s - channel.level_m_s, phase_m), whole)
 

@@ -1,16 +1,15 @@
 """Element sets turned into three series in which a burn is a step of its own delta-v."""
 
 from dataclasses import dataclass, fields
-from functools import cached_property
 
 import erfa
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from core.dynamics.mean_elements import is_geosynchronous
 from core.earth.constants import DAY_S, EARTH_ROTATION_RAD_S
 from core.earth.time import to_day
-from core.model.arrays import Floats
+from core.methods.element_history.robust import running_median
+from core.model.arrays import Flags, Floats
 from core.model.inputs import ElementSets
 
 # SGP4's own constants (WGS 72), with which the elements were fitted.
@@ -34,28 +33,18 @@ LEAST_SPACING_S = 0.15 * DAY_S
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """`level_m_s` drifts by nature and steps at a burn. `phase_m` is its time integral, measured apart.
-
-    The two floors are the least noise that the elements' rounding allows.
-    """
+    """`level_m_s` drifts by nature and steps at a burn. Its floor is the noise of the elements' rounding."""
 
     time_s: Floats
     level_m_s: Floats
     level_floor_m_s: float
-    phase_m: Floats | None = None
-    phase_floor_m: float = 1.0
-
-    @cached_property
-    def measured(self) -> Floats:
-        """Phase and level (n, 2), with NaN for a phase that is not measured."""
-        phase_m = np.full(len(self.time_s), np.nan) if self.phase_m is None else self.phase_m
-        return np.column_stack([phase_m, self.level_m_s])
 
 
 @dataclass(frozen=True, eq=False)
 class MeanOrbits:
     """Brouwer's mean orbit at each set, and the channels. `plane_axis_rad` leads from the node to the first
-    plane channel's axis, in the orbit's plane.
+    plane channel's axis, in the orbit's plane. `phase_m` is the time integral of the level along the track,
+    measured apart.
     """
 
     sets: ElementSets
@@ -63,6 +52,8 @@ class MeanOrbits:
     mean_motion_rad_s: Floats
     latitude_rate_rad_s: Floats
     along_track: Channel
+    phase_m: Floats
+    phase_floor_m: float
     plane: tuple[Channel, Channel]
     plane_axis_rad: Floats
     longitude_rad: Floats | None  # of a geosynchronous object
@@ -70,7 +61,7 @@ class MeanOrbits:
 
 def distinct_sets(sets: ElementSets) -> ElementSets:
     """Without copies under a new epoch, and with only the latest of sets that come close together."""
-    columns = np.column_stack([getattr(sets, field.name) for field in fields(ElementSets)[:8]])
+    columns = np.column_stack([getattr(sets, field.name) for field in fields(ElementSets)])
     columns = columns[np.append(True, np.any(np.diff(columns[:, 1:7], axis=0) != 0, axis=1))]
     kept, next_s = [], np.inf
     for index, epoch_s in reversed(list(enumerate(columns[:, 0].tolist()))):
@@ -78,6 +69,10 @@ def distinct_sets(sets: ElementSets) -> ElementSets:
             kept.append(index)
             next_s = epoch_s
     return ElementSets(*np.ascontiguousarray(columns[kept[::-1]].T))
+
+
+def taken(sets: ElementSets, which: Flags) -> ElementSets:
+    return ElementSets(*(getattr(sets, field.name)[which] for field in fields(ElementSets)))
 
 
 def mean_orbits(sets: ElementSets) -> MeanOrbits:
@@ -109,24 +104,27 @@ def mean_orbits(sets: ElementSets) -> MeanOrbits:
         phase_rad = phase_rad - integral(natural_rad_s, sets.epoch_s)
 
     to_speed_m = usual_axis_m / 3
-    along_track = Channel(
-        sets.epoch_s,
-        -to_speed_m * excess_rad_s,
-        to_speed_m * MOTION_ROUNDING_RAD_S,
-        -to_speed_m * phase_rad,
-        to_speed_m * ANGLE_ROUNDING_RAD,
-    )
+    along_track = Channel(sets.epoch_s, -to_speed_m * excess_rad_s, to_speed_m * MOTION_ROUNDING_RAD_S)
 
     node_rad = _accumulated(node_steps)
     if low:
         tilts = sets.inclination_rad * np.cos(node_rad), sets.inclination_rad * np.sin(node_rad)
     else:
-        tilts = sets.inclination_rad, node_rad * np.sin(np.median(sets.inclination_rad))
+        tilts = sets.inclination_rad, _accumulated(node_steps * np.sqrt(1 - _midway(cos_i) ** 2))
     speed_m_s = usual_motion * usual_axis_m
     first, second = (Channel(sets.epoch_s, speed_m_s * t, speed_m_s * ANGLE_ROUNDING_RAD) for t in tilts)
     plane_axis_rad = -node_rad if low else np.zeros_like(node_rad)
     return MeanOrbits(
-        sets, axis_m, motion, motion + latitude_drift, along_track, (first, second), plane_axis_rad, longitude_rad
+        sets,
+        axis_m,
+        motion,
+        motion + latitude_drift,
+        along_track,
+        -to_speed_m * phase_rad,
+        to_speed_m * ANGLE_ROUNDING_RAD,
+        (first, second),
+        plane_axis_rad,
+        longitude_rad,
     )
 
 
@@ -154,17 +152,13 @@ def _sidereal_angle_rad(time_s: Floats) -> Floats:
 
 
 def _equator_pull_rad_s2(longitude_rad: Floats, axis_m: float, cos_i: Floats) -> Floats:
-    """λ″ = 18 J22 ω² (R/a)² cos⁴(i/2) sin 2(λ − λ22). The filter learns what higher harmonics add."""
+    """λ″ = 18 J22 ω² (R/a)² cos⁴(i/2) sin 2(λ − λ22). What higher harmonics add is learned as drift."""
     strength = 18 * J22 * (EARTH_ROTATION_RAD_S * RADIUS_M / axis_m) ** 2 * ((1 + cos_i) / 2) ** 2
     return strength * running_median(np.sin(2 * (longitude_rad - J22_LONGITUDE_RAD)))
 
 
 def integral(rate: Floats, time_s: Floats) -> Floats:
     return _accumulated(_midway(rate) * np.diff(time_s))
-
-
-def running_median(values: Floats, reach: int = 2) -> Floats:
-    return np.median(sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1), axis=1)
 
 
 def wrapped(angle_rad: Floats) -> Floats:

@@ -1,116 +1,140 @@
-"""A channel with what has been learned of it, which measures the jump across any break."""
+"""A level against time, with its drift taken out and its noise learned, that measures a step anywhere.
+
+A step is the mean of some sets after it less the mean of some before. Its sigma is the scatter of that same
+difference wherever nearby there is no break. So no model of the catalog's errors is needed: they may be
+correlated, and may change with the years.
+"""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from core.earth.constants import DAY_S
-from core.methods.element_history.breaks import FRESH_RATE_S, SOUND
-from core.methods.element_history.channels import Channel
-from core.methods.element_history.drift import LEVEL, PHASE, STATES
-from core.methods.element_history.smoother import Smoothed, smooth
+from core.methods.element_history.robust import running_mean, running_median, running_sigma
 from core.model.arrays import Flags, Floats, Ints
 
-
-@dataclass(frozen=True, eq=False)
-class Breaks:
-    """Each break lies between the sound sets `before` and `after`. Any sets between those are left out.
-
-    `first` is the set at which it first showed. A `fresh` one may change the rate and the offset too.
-    """
-
-    before: Ints
-    first: Ints
-    after: Ints
-    rough_size_m_s: Floats
-    fresh: Flags
-
-    def __len__(self) -> int:
-        return len(self.before)
-
-    def joined(self, to_next: Flags) -> "Breaks":
-        """With each flagged break and the next made one."""
-        if not to_next.any():
-            return self
-        starts = np.flatnonzero(np.append(True, ~to_next[:-1]))
-        return Breaks(
-            self.before[starts],
-            self.first[starts],
-            np.maximum.reduceat(self.after, starts),
-            np.add.reduceat(self.rough_size_m_s, starts),
-            np.logical_or.reduceat(self.fresh, starts),
-        )
+WIDTHS = (1, 2, 4, 8)  # sets averaged on each side of a step
+SPANS = (1, 2, 3, 5, 8)  # gaps between the two sides
+DRIFT_REACH = 20
+NOISE_SAMPLES = 100
+BURST_SAMPLES, LEAST_BURST = 31, 1.3  # a catalog has bad weeks
+FEWEST_SAMPLES = 12
+WILD_SIGMAS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
-class Jumps:
-    """Of phase and level (n, 2), at each break's `after` set, and the level's rate before it."""
+class Measured:
+    """`base` is the drift-free level before the step."""
 
-    jump: Floats
-    covariance: Floats
-    rate_m_s2: Floats
-
-    @property
-    def step_m_s(self) -> Floats:
-        return self.jump[:, LEVEL]
-
-    @property
-    def sigma_m_s(self) -> Floats:
-        return np.sqrt(self.covariance[:, LEVEL, LEVEL])
-
-    def phase_miss_m(self, since_s: Floats) -> tuple[Floats, Floats]:
-        """For burns so long (n, m) before: phase jump − level jump × time since, and the sigma of that."""
-        jump, covariance = self.jump[..., None], self.covariance[..., None]
-        variance = (
-            covariance[:, PHASE, PHASE]
-            - 2 * since_s * covariance[:, PHASE, LEVEL]
-            + since_s**2 * covariance[:, LEVEL, LEVEL]
-        )
-        return jump[:, PHASE] - since_s * jump[:, LEVEL], np.sqrt(np.maximum(variance, 1e-12))
+    step: Floats
+    sigma: Floats
+    base: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`noise` is (n, NOISES), and `quality` says of each set whether it is sound."""
+    """`broken` marks the gaps between sets that belong to a break. `scatter` is (widths, spans, sets)."""
 
-    channel: Channel
-    noise: Floats
-    quality: Ints
-    breaks: Breaks
+    time_s: Floats
+    level: Floats
+    rate: Floats  # of the natural drift, in each gap
+    broken: Flags
+    scatter: Floats
 
-    @property
-    def time_s(self) -> Floats:
-        return self.channel.time_s
+    @cached_property
+    def flat(self) -> Floats:
+        """The level without its drift."""
+        return self.level - self.level[0] - np.append(0.0, np.cumsum(self.rate * np.diff(self.time_s)))
 
-    def with_breaks(self, breaks: Breaks) -> "Series":
-        return replace(self, breaks=breaks)
+    @cached_property
+    def room(self) -> tuple[Ints, Ints]:
+        """How many sets end, and how many begin, at each set with no break among them."""
+        index = np.arange(len(self.time_s))
+        first = np.maximum.accumulate(np.where(np.append(True, self.broken), index, 0))
+        last = np.minimum.accumulate(np.where(np.append(self.broken, True), index, len(index))[::-1])[::-1]
+        return index - first + 1, last - index + 1
 
-    def used(self) -> Flags:
-        edges = np.zeros(len(self.time_s), np.int64)
-        edges[self.breaks.before + 1] += 1
-        edges[self.breaks.after] -= 1
-        return (self.quality == SOUND) & (np.cumsum(edges) == 0)
+    @cached_property
+    def sums(self) -> Floats:
+        return np.append(0.0, np.cumsum(self.flat))
 
-    def smoothed(self) -> Smoothed:
-        jump_variance = np.zeros((len(self.time_s), STATES))
-        jump_variance[self.breaks.after] = self._freedom() ** 2
-        return smooth(self.time_s, self.channel.measured, self.noise, self.used(), jump_variance)
+    @cached_property
+    def spacing_s(self) -> Floats:
+        gaps_s = np.diff(self.time_s)
+        usual_s = running_mean(np.minimum(gaps_s, 3 * running_median(gaps_s, 10)), np.ones_like(gaps_s), 50)
+        return np.append(usual_s, usual_s[-1])
 
-    def jumps(self) -> Jumps:
-        smoothed, after = self.smoothed(), self.breaks.after
-        scale = self._freedom()[:, : LEVEL + 1]
-        scales = scale[:, :, None] * scale[:, None, :]
-        # The inverse stiffness is the estimate's covariance plus the freedom that the jump was given.
-        inverse = np.linalg.inv(smoothed.stiffness[after] * scales + 1e-12 * np.eye(2))
-        jump = scale * np.einsum("nij,nj->ni", inverse, scale * smoothed.pull[after])
-        covariance = inverse - np.eye(2)
-        covariance[:, [0, 1], [0, 1]] = np.maximum(covariance[:, [0, 1], [0, 1]], 1e-12)
-        return Jumps(jump, covariance * scales, smoothed.rate_m_s2[self.breaks.before])
+    def with_broken(self, broken: Flags) -> "Series":
+        return replace(self, broken=broken)
 
-    def _freedom(self) -> Floats:
-        """Sigmas wide enough to leave each jump free, and narrow enough to keep the filter's precision."""
-        breaks, size = self.breaks, self.breaks.rough_size_m_s
-        lever_s = self.time_s[breaks.after] - self.time_s[breaks.before] + 3 * DAY_S
-        fresh = size * breaks.fresh
-        offset = fresh * (self.channel.phase_m is not None)
-        return np.column_stack([10 * size * lever_s, 10 * size, fresh / FRESH_RATE_S, offset])
+    def across(self, before: Ints, after: Ints) -> Measured:
+        """By whichever width measures it best, of those that the neighbouring breaks leave room for."""
+        rungs = np.arange(len(WIDTHS))[:, None]
+        early = np.minimum(rungs, np.searchsorted(WIDTHS, self.room[0][before], "right") - 1)
+        late = np.minimum(rungs, np.searchsorted(WIDTHS, self.room[1][after], "right") - 1)
+        sigmas, each = self.sigmas(before, after), np.arange(len(before))
+        variance = (sigmas[early, each] ** 2 + sigmas[late, each] ** 2) / 2
+        best = np.argmin(variance, axis=0)
+        early_sets, late_sets = np.take(WIDTHS, early[best, each]), np.take(WIDTHS, late[best, each])
+        base = (self.sums[before + 1] - self.sums[before + 1 - early_sets]) / early_sets
+        top = (self.sums[after + late_sets] - self.sums[after]) / late_sets
+        return Measured(top - base, np.sqrt(variance[best, each]), base)
+
+    def sigmas(self, before: Ints, after: Ints) -> Floats:
+        """For each width. Past the longest span learned, an error in the drift takes over."""
+        span = np.maximum(after - before, (self.time_s[after] - self.time_s[before]) / self.spacing_s[before])
+        place = np.interp(span, SPANS, np.arange(len(SPANS)))
+        lower = np.minimum(place.astype(np.int64), len(SPANS) - 2)
+        short, long = self.scatter[:, lower, before], self.scatter[:, lower + 1, before]
+        return (short + (place - lower) * (long - short)) * np.maximum(span / SPANS[-1], 1.0)
+
+
+def learned(time_s: Floats, level: Floats, floor: float, broken: Flags | None = None) -> Series:
+    """`floor` is the least noise of one set. Before the breaks are known, medians stand in for means."""
+    gaps_s, rises = np.diff(time_s), np.diff(level)
+    if broken is None or broken.all():
+        rate, broken = _rough_rate(time_s, level), np.zeros(len(gaps_s), bool)
+    else:
+        # Gaps beside a break weigh less: the noise of a run's end sets does not cancel, and they may lag.
+        inner = np.convolve(~broken, np.ones(5))[2:-2] / 5
+        rate = running_mean(rises / gaps_s, gaps_s * ~broken * inner**3, DRIFT_REACH)
+    series = Series(time_s, level, rate, broken, np.empty(0))
+    return replace(series, scatter=_scatter(series, floor))
+
+
+def wild_misses(time_s: Floats, level: Floats, floor: float) -> Floats:
+    """By how much each wild set misses its neighbours on both sides, and 0 for the others."""
+    rises = np.diff(level) - _rough_rate(time_s, level) * np.diff(time_s)
+    flat = np.append(0.0, np.cumsum(rises))
+    sigma = np.maximum(running_sigma(time_s[1:], rises, time_s, NOISE_SAMPLES // 2) / np.sqrt(2), floor)
+    miss = flat - running_median(flat)
+    return np.where(np.abs(miss) > WILD_SIGMAS * sigma, miss, 0.0)
+
+
+def _rough_rate(time_s: Floats, level: Floats) -> Floats:
+    lag = 3 if len(time_s) > 4 * 3 else 1
+    slopes = np.pad((level[lag:] - level[:-lag]) / (time_s[lag:] - time_s[:-lag]), lag // 2, mode="reflect")
+    return running_mean(running_median(slopes, DRIFT_REACH), np.ones_like(slopes), DRIFT_REACH // 2)
+
+
+def _scatter(series: Series, floor: float) -> Floats:
+    time_s, sums, room_after = series.time_s, series.sums, series.room[1]
+    table = np.empty((len(WIDTHS), len(SPANS), len(time_s)))
+    burst = np.ones(len(time_s))
+    for row, width in enumerate(WIDTHS):
+        for column, span in enumerate(SPANS):
+            first = np.flatnonzero(room_after >= 2 * width + span - 1)
+            late = first + width + span - 1
+            steps = (sums[late + width] - sums[late] - sums[first + width] + sums[first]) / width
+            if row == column == 0:
+                table[0, 0] = running_sigma(time_s[late], steps, time_s, NOISE_SAMPLES) + floor
+                burst = running_sigma(time_s[late], steps, time_s, BURST_SAMPLES) / table[0, 0]
+            elif len(first) >= FEWEST_SAMPLES + 2 * (width + span):
+                # Overlapping samples share their errors, so wide steps need more of them.
+                count = NOISE_SAMPLES + 4 * (2 * width + span)
+                table[row, column] = running_sigma(time_s[late], steps, time_s, count) + floor
+            elif column:
+                table[row, column] = table[row, column - 1] * span / SPANS[column - 1]
+            else:
+                table[row, 0] = 2 * table[row - 1, 0]
+    return np.maximum.accumulate(table, axis=1) * np.maximum(burst / LEAST_BURST, 1.0)
