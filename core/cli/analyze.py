@@ -43,6 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_exports(arguments)
     with progress_bar() as progress:
         analysis = _as_asked(_opened(arguments, progress.part(0, 0.1)), arguments)
+        check_exports(arguments, [source.path for source in analysis.inputs.sources if source.counts])
         result = analysis.result
         if result is None or analysis.stale:
             analysis, result = _analyzed(analysis, arguments.compare, progress.part(0.1, 1))

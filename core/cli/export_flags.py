@@ -1,6 +1,7 @@
 """The flags that write an analysis to files."""
 
 import argparse
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,8 +37,8 @@ def add_export_flags(parser: argparse.ArgumentParser) -> None:
     add_report_flags(parser)
 
 
-def check_exports(arguments: argparse.Namespace) -> None:
-    """Refuse now whatever would fail after the long work."""
+def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> None:
+    """Refuse now whatever would fail after the long work. `read` holds the files found in folders."""
     from core.analysis.exporting import check_csv_folder
     from core.formats.files import check_writable
     from core.project import is_saved_analysis
@@ -48,7 +49,9 @@ def check_exports(arguments: argparse.Namespace) -> None:
         raise InputError(
             "--until and --candidate describe a prediction", "Add --prediction OUT or --tle OUT."
         )
-    taken = {Path(path).resolve(): "an input file" for path in arguments.files}
+    if arguments.candidate is not None and arguments.candidate < 1:
+        raise InputError(f"There is no candidate {arguments.candidate}", "They are numbered from 1.")
+    taken = {Path(path).resolve(): "an input file" for path in (*arguments.files, *read)}
     for name in (*_FILE_FLAGS, "pdf"):
         if (path := getattr(arguments, name)) is not None:
             check_writable(Path(path))

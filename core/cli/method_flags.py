@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from typing import Any
 
 from core.methods.registry import METHODS, method_named
@@ -69,7 +70,7 @@ def allowed_values(option: Option) -> str:
         bounds = f"{low:g} to {high:g}" if math.isfinite(high) else f"at least {low:g}"
     else:
         bounds = f"at most {high:g}" if math.isfinite(high) else "a number" + " of" * bool(option.unit)
-    return f"{bounds} {option.unit}".strip()
+    return re.sub(r"e\+?(-?)0", r"e\1", f"{bounds} {option.unit}".strip())
 
 
 def _settings(option: Option) -> dict[str, Any]:

@@ -55,7 +55,7 @@ def significant(value: float, digits: int = 3) -> str:
 def signed(value: float) -> str:
     """A change, to two digits: as "+0.047" or "-1.2×10⁻⁶"."""
     if value == 0 or not math.isfinite(value) or abs(value) >= 1e-3:
-        return "+" * (value > 0) + significant(value, 2)
+        return ("+" if value > 0 else "") + significant(value, 2)
     mantissa, exponent = f"{value:+.1e}".split("e")
     return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 

@@ -1,6 +1,7 @@
 """A result's tables, rounded and worded once for the terminal, the window and the PDF."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
 
@@ -8,16 +9,16 @@ import numpy as np
 
 from core.model.chart import Table
 from core.model.inputs import Inputs
-from core.model.observations import Sensor
 from core.model.orbit import Burn
 from core.model.result import Comparison, Event, Maneuver, Residuals, Result
 from core.model.thrust import ThrustHistory
 from core.report import numbers
 from core.report.numbers import UNKNOWN, capitalized, duration, in_unit, percent, significant, speed, utc
-from core.report.rivals import EXPLANATION_NAMES
+from core.report.rivals import EXPLANATION_NAMES, WORTH_NAMING
 from core.report.statistics import lag_one_correlation, residual_groups, result_wrms, rms
 
-_ARCSEC = np.degrees(3600.0)
+_MOST_RIVALS = 4
+_STAR = "*"
 _SIGMA_NOTE = "Uncertainties are 1σ. R, T and N are radial, transverse and normal."
 
 
@@ -31,13 +32,17 @@ class _BurnColumns:
             "± epoch": lambda burn: duration(burn.sigma_epoch_s),
         }
         if any(burn.duration_s > 0 for burn in burns):
-            columns["Length"] = _length
+            columns["Length"] = lambda burn: _starred(_length(burn), burn, "duration")
 
         def component(k: int) -> Callable[[Maneuver], str]:
-            return lambda burn: in_unit(burn.dv_rtn_m_s[k], burn.sigma_dv_rtn_m_s[k], unit)
+            return lambda burn: _starred(
+                in_unit(burn.dv_rtn_m_s[k], burn.sigma_dv_rtn_m_s[k], unit), burn, numbers.AXES[k]
+            )
 
         self._columns = columns | {f"{axis} ({unit.name})": component(k) for k, axis in enumerate("RTN")}
         self.header = tuple(self._columns)
+        starred = any(_STAR in cell for cell in self.cells(burns))
+        self.note = _SIGMA_NOTE + (f" {_STAR} Unobservable: the data do not measure it." if starred else "")
 
     def cells(self, burns: Sequence[Maneuver]) -> tuple[str, ...]:
         return tuple("\n".join(map(cell, burns)) for cell in self._columns.values())
@@ -46,17 +51,29 @@ class _BurnColumns:
 def candidates_table(event: Event) -> Table:
     """One row a candidate, in the event's order."""
     columns = _BurnColumns([burn for candidate in event.candidates for burn in candidate.maneuvers])
-    rows = tuple(
-        (
-            numbers.rank_mark(index) + _standing(event, index),
-            percent(candidate.probability),
-            *columns.cells(candidate.maneuvers),
-            _wrms(candidate.wrms),
-        )
-        for index, candidate in enumerate(event.candidates)
+    rows = tuple(_candidate_row(event, index, columns) for index in range(len(event.candidates)))
+    caption = f"Probabilities are given that there was a maneuver. {columns.note}"
+    return _without_unknown_wrms(
+        Table("Candidates", ("No.", "Probability", *columns.header, "WRMS"), rows, caption)
     )
-    caption = f"Probabilities are given that there was a maneuver. {_SIGMA_NOTE}"
-    return Table("Candidates", ("No.", "Probability", *columns.header, "WRMS"), rows, caption)
+
+
+def rivals_table(events: Mapping[int, Event]) -> Table:
+    """The candidates worth naming of several events, under the events' numbers."""
+    shown = [
+        (number, event, index)
+        for number, event in events.items()
+        for index, candidate in enumerate(event.candidates)
+        if index in (0, event.adopted) or (candidate.probability >= WORTH_NAMING and index < _MOST_RIVALS)
+    ]
+    columns = _BurnColumns([burn for _, event, index in shown for burn in event.candidates[index].maneuvers])
+    rows = tuple(
+        ("" if index else str(number), *_candidate_row(event, index, columns))
+        for number, event, index in shown
+    )
+    header = ("No.", "", "Probability", *columns.header, "WRMS")
+    caption = f"Up to {_MOST_RIVALS} each, with their probabilities given a maneuver. {columns.note}"
+    return _without_unknown_wrms(Table("Candidates of the maneuvers in doubt", header, rows, caption))
 
 
 def explanations_table(event: Event) -> Table:
@@ -81,7 +98,7 @@ def events_table(result: Result) -> Table:
             rows.append(
                 (str(len(rows) + 1), *cells, percent(event.probability), at_epoch, ", ".join(remarks))
             )
-    caption = f"“Real” is the probability of a maneuver, and “Here” that of its epoch if so. {_SIGMA_NOTE}"
+    caption = f"“Real” is the probability of a maneuver, and “Here” that of its epoch if so. {columns.note}"
     return Table("Maneuvers", ("No.", *columns.header, "Real", "Here", "Remarks"), tuple(rows), caption)
 
 
@@ -98,7 +115,10 @@ def comparison_table(comparison: Comparison) -> Table:
         method = result.method + ("" if result.explained else " (poor fit)")
         rows.append((method, *cells, chances, _wrms(result_wrms(result)), duration(result.run_time_s)))
     header = ("Method", *columns.header, "Probability", "WRMS", "Run time")
-    caption = " ".join(f"Not run, {method}: {reason}" for method, reason in comparison.failures)
+    failures = (f"No result from {method}: {reason}" for method, reason in comparison.failures)
+    caption = "\n".join(
+        [f"The probability is that of the epoch, given a maneuver. {columns.note}", *failures]
+    )
     return Table("Comparison of methods", header, tuple(rows), caption)
 
 
@@ -159,23 +179,6 @@ def set_aside_table(result: Result, inputs: Inputs) -> Table:
     return Table("Data left out", ("Sensor or file", "Time (UTC)", "Count", "Reason"), tuple(rows))
 
 
-def sources_table(inputs: Inputs) -> Table:
-    rows = tuple((PurePath(source.path).name, source.format, source.sha256) for source in inputs.sources)
-    return Table("Input files", ("File", "Format", "SHA-256"), rows)
-
-
-def sensors_table(inputs: Inputs) -> Table:
-    """The sensors that the included observations came from or through."""
-    seen = inputs.included_observations()
-    used = {seen.sensor_names[index] for index in np.union1d(seen.sensor, seen.transmitter) if index >= 0}
-    rows = tuple(
-        (sensor.name, _site(sensor), _noise(sensor), _treatment(sensor))
-        for sensor in inputs.sensors
-        if sensor.name in used
-    )
-    return Table("Sensors", ("Sensor", "Site (WGS 84)", "Noise (1σ)", "Bias priors and corrections"), rows)
-
-
 def thrust_table(thrust: ThrustHistory) -> Table:
     """One row for each span of thrust."""
     rows = []
@@ -216,33 +219,20 @@ def announced_table(result: Result, inputs: Inputs) -> Table:
     return Table(capitalized(f"{kinds} burns beside the estimate".strip()), header, tuple(rows))
 
 
-def _site(sensor: Sensor) -> str:
-    if (site := sensor.site) is None:
-        return "in orbit"
-    north, east = np.degrees([site.latitude_rad, site.longitude_rad])
-    place = f"{abs(north):.5f}° {'NS'[int(north < 0)]}, {abs(east):.5f}° {'EW'[int(east < 0)]}"
-    return f"{place}, {site.height_m:.0f} m"
+def _candidate_row(event: Event, index: int, columns: _BurnColumns) -> tuple[str, ...]:
+    candidate = event.candidates[index]
+    name = numbers.rank_mark(index) + _standing(event, index)
+    return (name, percent(candidate.probability), *columns.cells(candidate.maneuvers), _wrms(candidate.wrms))
 
 
-def _noise(sensor: Sensor) -> str:
-    stated = (
-        (sensor.sigma_angle_rad, _ARCSEC, "″"),
-        (sensor.sigma_range_m, 1.0, " m"),
-        (sensor.sigma_range_rate_m_s, 1.0, " m/s"),
-    )
-    return ", ".join(f"{sigma * scale:g}{unit}" for sigma, scale, unit in stated if sigma)
+def _without_unknown_wrms(table: Table) -> Table:
+    if any(row[-1] != UNKNOWN for row in table.rows):
+        return table
+    return replace(table, header=table.header[:-1], rows=tuple(row[:-1] for row in table.rows))
 
 
-def _treatment(sensor: Sensor) -> str:
-    biases = (
-        ("range", sensor.bias_range_m, sensor.sigma_bias_range_m, " m"),
-        ("range rate", sensor.bias_range_rate_m_s, sensor.sigma_bias_range_rate_m_s, " m/s"),
-        ("angles", 0.0, sensor.sigma_bias_angle_rad * _ARCSEC, "″"),
-        ("clock", sensor.bias_time_s, sensor.sigma_bias_time_s, " s"),
-    )
-    said = [f"{name} {bias:g} ± {sigma:g}{unit}" for name, bias, sigma, unit in biases if bias or sigma]
-    said += ["star-referenced"] * bool(sensor.star_referenced) + ["troposphere"] * sensor.raw_atmosphere
-    return ", ".join(said) or "none"
+def _starred(cell: str, burn: Maneuver, quantity: str) -> str:
+    return cell + _STAR if quantity in burn.unobservable and cell != "impulse" else cell
 
 
 def _length(burn: Burn) -> str:

@@ -97,7 +97,7 @@ def describe_effect(effect: Effect, burns: Sequence[Maneuver] = ()) -> str:
     """Given the burns, a change that rests on components within their own 2σ is not quoted."""
     clear = [np.abs(burn.dv_rtn_m_s) > 2 * burn.sigma_dv_rtn_m_s for burn in burns]
     radial, transverse, normal = np.any(clear, axis=0) if clear else (True, True, True)
-    rise = "+" * (effect.semi_major_axis_m > 0) + numbers.length(effect.semi_major_axis_m)
+    rise = ("+" if effect.semi_major_axis_m > 0 else "") + numbers.length(effect.semi_major_axis_m)
     changes = [
         ("semi-major axis", rise, transverse),
         ("eccentricity", numbers.signed(effect.eccentricity), radial or transverse),
@@ -163,18 +163,28 @@ def _nothing_found(result: Result) -> str:
 def _one_event(event: Event) -> str:
     answer = event.answer
     count = len(answer.maneuvers)
-    qualifiers = ["possible"] * (event.probability < SURE) + [event.status] * (event.status != "confirmed")
+    qualifiers = ["possible"] if event.probability < SURE else []
+    qualifiers += [] if event.status == "confirmed" else [event.status]
     subject = counted(count, " ".join([*qualifiers, "maneuver" if count == 1 else "burn"]))
-    chance = answer.maneuvers[0].probability if count == 1 else answer.probability
-    odds = f"{percent(chance)} for {'this epoch' if count == 1 else 'these epochs'}"
-    if event.probability < 0.99:
-        odds = f"{percent(event.probability)} that it maneuvered; if so, {odds}"
-    sentences = [f"{capitalized(subject)}: {describe_candidate(answer)} ({odds})."]
+    sentences = [f"{capitalized(subject)}: {describe_candidate(answer)} ({_odds(event)})."]
     if event.adopted:
         sentences.append("Chosen by the analyst.")
     if event.status != "confirmed":
         sentences.append(f"{capitalized(_STATUS_MEANINGS[event.status])}.")
     return " ".join(filter(None, [*sentences, _rivalry(event), _kind_in_doubt(event), _unobservable(answer)]))
+
+
+def _odds(event: Event) -> str:
+    answer = event.answer
+    if len(answer.maneuvers) == 1:
+        odds = f"{percent(answer.maneuvers[0].probability)} for this epoch"
+    else:
+        odds = f"{percent(answer.probability)} for these epochs"
+    return (
+        odds
+        if event.probability >= 0.99
+        else f"{percent(event.probability)} that it maneuvered; if so, {odds}"
+    )
 
 
 def _rivalry(event: Event) -> str:
@@ -212,9 +222,12 @@ def _many_events(events: tuple[Event, ...]) -> str:
     doubts["of uncertain kind"] = sum(bool(tied_explanations(event)) for event in events)
     said = [f"{count} {'is' if count == 1 else 'are'} {doubt}" for doubt, count in doubts.items() if count]
     in_burns = f" ({len(burns)} burns)" if len(burns) != len(events) else ""
+    last = events[-1]
+    standing = "" if last.status == "confirmed" else f", {last.status}"
     return (
-        f"{capitalized(counted(len(events), 'maneuver'))}{in_burns} {dates}, {total} in all. "
-        f"The last: {describe_candidate(events[-1].answer)}." + (f" Of them, {listed(said)}." if said else "")
+        f"{capitalized(counted(len(events), 'maneuver'))}{in_burns} {dates}, {total} in all"
+        f"{f'; {listed(said)}' if said else ''}. "
+        f"The last{standing}: {describe_candidate(last.answer)} ({_odds(last)})."
     )
 
 

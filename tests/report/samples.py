@@ -39,7 +39,9 @@ def candidate(*burns, **changes):
 
 def event(*candidates, probability=0.9999, **changes):
     middle_s = candidates[0].maneuvers[0].epoch_s if candidates else EPOCH_S
-    return Event((middle_s - 8 * HOUR_S, middle_s + 8 * HOUR_S), probability, candidates, **changes)
+    return Event(
+        (middle_s - 8 * HOUR_S, middle_s + 8 * HOUR_S), np.float64(probability), candidates, **changes
+    )
 
 
 def result_of(*events, **changes):
@@ -74,7 +76,7 @@ def flown(*burns):
         orbit_before=unburnt.orbit_at(burns[0].start_s),
         orbit_after=flight.orbit_at(burns[-1].end_s + 1e-3),
         orbit=flight.orbit_at(end_s),
-        effect=Effect("drag make-up", 10.8, 1.2e-6, 1e-7),
+        effect=Effect("drag make-up", *np.array([10.8, 1.2e-6, 1e-7])),
     )
     return made, start, flight
 

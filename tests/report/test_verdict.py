@@ -86,7 +86,7 @@ def test_no_maneuver_says_what_could_hide(probability, smallest_m_s, words):
 
 def test_a_long_arc_counts_its_doubtful_events():
     result = result_of(event(candidate(burn(-500)), probability=0.6), event(CLEAR, status="unconfirmed"))
-    assert verdict(result).endswith("Of them, 1 is unconfirmed and 1 is only possible.")
+    assert "1 is unconfirmed and 1 is only possible. The last, unconfirmed: 3 Jul" in verdict(result)
 
 
 def test_the_analysts_choices_are_shown_beside_the_verdict():

@@ -1,5 +1,6 @@
 """The report of one analysis: page one, then each section that applies."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from core.model.progress import Progress
 from core.model.result import Event
 from core.report import charts, orbit_tables, tables
 from core.report.agreement import agreement
-from core.report.numbers import counted, utc_date
+from core.report.numbers import utc_date
 from core.report.pdf.document import (
     Block,
     Bullets,
@@ -20,11 +21,12 @@ from core.report.pdf.document import (
     Paragraph,
     Section,
     SideBySide,
+    Warnings,
     present,
 )
 from core.report.pdf.findings import Findings
 from core.report.pdf.repeating import repeat_blocks
-from core.report.pdf.summary import data_span, lead_chart, summary_blocks
+from core.report.pdf.summary import data_span, divided_warnings, lead_chart, summary_blocks
 from core.report.rivals import leading_event, rival_minima, tied_explanations
 from core.report.scene import contenders
 from core.report.scene_building import build_scene
@@ -33,13 +35,12 @@ from core.report.settings import SECTIONS, ReportSettings
 
 Blocks = Iterator[Block | None]
 
-_MOST_EVENTS_IN_DETAIL = 8
-
 
 def analysis_document(findings: Findings, settings: ReportSettings, progress: Progress) -> Document:
     inputs, result = findings.inputs, findings.result
     lead = lead_chart(findings)
-    sections = []
+    later = divided_warnings(result)[1]
+    sections = [Section("Further warnings", (Warnings(later),))] if later else []
     for done, (key, title) in enumerate(SECTIONS.items()):
         progress.report(done / len(SECTIONS), f"Composing: {title}")
         if key in settings.sections:
@@ -72,6 +73,8 @@ def _title(key: str, findings: Findings) -> str:
         return "The fitted orbit"
     if key == "timeline" and not findings.is_long_arc:
         return "Mean elements"
+    if key == "method":
+        return "Details of the method"
     return SECTIONS[key]
 
 
@@ -96,19 +99,19 @@ def _rivals(findings: Findings, _: Progress) -> Blocks:
 
 
 def _doubtful_events(findings: Findings) -> Blocks:
-    """The last event, and the latest of those whose epoch or kind is open."""
-    numbered = list(enumerate(findings.result.detected_events, 1))
-    chosen = [(number, event) for number, event in numbered if _in_doubt(event) or number == len(numbered)]
-    if (more := len(chosen) - _MOST_EVENTS_IN_DETAIL) > 0:
-        yield Paragraph(
-            f"Left out here: {counted(more, 'earlier maneuver')} with rivals. See the CSV export."
-        )
-    for number, event in chosen[-_MOST_EVENTS_IN_DETAIL:]:
-        name = f"maneuver {number}, {utc_date(event.answer.maneuvers[0].epoch_s)}"
-        yield replace(tables.candidates_table(event), title=f"Candidates for {name}")
-        yield Bullets(event.notes)
-        if number == len(numbered) and (chart := charts.landscape_chart(event, findings.inputs)):
-            yield replace(chart, title=f"Cost landscape of {name}")
+    """Those whose epoch or kind is open, then the last one in full."""
+    *earlier, last = events = findings.result.detected_events
+    doubtful = {number: event for number, event in enumerate(earlier, 1) if _in_doubt(event)}
+    yield tables.rivals_table(doubtful)
+    noted = defaultdict(list)
+    for number, event in enumerate(events, 1):
+        for note in event.notes:
+            noted[note].append(str(number))
+    yield Bullets(tuple(f"No. {', '.join(numbers)}: {note}" for note, numbers in noted.items()))
+    name = f"the last maneuver, {utc_date(last.answer.maneuvers[0].epoch_s)}"
+    yield replace(tables.candidates_table(last), title=f"Candidates for {name}")
+    if chart := charts.landscape_chart(last, findings.inputs):
+        yield replace(chart, title=f"Cost landscape of {name}")
 
 
 def _comparison(findings: Findings, _: Progress) -> Blocks:

@@ -8,16 +8,15 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 
 from core.model.arrays import Floats, Ints
 from core.model.chart import Axis, Chart, HeatMap, Mark, Plot, Series
 from core.report.palette import GREY, colour
 from core.report.pdf import paper
+from core.report.pdf.tags import add_tags
 from core.report.ticks import axis_title, ticks
 
 _LEFT_PT, _RIGHT_PT, _BOTTOM_PT, _GAP_PT, _LEGEND_ROW_PT, _COLOUR_BAR_PT = 50.0, 8.0, 27.0, 7.0, 11.0, 46.0
-_CHARACTER_PT = 3.9
 _MOST_POINTS = 4000  # of a series; more are thinned to what print can resolve
 _MOST_LEGEND_ENTRIES = 20
 _MANY_LINES = 20
@@ -51,7 +50,9 @@ def chart_svg(chart: Chart, width_pt: float, height_pt: float) -> str:
         )
         _label_axis(stack[-1], "x", chart.x_axis, across_pt / 42, across_pt)
         for axes, plot in zip(stack, chart.plots, strict=True):
-            _add_tags(axes, plot.marks)
+            add_tags(
+                axes, [(m.label, (m.x or 0.0, m.y or 0.0)) for m in plot.marks if _is_tag(m) and m.label]
+            )
         figure.align_ylabels(stack)
         return paper.svg(figure)
 
@@ -139,35 +140,13 @@ def _is_tag(mark: Mark) -> bool:
     return mark.x is not None and mark.y is not None
 
 
-def _add_tags(axes: Axes, marks: tuple[Mark, ...]) -> None:
-    """Beside its point, inside the plot and clear of the others. Earlier marks choose first."""
-    taken: list[Bbox] = []
-    pixels = axes.figure.dpi / paper.POINTS_AN_INCH
-    for mark in marks:
-        if not (_is_tag(mark) and mark.label):
-            continue
-        text, point = paper.label(mark.label), (mark.x or 0.0, mark.y or 0.0)
-        width = sum(8.0 if ord(c) > 0x2000 else _CHARACTER_PT + 0.3 for c in text) + 2
-        x, y = axes.transData.transform(point)
-        side = width / 2 + 4
-        for dx, dy in ((0, 8), (side, 4), (-side, 4), (side, -5), (-side, -5), (0, -9), (0, 18), (0, -19)):
-            corner = x + (dx - width / 2) * pixels, y + (dy - 4.5) * pixels
-            box = Bbox.from_bounds(*corner, width * pixels, 9 * pixels)
-            if axes.bbox.count_contains(box.corners()) == 4 and not any(map(box.overlaps, taken)):
-                taken.append(box)
-                backing = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
-                place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
-                axes.annotate(text, point, (dx, dy), bbox=backing, zorder=5, **place)
-                break
-
-
 def _add_legend(figure: Figure, entries: dict[str, Artist], width_pt: float) -> int:
     """Above the plots. Returns its number of rows."""
     if not entries:
         return 0
     names = [paper.label(name) for name in entries][:_MOST_LEGEND_ENTRIES]
     room_pt = width_pt - _LEFT_PT
-    widths_pt = np.array([25 + _CHARACTER_PT * len(name) for name in names])
+    widths_pt = np.array([25 + paper.CHARACTER_PT * len(name) for name in names])
     columns = len(names)
     while columns > 1 and sum(part.max() for part in np.array_split(widths_pt, columns)) > room_pt:
         columns -= 1

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 FONT_FOLDER = Path(str(resources.files("resources")), "fonts")
 INK, FAINT_INK = "#1d232b", "#59626e"
 POINTS_AN_INCH = 72
+CHARACTER_PT = 3.9  # the mean width of one
 
 _LONGEST_LABEL = 48
 _STYLE: dict[str, Any] = {

@@ -6,10 +6,11 @@ from typing import Any
 from core.methods.registry import method_named
 from core.model.chart import Table
 from core.model.options import Method
-from core.report import numbers, orbit_tables, tables
+from core.report import numbers, orbit_tables
 from core.report.command_line import analyze_command, option_value, unrepeatable_steps
 from core.report.pdf.document import Block, Bullets, Code, Facts, Heading, Paragraph
 from core.report.pdf.findings import Findings
+from core.report.pdf.input_tables import sensors_table, sources_table
 from core.report.verdict import describe_forces
 from core.version import VERSION
 
@@ -17,11 +18,11 @@ from core.version import VERSION
 def repeat_blocks(findings: Findings) -> Iterator[Block | None]:
     inputs, result = findings.inputs, findings.result
     method = method_named(result.method)
-    yield tables.sources_table(inputs)
+    yield sources_table(inputs)
     yield Heading("Method, forces and priors")
     yield Facts((*method_facts(method), *_model_facts(findings)))
     yield options_table(method, result.options)
-    yield tables.sensors_table(inputs)
+    yield sensors_table(inputs)
     if assumed := tuple(dict.fromkeys((*inputs.notes, *result.notes))):
         yield Heading("What was assumed")
         yield Bullets(assumed)
@@ -62,7 +63,7 @@ def _model_facts(findings: Findings) -> Iterator[tuple[str, str]]:
         yield "Prior orbit", orbit_tables.describe_prior(orbit)
         yield (
             "Spacecraft",
-            f"{'Not stated, so assumed: ' * craft.assumed}{craft.mass_kg:g} kg; drag area "
+            f"{'Not stated, so assumed: ' if craft.assumed else ''}{craft.mass_kg:g} kg; drag area "
             f"{craft.drag_area_m2:g} m² at a coefficient of {craft.drag_coefficient:g}; radiation area "
             f"{craft.radiation_area_m2:g} m² at {craft.radiation_coefficient:g}.",
         )

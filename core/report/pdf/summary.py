@@ -28,6 +28,7 @@ Rows = list[tuple[str, str]]
 
 _MOST_RIVALS = 2
 _MOST_SENSORS = 4
+_MOST_WARNING_LINES, _CHARACTERS_A_LINE = 11, 105
 
 
 def summary_blocks(findings: Findings) -> tuple[Block, ...]:
@@ -48,7 +49,18 @@ def summary_blocks(findings: Findings) -> tuple[Block, ...]:
         rows.append(("Other methods", agreement(findings.comparison)))
     rows.append(("Data", describe_data(findings.inputs)))
     facts = Facts(tuple(row for row in rows if row[1]))
-    return present(Verdict(verdict(result), firmness(result)), Warnings(cautions(result)), facts)
+    warnings, later = divided_warnings(result)
+    if later:
+        warnings += (f"{capitalized(counted(len(later), 'more warning'))} on the next page.",)
+    return present(Verdict(verdict(result), firmness(result)), Warnings(warnings), facts)
+
+
+def divided_warnings(result: Result) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Those that page one has room for, and the rest."""
+    warnings = cautions(result)
+    lines = np.cumsum([1.4 + len(warning) // _CHARACTERS_A_LINE for warning in warnings])
+    shown = max(int(np.sum(lines <= _MOST_WARNING_LINES)), 1)
+    return (warnings, ()) if len(warnings) <= shown + 1 else (warnings[:shown], warnings[shown:])
 
 
 def lead_chart(findings: Findings) -> Chart | None:

@@ -25,7 +25,7 @@ _PAPERS_PT = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
 _MARGIN_PT = 54.0
 _GLOBE_HEIGHT_PT, _TALLEST_LEAD_PT = 235.0, 400.0
 _LEAST_PLOT_PT, _AXES_PT = 42.0, 45.0
-_NUMBER = re.compile(r"[-+−<>≈]?\d[\d.,e+-]*( (±|of) [\d.,]+)?( ?[^\s\d]{1,6})?|n/a|impulse|")
+_NUMBER = re.compile(r"[-+−<>≈]?\d[\d.,e+-]*( (±|of) [\d.,]+)?( ?[^\s\d]{1,7})?|n/a|impulse|")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 Data = dict[str, Any]
