@@ -2,6 +2,7 @@
 
 python3 packaging/check_install.py wheel   build a wheel, and install it in a new environment
 python3 packaging/check_install.py git     the same by `pip install git+file://...`, from the last commit
+python3 packaging/check_install.py oldest  the wheel with each dependency at its lower bound; the tests too
 python3 packaging/check_install.py bundle  the desktop bundle in dist/, with no Python on the path
 """
 
@@ -12,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 from bootstrap import CHECKOUT, EXAMPLE, has_display, say
@@ -19,7 +21,7 @@ from bootstrap import CHECKOUT, EXAMPLE, has_display, say
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("kind", choices=("wheel", "git", "bundle"))
+    parser.add_argument("kind", choices=("wheel", "git", "oldest", "bundle"))
     kind = parser.parse_args().kind
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -27,6 +29,8 @@ def main() -> None:
         resources = next(folder.rglob("resources/examples")).parent
         check_manual(resources)
         check_example(programs, resources, folder)
+        if kind == "oldest":
+            subprocess.run([programs / "python", "-m", "pytest", "-q"], check=True, cwd=CHECKOUT)
     say(f"The {kind} install works.")
 
 
@@ -39,11 +43,18 @@ def install(kind: str, folder: Path) -> Path:
     programs = folder / "environment" / ("Scripts" if sys.platform == "win32" else "bin")
     pip = [str(programs / "python"), "-m", "pip", "--quiet"]
     source = f"git+{CHECKOUT.as_uri()}"
-    if kind == "wheel":
+    if kind != "git":
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, CHECKOUT], check=True)
         source = str(next(folder.glob("*.whl")))
-    subprocess.run([*pip, "install", "--no-compile", source], check=True, cwd=folder)
+    wanted = [f"{source}[test]", *lower_bounds()] if kind == "oldest" else [source]
+    subprocess.run([*pip, "install", "--no-compile", *wanted], check=True, cwd=folder)
     return programs
+
+
+def lower_bounds() -> list[str]:
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    requirements = project["dependencies"] + project["optional-dependencies"]["cluster"]
+    return [requirement.replace(">=", "==") for requirement in requirements]
 
 
 def check_manual(resources: Path) -> None:

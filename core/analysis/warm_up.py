@@ -3,10 +3,10 @@
 import multiprocessing
 import time
 
+from core.dynamics.compilation import MESSAGE as MESSAGE
 from core.dynamics.compilation import is_compiled as is_compiled
 from core.model.progress import SILENT, Progress
 
-MESSAGE = "Compiling the propagator, which happens only once"
 _USUAL_S = 10.0
 
 

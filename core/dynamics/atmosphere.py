@@ -9,7 +9,7 @@ from core.earth.space_weather import indices_at
 from core.earth.time import to_unix
 from core.model.arrays import Flags, Floats
 
-_SLOPE_STEP_M = 5e3
+_SLOPE_STEP_M, _ROWS_PER_SLOPE = 1e3, 3
 _NEAR_M, _NEAR_IN_RADIUS_M = 200e3, 5e3
 _STORM_TIME_AP = -1
 
@@ -36,26 +36,29 @@ Atmosphere = dict[tuple[int, bool], DensityTable]
 
 def tabulate_density(time_s: Floats, position_m: Floats) -> DensityTable:
     latitude_rad, longitude_rad, height_m = geodetic(from_gcrf("ITRF", time_s, position_m)[0])
-    heights_m = height_m[:, None] + [-_SLOPE_STEP_M / 2, _SLOPE_STEP_M / 2]
-    below, above = np.log(density_kg_m3(time_s, latitude_rad, longitude_rad, heights_m)).T
-    slope = (above - below) / _SLOPE_STEP_M
-    return DensityTable(time_s, position_m, (above + below) / 2 - slope * height_m, slope)
+    # The model is a large share of a flight's cost, and the slope changes slowly: few rows measure it.
+    sloped = np.append(np.arange(0, len(time_s) - 1, _ROWS_PER_SLOPE), len(time_s) - 1)
+    rows = np.append(np.arange(len(time_s)), sloped)
+    heights_m = np.append(height_m, height_m[sloped] + _SLOPE_STEP_M)
+    density = density_kg_m3(time_s[rows], latitude_rad[rows], longitude_rad[rows], heights_m)
+    here, above = np.split(np.log(density), [len(time_s)])
+    slope = np.interp(time_s, time_s[sloped], (above - here[sloped]) / _SLOPE_STEP_M)
+    return DensityTable(time_s, position_m, here - slope * height_m, slope)
 
 
-def density_kg_m3(time_s: Floats, latitude_rad: Floats, longitude_rad: Floats, heights_m: Floats) -> Floats:
-    """At several heights (n, k) over each place."""
+def density_kg_m3(time_s: Floats, latitude_rad: Floats, longitude_rad: Floats, height_m: Floats) -> Floats:
     import pymsis
 
-    def for_each_height(values: np.ndarray) -> np.ndarray:
-        return np.repeat(values, heights_m.shape[1], axis=0)
-
     indices = indices_at(time_s)
-    dates = np.round(to_unix(time_s)).astype(np.int64).astype("datetime64[s]")
     output = pymsis.calculate(
-        *map(for_each_height, (dates, np.degrees(longitude_rad), np.degrees(latitude_rad))),
-        np.maximum(heights_m.ravel(), 0.0) / 1000,
-        *map(for_each_height, (indices.previous_day_flux_sfu, indices.mean_flux_sfu, indices.ap)),
+        np.round(to_unix(time_s)).astype(np.int64).astype("datetime64[s]"),
+        np.degrees(longitude_rad),
+        np.degrees(latitude_rad),
+        np.maximum(height_m, 0.0) / 1000,
+        indices.previous_day_flux_sfu,
+        indices.mean_flux_sfu,
+        indices.ap,
         version=0,
         geomagnetic_activity=_STORM_TIME_AP,
     )
-    return output[:, 0].astype(float).reshape(heights_m.shape)
+    return output[:, 0].astype(float)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import platformdirs
 
+MESSAGE = "Compiling the engine, which happens only once"
 _PACKAGE = Path(__file__).parent
 
 
@@ -19,7 +20,9 @@ def cache_folder() -> Path:
     numba notices a change only in a kernel's own file, not in what it calls, so the name covers them all.
     """
     numba = find_spec("numba")
-    digest = hashlib.sha256(f"{sys.version} {numba and numba.origin} {_PACKAGE}".encode())
+    # In a desktop bundle numba stamps the cache with the program, so the two programs cannot share one.
+    program = getattr(sys, "frozen", False) and sys.executable
+    digest = hashlib.sha256(f"{sys.version} {numba and numba.origin} {_PACKAGE} {program}".encode())
     for source in [*sorted((_PACKAGE / "kernels").glob("*.py")), _PACKAGE.parent / "earth" / "constants.py"]:
         digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("maneuver-analyst", False)

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from core.model.arrays import Floats
 
-_NODES_PER_BLOCK = 32
+_NODES_PER_BLOCK = 16
+_TO_POWERS = np.linalg.inv(np.vander(np.arange(-1.0, 3.0), increasing=True))
 
 
 class Tabulated:
@@ -17,7 +18,7 @@ class Tabulated:
     def __init__(self, function: Callable[[Floats], Floats], step_s: float):
         self._function = function
         self._step_s = step_s
-        self._block = lru_cache(maxsize=4096)(self._compute_block)
+        self._block = lru_cache(maxsize=8192)(self._compute_block)
 
     def __call__(self, time_s: ArrayLike) -> Floats:
         node, share = np.divmod(np.ravel(time_s) / self._step_s, 1.0)
@@ -32,5 +33,5 @@ class Tabulated:
     def _compute_block(self, number: int) -> Floats:
         """Each interval's coefficients (nodes, 4, k), in powers of the share of it that has passed."""
         nodes = number * _NODES_PER_BLOCK + np.arange(-1, _NODES_PER_BLOCK + 2)
-        windows = np.lib.stride_tricks.sliding_window_view(self._function(nodes * self._step_s), 4, axis=0)
-        return np.linalg.inv(np.vander(np.arange(-1.0, 3.0), increasing=True)) @ windows.swapaxes(1, 2)
+        windows = np.arange(_NODES_PER_BLOCK)[:, None] + np.arange(4)
+        return _TO_POWERS @ self._function(nodes * self._step_s)[windows]

@@ -1,19 +1,38 @@
 """How kernels are compiled."""
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
 
-from core.dynamics.compilation import cache_folder
+from core.dynamics.compilation import MESSAGE, cache_folder
 
 # Fused multiply-adds are the only liberty: NaN must stay NaN, and sums keep their order.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 # For a function that only kernels call.
 inner: Callable[[Callable[..., Any]], Callable[..., Any]] = register_jitable(**_OPTIONS)
+
+
+class _Announcer(event.Listener):
+    """Explains the pause, once a process, when a kernel is not in the cache."""
+
+    told = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("core."):
+            self.told = True
+            logging.getLogger(__name__).warning("%s.", MESSAGE)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

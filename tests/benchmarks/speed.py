@@ -1,0 +1,181 @@
+"""The product's speed beside its peers', in one run. It prints a ratio and its goal for each row.
+
+python tests/benchmarks/speed.py [--peers PYTHON] [ROW ...]
+
+The rows against Orekit and satkit need Java and a Python with the `peers` extra: this one, unless --peers
+names another. The acceptance cases are read from ../shared/acceptance.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+
+from core.analysis.loading import load
+from core.dynamics.propagation import propagate
+from core.earth.constants import DAY_S
+from core.model.orbit import ForceModel, Orbit
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+CASES = CHECKOUT.parent / "shared" / "acceptance" / "cases"
+MANEUVER = [sys.executable, "-m", "core.cli.main"]
+LOW_ORBIT = np.array([-1487203.766, 893331.871, -6976524.315, -2408.6072402, 6895.2838612, 1396.3269664])
+EPOCH_S = 732e6
+
+# Ends the process at the first paint of a top-level window, whichever program then makes one.
+EXIT_AT_FIRST_PAINT = """
+import os
+from PySide6 import QtCore, QtWidgets
+class Watch(QtCore.QObject):
+    def eventFilter(self, target, event):
+        if event.type() == QtCore.QEvent.Type.Paint:
+            QtCore.QTimer.singleShot(0, lambda: os._exit(0))
+        return False
+def show(window, watch=Watch(), show=QtWidgets.QMainWindow.show):
+    window.installEventFilter(watch)
+    show(window)
+QtWidgets.QMainWindow.show = show
+"""
+EMPTY_WINDOW = "app = QtWidgets.QApplication(); window = QtWidgets.QMainWindow(); window.show(); app.exec()"
+OUR_WINDOW = "from maneuver_gui.main import main; main([])"
+
+
+@dataclass
+class Row:
+    """The goal is met when `ours_s / theirs_s` is under `greatest_ratio`."""
+
+    work: str
+    against: str
+    ours_s: float
+    theirs_s: float
+    greatest_ratio: float
+    remark: str = ""
+
+    @property
+    def met(self):
+        return self.ours_s < self.greatest_ratio * self.theirs_s
+
+    def __str__(self):
+        ratio = self.ours_s / self.theirs_s
+        found = f"{ratio:.1f} times as long (goal: under {self.greatest_ratio:g})"
+        if self.greatest_ratio < 1:
+            found = f"{1 / ratio:,.1f} times faster (goal: {1 / self.greatest_ratio:,.0f})"
+        times = f"{self.ours_s:.3g} s against {self.theirs_s:.3g} s for {self.against}"
+        return f"{'met   ' if self.met else 'MISSED'} {self.work}: {times}: {found}. {self.remark}".rstrip()
+
+
+class Unavailable(Exception):
+    """What a row needs is not on this machine."""
+
+
+def propagator(peers):
+    """Each of our flights has its own date, so that it makes all its tables afresh."""
+
+    def fly(epoch_s):
+        orbit, end_s = Orbit(epoch_s, LOW_ORBIT[:3], LOW_ORBIT[3:]), epoch_s + 5 * DAY_S
+        return propagate(orbit, epoch_s, end_s, ForceModel(30)).states(end_s)
+
+    reached = fly(EPOCH_S)
+    ours_s = np.median([seconds(fly, EPOCH_S - 100 * DAY_S * number) for number in range(1, 16)])
+    for peer, greatest_ratio in (("orekit", 1 / 100), ("satkit", 1 / 10)):
+        theirs = peer_flight(peers, peer, LOW_ORBIT, EPOCH_S, 5 * DAY_S, 30)
+        apart = f"They end {np.linalg.norm((reached - theirs['state'])[:3]):.0f} m apart."
+        yield Row("Five days in low orbit, 30×30", peer, ours_s, theirs["seconds"], greatest_ratio, apart)
+
+
+def analysis(peers):
+    files = case_files("leo-radar/01")
+    ours_s, peak_mb = analyze_process(files, repeats=3)
+    inputs = load(files)
+    orbit, span_s = inputs.orbits[0], inputs.observations.time_s[-1] - inputs.orbits[0].epoch_s
+    theirs_s = peer_flight(peers, "orekit", orbit.state, orbit.epoch_s, span_s, 70)["seconds"]
+    against = f"one Orekit flight of its {span_s / DAY_S:.0f} days, 70×70"
+    yield Row("maneuver analyze, leo-radar", against, ours_s, theirs_s, 1 / 10, f"Peak {peak_mb:.0f} MB.")
+
+
+def warm_runs(_peers):
+    for case in ("geo-optical/01", "leo-sparse/01", "real-tracking/eshail-2"):
+        run_s, peak_mb = analyze_process(case_files(case), repeats=2)
+        yield f"       maneuver analyze, {case}: {run_s:.1f} s and {peak_mb:.0f} MB."
+
+
+def start_up(_peers):
+    def best_s(*command):
+        return min(run_process([sys.executable, *command])[0] for _ in range(5))
+
+    help_s = best_s(*MANEUVER[1:], "--help")
+    yield Row("maneuver --help", "importing numpy", help_s, best_s("-c", "import numpy"), 3)
+    ours_s, empty_s = (best_s("-c", EXIT_AT_FIRST_PAINT + window) for window in (OUR_WINDOW, EMPTY_WINDOW))
+    yield Row("The window's first paint", "an empty PySide6 window", ours_s, empty_s, 3)
+
+
+ROWS = {"propagator": propagator, "analysis": analysis, "warm": warm_runs, "start-up": start_up}
+
+
+def seconds(work, *arguments):
+    started_s = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - started_s
+
+
+def case_files(case):
+    folder = CASES / case
+    if not folder.is_dir():
+        raise Unavailable(f"there is no {folder}")
+    return [folder / name for name in json.loads((folder / "truth.json").read_text())["files"]]
+
+
+def analyze_process(files, repeats=1):
+    """Seconds and peak megabytes of the quickest run, so that one which compiles does not count."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*MANEUVER, "analyze", *files, "--json", Path(folder, "result.json")]
+        return min(run_process(command) for _ in range(repeats))
+
+
+def run_process(command):
+    """Seconds, and peak megabytes as Linux counts them."""
+    settings = {**({} if os.environ.get("DISPLAY") else {"QT_QPA_PLATFORM": "offscreen"}), **os.environ}
+    started_s = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=settings)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return time.perf_counter() - started_s, usage.ru_maxrss / 1024
+
+
+def peer_flight(python, peer, state, epoch_s, span_s, degree):
+    job = json.dumps({"state": state.tolist(), "epoch_s": epoch_s, "span_s": span_s, "degree": degree})
+    script = CHECKOUT / "tests" / "peers" / "timed_flight.py"
+    done = subprocess.run([python, script, peer, job], capture_output=True, text=True)
+    if done.returncode:
+        raise Unavailable(f"{peer} did not run in {python}: {done.stderr.strip()[-200:]}")
+    return json.loads(done.stdout)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(ROWS)}; all by default")
+    parser.add_argument("--peers", default=sys.executable, metavar="PYTHON")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.rows) - set(ROWS):
+        parser.error(f"there is no row {', '.join(unknown)}")
+    for name in arguments.rows or ROWS:
+        try:
+            for row in ROWS[name](arguments.peers):
+                print(row, flush=True)
+        except Unavailable as reason:
+            print(f"NOT RUN {name}: {reason}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
