@@ -20,10 +20,7 @@ METHOD = Method(
     name="element-history",
     title="Element history",
     purpose="Every maneuver in a TLE or OMM history, and the object's pattern. It needs no tracking data.",
-    citation=(
-        "This product's own method. Its smoother is that of S. J. Koopman, “Disturbance smoother for state "
-        "space models”, Biometrika 80, 117–126 (1993)"
-    ),
+    citation="This product's own method, described in its manual",
     module="core.methods.element_history.run",
     obstacle=obstacle,
     options=(
