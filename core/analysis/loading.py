@@ -44,7 +44,7 @@ def load(
         if content.refusal:
             raise content.refusal
     progress.report(_SHARE_READING, "Sorting the records")
-    inputs = assemble(contents, object_name, same_object, _WHOLE_PATH[two_way], onto)
+    inputs = assemble(contents, object_name, same_object, _WHOLE_PATH[two_way], onto, progress)
     flags = [("--object", object_name)] if object_name is not None else []
     flags += [("--two-way", two_way)] if two_way else []
     flags += [("--column", f"{header}={role}") for content in contents for header, role in content.columns]

@@ -19,6 +19,7 @@ from core.model.errors import InputError
 from core.model.inputs import Inputs, Source
 from core.model.observations import Sensor
 from core.model.orbit import Burn, Orbit
+from core.model.progress import SILENT, Progress
 
 UNNAMED_SENSOR = "Unnamed sensor"
 
@@ -32,6 +33,7 @@ def assemble(
     same_object: bool = False,
     whole_path: bool | None = None,
     earlier: Inputs | None = None,
+    progress: Progress = SILENT,
 ) -> Inputs:
     """The new files join the `earlier` inputs, and hold where they describe the same sensor or orbit."""
     earlier = earlier or Inputs()
@@ -65,7 +67,7 @@ def assemble(
         notes.append(
             f"Records of other objects were not used: {listed([each.identity.label for each in others])}."
         )
-    observations = tracks.merged(chosen.observations, lambda name: names[name_key(name)], dropped)
+    observations = tracks.merged(chosen.observations, lambda name: names[name_key(name)], dropped, progress)
     inputs = inputs_of(chosen, dropped)
     unnamed = [
         file_stem(file) for file in chosen.files if any(not data.identity.keys for data in file.objects)

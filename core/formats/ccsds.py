@@ -68,6 +68,11 @@ def key_value_entries(text: str, reading: Reading) -> Iterator[Entry]:
             yield number, "", line
 
 
+def with_date_joined(text: str) -> str:
+    """Some producers put a space in place of the T."""
+    return re.sub(r"(?<=\d)\s+(?=\d\d?:)", "T", text, count=1)
+
+
 def quantity(text: str, unit: str, what: str, line: int | None) -> float:
     """The number in the standard's `unit`, whichever unit the brackets name."""
     if "[" not in text or not (match := _UNIT.fullmatch(text)):

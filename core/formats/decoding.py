@@ -12,6 +12,7 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w-]{1,30})")
 _OTHER_ALPHABETS = ["cp1251", "koi8_r", "cp866", "cp1253", "cp932", "gb18030", "cp950", "cp949"]
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 _PLAIN = {
     "\r\n": "\n",
     "\r": "\n",
@@ -29,12 +30,16 @@ def decode(data: bytes) -> tuple[str, str | None]:
     """The text with plain line ends, spaces and minus signs, and the code page if that had to be guessed."""
     guessed = None
     text = _decoded_as_marked(data)
-    if text is None:
+    if text is None and _is_mostly_utf8(data):
+        text, guessed = data.decode("utf-8", "replace"), "UTF-8 with damaged characters"
+    elif text is None:
         guessed = _likeliest_code_page(data)
         text = data.decode(guessed, "replace")
     for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
-    return text.rstrip("\0"), guessed
+    text = text.rstrip("\0")
+    # Fixed-width exports pad with NULs. Any other control character marks a file that is not text.
+    return text.replace("\0", " ") if "\0" in text and not _CONTROL.search(text) else text, guessed
 
 
 def _decoded_as_marked(data: bytes) -> str | None:
@@ -53,9 +58,15 @@ def _decoded_as_marked(data: bytes) -> str | None:
     return None
 
 
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data[:1_000_000].decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) > 3 * damaged > 0
+
+
 def _likeliest_code_page(data: bytes) -> str:
     """Accents stand alone among plain letters, where another alphabet fills whole words."""
-    words = re.findall(rb"[\x80-\xff]{4,}", data[:1_000_000])
+    words = re.findall(rb"[\x80-\xff]{4,}|(?:[\x81-\x9f\xe0-\xea][\x40-\xfc]){4,}", data[:1_000_000])
     if not words or b"\0" in data[:2000]:
         return "cp1252"
     from charset_normalizer import from_bytes

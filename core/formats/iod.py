@@ -18,8 +18,8 @@ from core.model.observations import Kind, Sensor, Site
 
 _FLAGS = re.ASCII | re.IGNORECASE
 _START = (
-    r"[ \t]*(?P<number>[A-Z\d]\d{4})[ \t]+(?P<launch>\d\d[ \t]+\d{3}[ \t]?[A-Z]{0,3}|\d{5}[A-Z]{1,3})?[ \t]*?"
-    r"[ \t](?P<site>\w{4})[ \t]+(?:[A-Z][ \t]+)?(?P<time>(?:19|20)\d{6,15})"
+    r"[ \t]*(?P<number>[A-Z\d]\d{4})(?P<launch>[ \t]+\d\d[ \t]*\d{3}(?:[ \t]?[A-Z]{1,3})?)?"
+    r"[ \t]+(?P<site>\w{4})[ \t]+(?:[A-Z][ \t]+)?(?P<time>(?:19|20)\d{6,15})"
 )
 SIGNATURE = re.compile(rf"^{_START}[ \t]+\d\d[ \t]", _FLAGS | re.MULTILINE)
 _LINE = re.compile(rf"{_START}(?P<rest>\s.*)?", _FLAGS)

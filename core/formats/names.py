@@ -22,7 +22,7 @@ def designator(text: str) -> str | None:
 
 
 def catalog_number(text: str) -> int | None:
-    text = text.strip().upper()
+    text = text.strip().upper().removesuffix(".0")  # as pandas saves a column with gaps
     if re.fullmatch(rf"[{ALPHA_5}][0-9]{{4}}", text):
         return (10 + ALPHA_5.index(text[0])) * 10_000 + int(text[1:])
     return int(text) if re.fullmatch("[0-9]{1,9}", text) else None

@@ -91,6 +91,12 @@ def _read_observations(columns: Columns) -> None:
             "The row holds no measurement",
             np.all([np.isnan(each.value) for each in series.values()], 0).sum(),
         )
+        for first, second in (("ra", "dec"), ("azimuth", "elevation")):
+            lone = np.isnan(series[first].value) != np.isnan(series[second].value)
+            if lone.any():
+                reading.note(
+                    f"{lone.sum():,} rows have only one of {first} and {second}, from line {lines[lone][0]}."
+                )
         groups: dict[tuple[str, ...], list[int]] = {}
         for row, key in enumerate(
             zip(objects, sensors, columns.texts("transmitter"), columns.texts("frame"), strict=True)

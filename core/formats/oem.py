@@ -51,6 +51,8 @@ class _Segment:
 
     def add_state(self, line: int, text: str) -> None:
         fields = text.split()
+        if len(fields) in (8, 11):
+            fields = ccsds.with_date_joined(text).split()
         if len(fields) not in (7, 10):
             problem = f"The line is cut off or malformed: it has {len(fields)} fields"
             raise InputError(problem, "A state is an epoch and six or nine numbers.", line=line)

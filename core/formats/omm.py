@@ -140,7 +140,7 @@ def _set(block: Block, reading: Reading) -> _Set:
         reading.note("BSTAR is not given, and was taken as zero.")
     if "CX_X" in block:
         reading.skip("The covariance of mean elements is not used")
-    epoch, line = block.text("EPOCH"), block.line_of("EPOCH")
+    epoch, line = block.text("EPOCH").replace(",", "."), block.line_of("EPOCH")
     if "EPOCH_MICROSECONDS" in block and "." not in epoch:  # Space-Track's older records
         epoch += f".{block.text('EPOCH_MICROSECONDS'):0>6}"
     if epoch.count(":") < 2:

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.formats.content import FileContent, ObjectData
 from core.formats.names import Identity, name_key
+from core.model.errors import InputError
 from core.model.observations import NO_TRANSMITTER, Kind, Observations, Sensor
 
 
@@ -43,6 +44,7 @@ def _turned_round(content: FileContent, on_the_ground: set[str], flown: set[str]
     """Many producers give angles the path in which the telescope looks, and not that of the light."""
     objects, notes, claims = [], list(content.notes), list(content.claims)
     for data in content.objects:
+        _refuse_uplinks(data, on_the_ground, content.source.path)
         backward = [rows for rows in data.observations if _is_backward(rows, data, on_the_ground, flown)]
         if not backward:
             objects.append(data)
@@ -58,6 +60,18 @@ def _turned_round(content: FileContent, on_the_ground: set[str], flown: set[str]
                 f"The path runs from {sensor} to {target}, but the angles were taken as seen from {sensor}."
             )
     return replace(content, objects=tuple(objects), notes=tuple(dict.fromkeys(notes)), claims=tuple(claims))
+
+
+def _refuse_uplinks(data: ObjectData, on_the_ground: set[str], path: str) -> None:
+    if name_key(data.identity.name) not in on_the_ground or data.has_orbit:
+        return
+    for rows in data.observations:
+        if np.any(rows.kind > Kind.ELEVATION) and name_key(rows.sensor_names[0]) not in on_the_ground:
+            raise InputError(
+                f"The data's target is the sensor {data.identity.name}, and {rows.sensor_names[0]} receives",
+                "Only what a sensor receives is used. A round trip from participant 1 has the path 1,2,1.",
+                path or None,
+            )
 
 
 def _is_backward(rows: Observations, data: ObjectData, on_the_ground: set[str], flown: set[str]) -> bool:

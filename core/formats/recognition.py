@@ -14,6 +14,7 @@ from core.formats.ccsds import Block, Entry
 from core.formats.columns import is_known
 from core.formats.content import FileContent, Reading, Unusable
 from core.formats.decoding import decode
+from core.formats.endings import check_ending
 from core.formats.observation_table import read_table
 from core.formats.oem import read_oem
 from core.formats.opm import read_opm
@@ -104,7 +105,7 @@ def _read(file: RawFile, reading: Reading) -> None:
         raise Unrecognized("The file is not text" if start else "The file is empty")
     limits.require_within(text.count("\n"), limits.LINES, "lines in a file")
     if code_page:
-        reading.note(f"The file is not in UTF-8, and was read as {code_page}: check its accented names.")
+        reading.note(f"The file was read as {code_page}: check its accented names.")
     if start.startswith("<"):
         from core.formats.ccsds_xml import xml_entries
 
@@ -112,7 +113,7 @@ def _read(file: RawFile, reading: Reading) -> None:
     if re.match(r"\{|\[\s*[{\]]", start):
         return _read_json(text, reading)
     _read_lines(text, start, reading)
-    return values.require_whole_ending(text)
+    return check_ending(text, reading)
 
 
 def _read_lines(text: str, start: str, reading: Reading) -> None:

@@ -39,11 +39,12 @@ def read_sp3(text: str, reading: Reading) -> None:
     header_line = text.count("\n", 0, header.start()) + 1
     satellites: dict[str, _Satellite] = {}
     epochs: list[str] = []
+    of_day_s: list[float] = []
     epoch_lines: list[int] = []
     scale, scale_line, ended, number = "", header_line, False, header_line
     for number, line in reading.numbered_lines(text):
         line = line.lstrip().upper()
-        if number < header_line or line.startswith(("/*", "#", "+", "%F", "%I", "EP", "EV")):
+        if number < header_line or line.startswith(("/*", "#", "+", "%/*", "%F", "%I", "EP", "EV")):
             continue
         ended = line.startswith("EOF")
         if line.startswith("%C"):
@@ -52,7 +53,10 @@ def read_sp3(text: str, reading: Reading) -> None:
                 raise InputError("The time scale changes within the file", "Split it there.", line=number)
             scale, scale_line = (given, number) if given.strip("C") else (scale, scale_line)
         elif match := _EPOCH.fullmatch(line):
-            epochs.append(values.calendar_text(*match.groups()))
+            year, month, day, hour, minute, second = match.groups()
+            epochs.append(f"{year}-{month:0>2}-{day:0>2}")
+            # Laser-ranging centres write minute 60 and hour 24.
+            of_day_s.append(int(hour) * 3600 + int(minute) * 60 + float(second))
             epoch_lines.append(number)
         elif epochs and (match := _RECORD.fullmatch(line)):
             _add_record(satellites, match, len(epochs) - 1, number, reading)
@@ -64,7 +68,8 @@ def read_sp3(text: str, reading: Reading) -> None:
     with reading.unless_unusable(sum(len(satellite.lines) for satellite in satellites.values())):
         frame = _frame(header[8], reading, header_line)
         clock = clock_named(scale or "GPS", reading, scale_line)
-        time_s = clock.times(epochs, epoch_lines)
+        values.require(np.array(of_day_s) <= 86_401, "There is no such time of day", epoch_lines)
+        time_s = clock.times(epochs, epoch_lines) + of_day_s
         for name, satellite in satellites.items():
             reading.progress.check()
             reading.seen_objects[name] = None

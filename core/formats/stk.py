@@ -48,7 +48,7 @@ _DATED = {
     "GPSG": "GPS",
 }
 _GREGORIAN = re.compile(
-    r"(\d\d?)\s+([A-Z]{3})[A-Z]*\s+(\d{4})\s+(\d\d?:\d\d?:[\d.]+)", re.IGNORECASE | re.ASCII
+    r"(\d\d?)\s+([A-Z]{3})[A-Z]*\s+(\d{4})\s+(\d\d?: ?\d\d?: ?[\d.]+)", re.IGNORECASE | re.ASCII
 )
 
 
@@ -145,7 +145,7 @@ def _sections(text: str, reading: Reading) -> tuple[Block, dict[str, _Table]]:
 
 def _iso(match: re.Match[str]) -> str:
     day, month, year, clock = match.groups()
-    return f"{year}-{values.MONTHS.get(month.upper(), month):0>2}-{day:0>2}T{clock}"
+    return f"{year}-{values.MONTHS.get(month.upper(), month):0>2}-{day:0>2}T{clock.replace(' ', '0')}"
 
 
 def _epoch_s(header: Block, key: str, reading: Reading) -> float:

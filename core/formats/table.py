@@ -13,6 +13,7 @@ import numpy as np
 
 from core.formats import limits, values
 from core.formats.content import Reading
+from core.formats.roles import words_of
 from core.model.arrays import Floats, Ints
 from core.model.errors import InputError
 
@@ -166,7 +167,7 @@ def table_of(
     printed = headers
     if below and _are_units(below[0][1]):
         units = below.pop(0)[1] + [""] * len(headers)
-        headers = [f"{header} {unit}".strip() for header, unit in zip(headers, units, strict=False)]
+        headers = list(map(_with_unit, headers, units))
     lines, body = _body([*below, *filled], printed, separator, reading)
     columns = list(zip(*body, strict=True)) if body else [()] * len(headers)
     kept = [index for index, header in enumerate(headers) if header or any(columns[index])]
@@ -191,6 +192,12 @@ def _header_index(rows: list[Row], is_known: Recognizer) -> int | None:
         return None
     first = widths.index(width)
     return -1 if any(map(values.is_number, rows[first][1])) else first
+
+
+def _with_unit(header: str, unit: str) -> str:
+    plain_header, plain_unit = (" ".join(words_of(text)) for text in (header, unit))
+    repeated = not plain_unit or plain_header.endswith(f" {plain_unit}")
+    return header if repeated else f"{header} {unit}".strip()
 
 
 def _are_units(cells: list[str]) -> bool:

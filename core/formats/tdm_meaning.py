@@ -40,7 +40,9 @@ class Records:
     numbers: list[str] = field(default_factory=list)
 
     def add(self, line: int, text: str) -> None:
-        fields = text.split(None, 1)
+        fields = text.split(None, 1) or [""]
+        if ":" in fields[-1]:
+            fields = ccsds.with_date_joined(text).split(None, 1)
         if len(fields) != 2:
             raise values.cut_off(f"{self.key} needs a time and a value", line)
         self.lines.append(line)
@@ -77,6 +79,9 @@ def read_records(meta: Block, records: dict[str, Records], reading: Reading) -> 
             if count := sum(len(usable[key].lines) for key in keys if key in usable):
                 with reading.unless_unusable(count):
                     read()
+        for key in ("CORRECTION_RECEIVE", "CORRECTION_TRANSMIT"):
+            if key in meta and meta.text("CORRECTIONS_APPLIED", "").upper() != "YES":
+                reading.note(f"{key} was not added: it is a correction of frequencies, which are not used.")
         if meta.text("DATA_QUALITY", "").upper() == "DEGRADED":
             reading.note(f"The producer marks data from {segment.link.receiver} as degraded.")
 

@@ -11,6 +11,7 @@ from core.formats.names import name_key
 from core.formats.tracking import UNNUMBERED, occurrence
 from core.model.arrays import Floats, Ints
 from core.model.observations import NO_OBSERVATIONS, NO_TRANSMITTER, Observations
+from core.model.progress import Progress
 
 GREATEST_GAP_S = 900.0
 GREATEST_LENGTH_S = 3600.0
@@ -20,21 +21,29 @@ _SAME_TIME_S = 1e-5
 
 
 def merged(
-    parts: Sequence[Observations], proper_name: Callable[[str], str], dropped: Counter[str]
+    parts: Sequence[Observations],
+    proper_name: Callable[[str], str],
+    dropped: Counter[str],
+    progress: Progress,
 ) -> Observations:
     """The result does not depend on the order of the parts. Rows that have an id keep it."""
     if not parts:
         return NO_OBSERVATIONS
     rows = _concatenated(parts, proper_name)
+    progress.check()
     tick = np.round(rows.time_s / _SAME_TIME_S).astype(np.int64)
     identical = (rows.value.round(11), rows.transmitter, rows.kind, rows.sensor, tick)
     order = np.lexsort((rows.id == UNNUMBERED, *identical))
+    progress.check()
     repeats = np.all([column[order][1:] == column[order][:-1] for column in identical], axis=0)
     dropped["observations that repeat others"] += int(repeats.sum())
     kept = order[np.concatenate([[True], ~repeats])]
     kept = kept[np.argsort(rows.time_s[kept], kind="stable")]
     rows = rows.take(kept)
-    return replace(rows, id=_ids(rows, tick[kept]), track=track_numbers(rows.time_s, rows.sensor))
+    progress.check()
+    ids = _ids(rows, tick[kept])
+    progress.check()
+    return replace(rows, id=ids, track=track_numbers(rows.time_s, rows.sensor))
 
 
 def track_numbers(time_s: Floats, sensor: Ints) -> Ints:

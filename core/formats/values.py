@@ -17,8 +17,6 @@ Lines = Sequence[int] | Ints
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _MONTH_NAMES = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
 MONTHS = {name: str(number) for number, name in enumerate(_MONTH_NAMES.split(), 1)}
-_ENDING = re.compile(r"(\.\d*(?:[ed][+-]?\d*)?)\s*(\[.*\])?\s*$", re.IGNORECASE)
-_LINES_ALIKE = 5
 _LARGEST = 1e100  # leaves room to change units and to square
 _EARLIEST_S, _LATEST_S = from_calendar(1957, 1, 1, scale="TT"), from_calendar(2200, 1, 1, scale="TT")
 
@@ -82,23 +80,6 @@ def quoted(text: str) -> str:
 
 def cut_off(missing: str, line: int | None) -> InputError:
     return InputError(f"The file is cut off or incomplete: {missing}", "Fetch or export it again.", line=line)
-
-
-def require_whole_ending(text: str) -> None:
-    """A file cut off within its last number still reads, but the lines above show how long that was."""
-    *above, last = text[-2000:].split("\n")[-_LINES_ALIKE - 1 :]
-    if len(above) < _LINES_ALIKE or not re.search(r"[\d.]$", last):
-        return
-    ends = [_ENDING.search(line) for line in above]
-    if all(end and end[2] for end in ends[-2:]):
-        ends = ends[-2:]  # units that the last line lacks are evidence too
-    lengths = {len(end[1]) if end else 0 for end in ends}
-    if len(lengths) == 1 and lengths.pop() > 1 + (len(end[1]) if (end := _ENDING.search(last)) else 0):
-        raise InputError(
-            "The file is cut off: its last number is shorter than those above it",
-            "Fetch it again or, if it is complete, end it with a line break.",
-            line=text.count("\n") + 1,
-        )
 
 
 def full_year(two_digits: int) -> int:
