@@ -1,0 +1,229 @@
+"""Are the stated probabilities true? Seeded sparse cases, drawn from the prior and from outside it.
+
+    python tests/benchmarks/calibration.py [--cases 500] [--surprises 120] [--plot FILE]
+
+Every case has a maneuver and then one or two tracklets (geostationary) or two radar passes (low orbit). A
+listed minimum is right if it is the nearest one to a true burn, and within an eighth of a period or its own
+3σ of it. The exit status is 1 if a bin misses its binomial limits, or if over a tenth of the sure answers to
+surprises are wrong.
+"""
+
+import argparse
+import math
+import sys
+import time
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from core.analysis.running import analyze
+from core.analysis.workers import Failure, on_every_core
+from core.dynamics.elements import period_s
+from core.estimation import burn_prior
+from core.model.orbit import Burn
+from core.model.progress import SILENT
+from core.model.scan import BurnPrior
+from core.report.rivals import alternatives
+from core.simulation.flight import fly
+from core.simulation.presets import geo_sparse, leo_radar
+
+EDGES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1.0 + 1e-9])
+SURE, MOST_WRONG = 0.9, 0.1
+CONFIDENCE = 0.99  # of each bin's limits, so that seven honest bins all pass in about 93 runs of 100
+LOW_ORBIT_EVERY = 10
+SURPRISES = ("radial burn", "three burns", "double noise", "heavy tails", "track offsets", "poor orbit")
+PLOT = Path(__file__).resolve().parents[2] / "docs" / "images" / "calibration.png"
+
+
+def sparse_scenario(seed, random):
+    """With no burn yet."""
+    if seed % LOW_ORBIT_EVERY == LOW_ORBIT_EVERY - 1:
+        scenario = replace(leo_radar(2.0, f"2017-07-{random.integers(1, 28):02d}T00:00:00"), sigma_drag=0.15)
+        last = fly(scenario).exact.tracks()[-2:]
+        windows_s = tuple((track.start_s, track.end_s) for track in last)
+        return replace(scenario, schedules=(replace(scenario.schedules[0], windows_s=windows_s),))
+    night_h = 24 * random.integers(1, 3)
+    hours = [night_h + random.uniform(8, 12), night_h + random.uniform(13, 17.5)]
+    return replace(geo_sparse(tuple(hours[random.integers(2) :])), sigma_radiation=0.03)
+
+
+def drawn_burns(random, window_s, revolution_s):
+    """From the prior, given that the whole maneuver lies within the window."""
+    kind = random.choice(list(burn_prior.KIND_CHANCES), p=list(burn_prior.KIND_CHANCES.values()))
+    mixture = burn_prior.mixture(BurnPrior(), revolution_s, burn_count=2 if kind == "pair" else 1)
+    chances = np.exp(mixture.log_weight)
+    which = random.choice(len(chances), p=chances / chances.sum())
+    dv_m_s = random.multivariate_normal(mixture.mean_m_s[which], np.linalg.inv(mixture.precision[which]))
+    times_s = np.geomspace(1.0, 3 * 86400.0, 4000)
+    while True:
+        epoch_s = random.uniform(*window_s)
+        if kind == "impulse":
+            burns = (Burn(epoch_s, dv_m_s),)
+        elif kind == "finite":
+            density = (
+                1 / (times_s + burn_prior.SHORTEST_BURN_S) / (1 + (times_s / mixture.longest_s[which]) ** 6)
+            )
+            burns = (Burn(epoch_s, dv_m_s, drawn_time_s(random, times_s, density)),)
+        else:
+            apart_s = drawn_time_s(random, times_s, burn_prior.separation_density(times_s, revolution_s))
+            burns = Burn(epoch_s, dv_m_s[:3]), Burn(epoch_s + apart_s, dv_m_s[3:])
+        if window_s[0] < burns[0].start_s and burns[-1].end_s < window_s[1]:
+            return kind, burns
+
+
+def drawn_time_s(random, times_s, density):
+    return float(random.choice(times_s, p=density * times_s / (density @ times_s)))
+
+
+def odd_burns(random, window_s, surprise):
+    size_m_s = 10 ** random.uniform(-1.5, 0.5)
+    if surprise == "radial burn":
+        return (
+            Burn(random.uniform(*window_s), size_m_s * (np.array([1, 0, 0]) + random.normal(0, 0.02, 3))),
+        )
+    epochs_s = np.sort(random.uniform(*window_s, 3))
+    return tuple(Burn(epoch_s, size_m_s * random.normal(0, [0.1, 1, 0.1])) for epoch_s in epochs_s)
+
+
+def spoiled(inputs, exact, surprise, random):
+    rows = inputs.observations
+    noise = rows.value - exact.value
+    if surprise == "double noise":
+        noise = 2 * noise
+    elif surprise == "heavy tails":
+        noise = noise / np.sqrt(random.chisquare(2.5, len(noise)) / 2.5)
+    elif surprise == "track offsets":
+        _, first, group = np.unique(10 * rows.track + rows.kind, return_index=True, return_inverse=True)
+        noise = noise + noise[first][group]
+    elif surprise == "poor orbit":
+        orbit = inputs.orbits[0]
+        return replace(inputs, orbits=(replace(orbit, covariance=orbit.covariance / 9),))
+    return replace(inputs, observations=replace(rows, value=exact.value + noise))
+
+
+def drawn_case(seed, surprise):
+    random = np.random.default_rng([seed, len(surprise)])
+    scenario = sparse_scenario(seed, random)
+    revolution_s = period_s(scenario.orbit.state)
+    window_s = scenario.start_s, max(end_s for _, end_s in scenario.schedules[0].windows_s)
+    kind, burns = drawn_burns(random, window_s, revolution_s)
+    if surprise in SURPRISES[:2]:
+        kind, burns = surprise, odd_burns(random, window_s, surprise)
+    # The sensor follows the object wherever the burn takes it, so that being seen says nothing.
+    rules = replace(
+        scenario.rules, horizon=False, field_of_view=False, sunlight=False, earth_in_the_way=False
+    )
+    flight = fly(replace(scenario, burns=burns, rules=rules))
+    inputs = spoiled(replace(flight.observed(seed), truth=None), flight.exact, surprise, random)
+    return inputs, kind, burns, revolution_s
+
+
+def statements(case, progress):
+    """(probability, right, first choice) for each minimum listed, and the kind of the true maneuver."""
+    inputs, kind, burns, revolution_s = drawn_case(*case)
+    result, said = analyze(inputs, progress=progress), []
+    for event in result.detected_events:
+        chosen = event.answer.maneuvers
+        listed = {rival.epoch_s: rival for burn in chosen for rival in alternatives(event, burn)}
+        listed = [*chosen, *listed.values()]
+        nearest = {min(listed, key=lambda got: abs(got.epoch_s - true.epoch_s)) for true in burns}
+        for got in listed:
+            reach_s = min(max(revolution_s / 8, 3 * got.sigma_epoch_s), revolution_s / 2)
+            close = any(abs(got.epoch_s - true.epoch_s) <= reach_s for true in burns)
+            said.append((got.probability, close and (got in nearest or got in chosen), got in chosen))
+    return kind, said
+
+
+def limits(chances):
+    """On the number right, by the exact distribution of a sum of unlike chances."""
+    distribution = np.ones(1)
+    for chance in chances:
+        distribution = np.convolve(distribution, [1 - chance, chance])
+    return np.searchsorted(np.cumsum(distribution), [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
+
+
+def binned(said):
+    """Rows of count, mean stated probability, share right, and that share's two limits."""
+    stated, right = np.array([(probability, right) for probability, right, _ in said]).T
+    place = np.digitize(stated, EDGES)
+    bins = [place == k for k in range(1, len(EDGES)) if np.any(place == k)]
+    return np.array(
+        [(b.sum(), stated[b].mean(), right[b].mean(), *limits(stated[b]) / b.sum()) for b in bins]
+    )
+
+
+def plot(rows, cases, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6, 5), layout="constrained")
+    axes, (count, stated, right, low, high) = figure.subplots(), rows.T
+    axes.plot([0, 1], [0, 1], color="#7a7f85", lw=1, label="Perfect calibration")
+    axes.vlines(
+        stated, low, high, color="#56b4e9", lw=7, alpha=0.6, label=f"{CONFIDENCE:.0%} binomial limits"
+    )
+    axes.plot(stated, right, "o", color="#d55e00", label="Measured, with the number of minima")
+    for number, x, y in zip(count, stated, right, strict=True):
+        side = (-9, 3, "right") if x > 0.85 else (9, -4, "left")
+        axes.annotate(f"{number:.0f}", (x, y), side[:2], textcoords="offset points", ha=side[2], fontsize=8)
+    axes.set(xlabel="Stated probability of a minimum", ylabel="Share that were right")
+    axes.set_title(f"{cases} sparse cases drawn from the prior")
+    axes.legend(loc="upper left", frameon=False)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=120)
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--cases", type=int, default=500, help="drawn from the prior")
+    parser.add_argument("--surprises", type=int, default=120, help="cases that the prior does not expect")
+    parser.add_argument("--seed", type=int, default=0, help="of the first case")
+    parser.add_argument("--jobs", type=int)
+    parser.add_argument("--plot", type=Path, default=PLOT)
+    parser.add_argument("-v", "--verbose", action="store_true", help="name each sure answer that is wrong")
+    asked, began = parser.parse_args(), time.perf_counter()
+    cases = [(asked.seed + k, "") for k in range(asked.cases)]
+    cases += [(asked.seed + k, SURPRISES[k % len(SURPRISES)]) for k in range(asked.surprises)]
+
+    expected, sure, wrong, tally = [], Counter(), Counter(), Counter()
+    for (seed, surprise), outcome in on_every_core(statements, cases, asked.jobs, SILENT):
+        if isinstance(outcome, Failure):
+            tally["failed"] += 1
+            print(f"seed {seed} {surprise}: {outcome.reason}")
+            continue
+        kind, said = outcome
+        if not surprise:
+            tally["detected"] += bool(said)
+            expected += said
+        for probability, right, first in said:
+            if first and probability >= SURE:
+                sure[surprise] += 1
+                wrong[surprise] += not right
+                if asked.verbose and not right:
+                    print(f"seed {seed} {surprise} ({kind}): wrong at {probability:.3f}")
+
+    print(f"{asked.cases} cases from the prior, {tally['detected']} with a burn large enough to report")
+    calibrated = True
+    if expected:
+        rows = binned(expected)
+        print(f"{'minima':>8}{'stated':>9}{'right':>9}   limits")
+        for count, stated, right, low, high in rows:
+            calibrated &= (inside := low - 1e-9 <= right <= high + 1e-9)
+            print(
+                f"{count:8.0f}{stated:9.3f}{right:9.3f}   {low:.3f} to {high:.3f}" + "  MISSED" * (not inside)
+            )
+        plot(rows, asked.cases, asked.plot)
+    print(f"Wrong among the answers given {SURE} or more:")
+    for surprise in ("", *SURPRISES):
+        print(f"  {surprise or 'from the prior':16}{wrong[surprise]:4} of {sure[surprise]}")
+    misled, claimed = (sum(counts[surprise] for surprise in SURPRISES) for counts in (wrong, sure))
+    print(f"  {'all surprises':16}{misled:4} of {claimed}, where {math.floor(MOST_WRONG * claimed)} may be")
+    print(f"{tally['failed']} failed; {time.perf_counter() - began:.0f} s")
+    return int(not calibrated or misled > MOST_WRONG * claimed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
