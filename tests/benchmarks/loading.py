@@ -42,9 +42,8 @@ def measure(path):
     checks_s.append(time.process_time())
     silence_s = max(map(float.__sub__, checks_s[1:], checks_s))
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"{len(inputs.observations):>12,} {checks_s[-1] - checks_s[0]:>8.2f} {peak_mb:>8.0f} {silence_s:>28.2f}"
-    )
+    cpu_s = checks_s[-1] - checks_s[0]
+    print(f"{len(inputs.observations):>12,} {cpu_s:>8.2f} {peak_mb:>8.0f} {silence_s:>28.2f}")
 
 
 def main():
