@@ -4,22 +4,54 @@ from dataclasses import dataclass
 from typing import Literal
 
 from core.model.arrays import Floats
+from core.model.orbit import Burn, Orbit
 
 Direction = Literal["any", "transverse", "normal", "radial", "in-plane"]
 
 
 @dataclass(frozen=True)
 class BurnPrior:
-    """What the analyst believes of a burn before the data: its size is log-uniform between the bounds."""
+    """What the analyst believes of a burn before the data: its size is log-uniform between the bounds.
+
+    `odds` are those of a maneuver in the window searched. An `announced` burn is expected much as planned.
+    """
 
     smallest_m_s: float = 1e-3
     largest_m_s: float = 30.0
     direction: Direction = "any"
     window_s: tuple[float, float] | None = None
+    odds: float = 0.01
+    announced: tuple[Burn, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class ReducedScan:
-    """All that the data say about a burn at any epoch, to first order, with no need to propagate."""
+    """All that the data say about a burn at any epoch, to first order, with no need to propagate.
 
-    time_s: Floats
+    A unit impulse at `node_s[j]` acts as the jump `jumps[j]` (6×3) of the epoch state, which only later rows
+    see. With H the weighted partials of the rows from `tag_s[k]` on, r the residuals of the unburnt fit and Q
+    an orthonormal basis of every other parameter's effect, `squares[k]` is HᵀH, `projections[k]` is HᵀQ and
+    `misfits[k]` is Hᵀr. Each has one more entry, for a burn after the last tag.
+
+    A row of `corrections` is a start, an end, and the log of the factor by which the full model changes the
+    weight of burns between them. `start` is the prior orbit of the fit, whose rows end at `end_s`.
+    """
+
+    period_s: float
+    node_s: Floats
+    jumps: Floats
+    tag_s: Floats
+    squares: Floats
+    projections: Floats
+    misfits: Floats
+    unburnt_cost: float
+    row_count: int
+    noise_scale: float  # the RMS factor on the stated noise
+    corrections: Floats
+    start: Orbit
+    end_s: float
+    wander: float
+
+    @property
+    def window_s(self) -> tuple[float, float]:
+        return float(self.node_s[0]), float(self.node_s[-1])

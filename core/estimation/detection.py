@@ -1,0 +1,113 @@
+"""Tests a track against what a fit predicts for it, the fit's uncertainty included."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.estimation.fit import Fit, converge
+from core.estimation.noise import WILD_SIGMAS, channel_noises, robust_sigma
+from core.model.arrays import Floats, Ints
+from core.model.progress import SILENT, Progress
+
+# A track is boiled down to the six numbers that an orbit can change, so its surprise is χ² with six degrees.
+SURPRISING = 35.0  # once in 200,000 tracks
+AGREEING = 20.0
+_LEAST_SCREENED_ROWS = 12
+_MOST_WIDENING = 6.0  # over a track's own scatter: beyond that a misfit is no noise
+_LOOSE_SHARE_OF_RADIUS = 1e-4
+_BAD_TRACK_ODDS = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A fit with one more track, and by how much that track raised the cost beyond its own scatter."""
+
+    fit: Fit
+    surprise: float
+
+
+def try_track(fit: Fit, rows: Ints, progress: Progress = SILENT) -> Trial:
+    """To first order; and in the full model where that could tell otherwise."""
+    trial = judged(fit, screened(fit, rows), rows)
+    if trial.fit.converged or (trial.surprise > SURPRISING and not _is_loose(fit, rows)):
+        return trial
+    settled = converge(trial.fit, progress)
+    return judged(fit, rescreened(settled, rows), rows) if settled.converged else Trial(trial.fit, np.inf)
+
+
+def judged(before: Fit, after: Fit, rows: Ints) -> Trial:
+    kept = rows[after.tracking.kept[rows]]
+    left = _off_orbit(after, kept, after.tracking.weight[kept])
+    return Trial(after, max(after.cost - before.cost - float(left @ left), 0.0))
+
+
+def screened(fit: Fit, rows: Ints) -> Fit:
+    """With a track's rows added: but for those that its own others belie, and weighted by its own noise."""
+    tracking, kept = fit.tracking, rows
+    left = _off_orbit(fit, kept, np.ones(len(kept)))
+    while len(kept) >= _LEAST_SCREENED_ROWS and len(kept) > 0.7 * len(rows):
+        limit = np.empty(len(kept))
+        for channel in np.unique(tracking.channel[kept]):
+            own = tracking.channel[kept] == channel
+            limit[own] = WILD_SIGMAS * max(robust_sigma(left[own] - np.median(left[own])), 1.0)
+        excess = np.abs(left) / limit
+        if excess.max() <= 1:
+            break
+        kept = kept[excess <= max(1.0, 0.6 * excess.max())]
+        left = _off_orbit(fit, kept, np.ones(len(kept)))
+    own, residual, widening = np.zeros(len(tracking), bool), np.zeros(len(tracking)), tracking.widening.copy()
+    own[kept], residual[kept] = True, left
+    for channel, noise in channel_noises(tracking, residual, own).items():
+        factor = min(noise.widening, _MOST_WIDENING * max(noise.scatter, 1.0))
+        widening[rows[tracking.channel[rows] == channel]] = factor
+    return fit.adding(replace(tracking, kept=tracking.kept | own, widening=widening))
+
+
+def rescreened(fit: Fit, rows: Ints) -> Fit:
+    """A track screened far from the flight is screened again near it."""
+    return screened(without_rows(fit, rows), rows)
+
+
+def without_rows(fit: Fit, rows: Ints) -> Fit:
+    kept = fit.tracking.kept.copy()
+    kept[rows] = False
+    return fit.using(fit.tracking.keeping(kept))
+
+
+def most_telling_track(fit: Fit) -> tuple[int, float]:
+    """The kept track whose removal lowers the cost most, and its surprise to the others."""
+    tracking, found = fit.tracking, []
+    for number, rows in tracking.track_rows.items():
+        if len(kept := rows[tracking.kept[rows]]):
+            weight = tracking.weight[kept, None]
+            basis = _orbit_basis(fit, kept, weight[:, 0]).T
+            residual = basis @ (fit.residual[kept] * weight[:, 0])
+            shares, axes = np.linalg.eigh(fit.covariance_of(basis @ (fit.flight.design[kept] * weight)))
+            found.append((float(np.sum((residual @ axes) ** 2 / np.maximum(1 - shares, 1e-9))), number))
+    surprise, number = max(found)
+    return number, surprise
+
+
+def bad_track_log_odds(surprise: float) -> float:
+    """That a track is off by just as much as it looks, in six ways of its own, against its being sound."""
+    return surprise / 2 - bad_track_cost(surprise)
+
+
+def bad_track_cost(surprise: float) -> float:
+    return float(3 * np.log1p(surprise / 6) + 3 - np.log(_BAD_TRACK_ODDS))
+
+
+def _orbit_basis(fit: Fit, rows: Ints, weight: Floats) -> Floats:
+    return np.linalg.qr(fit.flight.by_epoch_state[rows] * weight[:, None])[0]
+
+
+def _off_orbit(fit: Fit, rows: Ints, weight: Floats) -> Floats:
+    """The part of a track's weighted residuals that no change of orbit can remove."""
+    basis, residual = _orbit_basis(fit, rows, weight), fit.residual[rows] * weight
+    return residual - basis @ (basis.T @ residual)
+
+
+def _is_loose(fit: Fit, rows: Ints) -> bool:
+    by_position = fit.flight.state_design(fit.flight.time_s[rows[-1:]])[0, :3]
+    radius_m = np.linalg.norm(fit.arc.orbit.position_m)
+    return bool(np.trace(fit.covariance_of(by_position)) > (_LOOSE_SHARE_OF_RADIUS * radius_m) ** 2)

@@ -1,0 +1,200 @@
+"""Batch least squares under Gaussian priors, in square-root form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import qr, solve_triangular
+
+from core.estimation.arc import Arc
+from core.estimation.burns import FreeBurn
+from core.estimation.flight import Flight, fly
+from core.estimation.tracking import Tracking
+from core.model.arrays import Floats
+from core.model.errors import FlightError
+from core.model.orbit import Orbit
+from core.model.progress import SILENT, Progress
+
+_MOST_FLIGHTS = 14
+_CONVERGED = 0.25  # of the range over which a flight's partials hold
+_SHORTEST_STEP = 1 / 20
+
+
+def triangle(rows: Floats) -> Floats:
+    """R of a QR decomposition, with as many rows as columns."""
+    upper = qr(rows, mode="r", overwrite_a=True, check_finite=False)[0][: rows.shape[1]]
+    return np.pad(upper, ((0, rows.shape[1] - len(upper)), (0, 0)))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The best parameters for the kept rows, to first order about a flight."""
+
+    tracking: Tracking
+    flight: Flight
+
+    @cached_property
+    def root(self) -> Floats:
+        """[R z; 0 e] of the rows and the priors: the parameters solve R u = z, and e² is the cost."""
+        kept, weight, size = self.tracking.kept, self.tracking.weight, len(self.flight.parameters)
+        rows = np.column_stack([self.flight.design[kept], self.flight.innovation[kept]]) * weight[kept, None]
+        return triangle(np.vstack([rows, np.eye(size, size + 1)]))
+
+    @cached_property
+    def parameters(self) -> Floats:
+        return solve_triangular(self.root[:-1, :-1], self.root[:-1, -1], check_finite=False)
+
+    @property
+    def cost(self) -> float:
+        """The sum of squares of the weighted residuals and of the parameters."""
+        return float(self.root[-1, -1] ** 2)
+
+    @property
+    def log_evidence(self) -> float:
+        """Up to a constant that depends only on the rows kept and their weights."""
+        return self.log_occam - self.cost / 2
+
+    @property
+    def log_occam(self) -> float:
+        """The share of the priors' volume that the data leave."""
+        return float(-np.log(np.abs(np.diag(self.root)[:-1])).sum())
+
+    @cached_property
+    def residual(self) -> Floats:
+        """Of every row, kept or not, in units of its stated noise."""
+        return self.flight.innovation - self.flight.design @ self.parameters
+
+    @property
+    def wrms(self) -> float:
+        return (
+            float(np.sqrt(np.mean(self.residual[self.tracking.kept] ** 2)))
+            if self.tracking.kept.any()
+            else 0.0
+        )
+
+    @property
+    def arc(self) -> Arc:
+        return self.flight.arc
+
+    @cached_property
+    def burns(self) -> tuple[FreeBurn, ...]:
+        return _burns_for(self.flight, self.parameters)
+
+    @property
+    def nonlinearity(self) -> float:
+        return self.flight.nonlinearity(self.parameters, np.flatnonzero(self.tracking.kept))
+
+    @property
+    def converged(self) -> bool:
+        return self.nonlinearity < 1
+
+    def covariance_of(self, design: Floats) -> Floats:
+        """Of quantities that have these partials by the parameters."""
+        half = solve_triangular(self.root[:-1, :-1], design.T, trans="T", check_finite=False)
+        return half.T @ half
+
+    def burn_covariance(self, index: int) -> Floats:
+        """4×4, of a burn's delta-v and epoch."""
+        burn, design = self.flight.burns[index], np.zeros((4, len(self.parameters)))
+        first = self.flight.columns_of(index).start
+        design[:3, first : first + 3], design[3, first + 3] = burn.dv_root, burn.epoch_slack_s
+        return self.covariance_of(design)
+
+    def orbits_at(self, time_s: Floats) -> tuple[Orbit, ...]:
+        """With their covariances, and with the fitted drag and radiation pressure in the spacecraft."""
+        designs, arc = self.flight.state_design(time_s), self.arc
+        states = self.flight.trajectory.states(time_s) + designs @ (self.parameters - self.flight.parameters)
+        drag, craft = arc.drag_for(self.parameters), arc.orbit.spacecraft
+        craft = replace(
+            craft,
+            drag_coefficient=craft.drag_coefficient * (max(float(drag.scale.mean()), 0.0) if drag else 1.0),
+            radiation_coefficient=craft.radiation_coefficient * max(arc.radiation_for(self.parameters), 0.0),
+        )
+        return tuple(
+            Orbit(float(when_s), state[:3], state[3:], self.covariance_of(design), craft)
+            for when_s, state, design in zip(time_s, states, designs, strict=True)
+        )
+
+    def orbit_at(self, time_s: float) -> Orbit:
+        return self.orbits_at(np.array([time_s]))[0]
+
+    def using(self, tracking: Tracking) -> "Fit":
+        """The same rows under other weights, with no new flight."""
+        return Fit(tracking, self.flight)
+
+    def adding(self, tracking: Tracking) -> "Fit":
+        """For weights that only keep more rows: the work done on the others is not repeated."""
+        new = tracking.kept & ~self.tracking.kept
+        rows = np.column_stack([self.flight.design[new], self.flight.innovation[new]])
+        fit = Fit(tracking, self.flight)
+        vars(fit)["root"] = triangle(np.vstack([self.root, rows * tracking.weight[new, None]]))
+        return fit
+
+    def without_event(self, event: int | None = None) -> "Fit":
+        """To first order, with no new flight: for residuals and evidence only. None is every event."""
+        others = [burn for burn in self.flight.burns if event is not None and burn.event != event]
+        return (
+            self if len(others) == len(self.flight.burns) else Fit(self.tracking, self.flight.as_if(others))
+        )
+
+    def reflown(self, burns: Sequence[FreeBurn] | None = None, progress: Progress = SILENT) -> "Fit":
+        """About a flight at the fitted parameters, with the fitted burns or with others."""
+        burns = self.burns if burns is None else burns
+        return Fit(self.tracking, fly(self.arc, self.tracking, burns, self.parameters, self.flight, progress))
+
+
+def fit_orbit(
+    arc: Arc, tracking: Tracking, burns: Sequence[FreeBurn] = (), progress: Progress = SILENT
+) -> Fit:
+    """From the prior orbit and these burns, in one go. Ask the result whether it `converged`."""
+    return converge(Fit(tracking, fly(arc, tracking, burns, progress=progress)), progress)
+
+
+def converge(fit: Fit, progress: Progress = SILENT, most_flights: int = _MOST_FLIGHTS) -> Fit:
+    """Gauss-Newton. A step is shortened when its flight comes down, or when the cost grows twice running."""
+    share, lowest, rises = 1.0, _flown_cost(fit), 0
+    for _ in range(most_flights):
+        if _settled(fit) or share < _SHORTEST_STEP:
+            break
+        flight = fit.flight
+        parameters = flight.parameters + share * (fit.parameters - flight.parameters)
+        try:
+            burns = _burns_for(flight, parameters)
+            trial = Fit(fit.tracking, fly(fit.arc, fit.tracking, burns, parameters, flight, progress))
+        except FlightError:
+            share /= 3
+            continue
+        # A full step along a curved valley often lands higher, and the next one drops to the floor.
+        cost = _flown_cost(trial)
+        if not np.isfinite(cost) or (cost > lowest and rises and not trial.converged):
+            share /= 3
+            continue
+        fit, rises, lowest, share = trial, int(cost > lowest), min(cost, lowest), min(1.0, share * 2)
+    return fit
+
+
+def _settled(fit: Fit) -> bool:
+    moved_s = [abs(new.epoch_s - old.epoch_s) for new, old in zip(fit.burns, fit.flight.burns, strict=True)]
+    still = all(
+        not moved or moved < 0.1 * np.sqrt(fit.burn_covariance(index)[3, 3])
+        for index, moved in enumerate(moved_s)
+    )
+    return still and fit.nonlinearity < _CONVERGED
+
+
+def _flown_cost(fit: Fit) -> float:
+    weighted = fit.flight.comparison.residual * fit.tracking.weight
+    return float(weighted @ weighted + fit.flight.parameters @ fit.flight.parameters)
+
+
+def _burns_for(flight: Flight, parameters: Floats) -> tuple[FreeBurn, ...]:
+    """A burn that moves stays between the orbit's epoch and the last row."""
+    burns = (burn.having(parameters[flight.columns_of(index)]) for index, burn in enumerate(flight.burns))
+    first_s, last_s = flight.arc.start_s, flight.time_s[-1]
+    return tuple(
+        replace(burn, epoch_s=min(max(burn.epoch_s, first_s + burn.duration_s / 2), last_s))
+        if burn.moves
+        else burn
+        for burn in burns
+    )

@@ -1,0 +1,94 @@
+"""A final fit as a `Result`."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from core.dynamics.effects import element_history
+from core.earth.constants import DAY_S
+from core.earth.reference_data import coverage_warnings
+from core.estimation.events import smallest_visible_m_s
+from core.estimation.fit import Fit
+from core.estimation.noise import explains, noise_warnings
+from core.estimation.posterior import Weigher
+from core.estimation.scan import Scanner
+from core.measurements.bias_table import bias_table
+from core.model.chart import Table
+from core.model.errors import FlightError
+from core.model.inputs import Inputs
+from core.model.result import Event, Residuals, Result
+
+_WAYPOINT_STEP_S = DAY_S / 4
+UNEXPLAINED = (
+    "The best fit does not explain the data, so its answer cannot be trusted. Check the sensors' sites, "
+    "noise and biases, the frame and the time scale, and that the orbit is this object's."
+)
+
+
+def result_of(
+    method: str, inputs: Inputs, fit: Fit, events: Sequence[Event] = (), unburnt: Fit | None = None
+) -> Result:
+    """`unburnt` is a fit with no maneuver, whose residuals are shown beside the final ones."""
+    tracking, arc, explained = fit.tracking, fit.arc, explains(fit)
+    if not explained:
+        events = [replace(event, status="unreliable") for event in events]
+    last_s = float(tracking.time_s[-1])
+    first, *waypoints, last = fit.orbits_at(
+        np.append(np.arange(arc.start_s, max(last_s, arc.start_s + 1), _WAYPOINT_STEP_S), last_s)
+    )
+    detected = [event.answer.orbit for event in events if event.detected]
+    if detected and detected[-1] is not None and detected[-1].epoch_s == last_s:
+        last = replace(last, covariance=detected[-1].covariance)
+    scanned = [Weigher(Scanner(e.scan), e.prior) for e in events if e.scan and e.prior and not detected]
+    elements = None
+    with suppress(FlightError):
+        elements = element_history(fit.flight.trajectory)
+    return Result(
+        method=method,
+        object_name=inputs.object_name,
+        maneuver_probability=any_maneuver(events),
+        events=tuple(events),
+        explained=explained,
+        orbit=last,
+        initial_orbit=first,
+        waypoints=(*waypoints, last),
+        forces=arc.forces,
+        residuals=tracking.residuals(fit.residual),
+        residuals_unburnt=_residuals(unburnt),
+        error_scale=float(np.median(tracking.widening[tracking.kept])) if tracking.kept.any() else 1.0,
+        smallest_visible_m_s=max(map(smallest_visible_m_s, scanned), default=None),
+        elements=elements,
+        tables=_bias_tables(fit),
+        warnings=(
+            *[UNEXPLAINED] * (not explained),
+            *noise_warnings(fit),
+            *coverage_warnings(arc.start_s, last_s, arc.forces.drag),
+        ),
+        notes=inputs.notes,
+    )
+
+
+def any_maneuver(events: Sequence[Event]) -> float:
+    """Events that were each found unlikely do not add up to a likely one: the window had one prior."""
+    probabilities = np.array([event.probability for event in events])
+    found = probabilities[probabilities >= 0.5]
+    return float(1 - np.prod(1 - found) if len(found) else probabilities.max(initial=0.0))
+
+
+def _residuals(fit: Fit | None) -> Residuals | None:
+    return None if fit is None else fit.tracking.residuals(fit.residual)
+
+
+def _bias_tables(fit: Fit) -> tuple[Table, ...]:
+    biases = fit.tracking.model.biases
+    if not biases:
+        return ()
+    picking = np.eye(len(fit.parameters))[fit.arc.biases][: len(biases)]
+    prior, sigma = np.array([(bias.prior, bias.sigma) for bias in biases]).T
+    values, sigmas = (
+        prior + sigma * (picking @ fit.parameters),
+        sigma * np.sqrt(np.diag(fit.covariance_of(picking))),
+    )
+    return (bias_table(biases, values, sigmas),)

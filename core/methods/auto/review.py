@@ -1,0 +1,200 @@
+"""The second pass: with all the data in hand, every call of the first is made again."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from core.estimation.detection import (
+    AGREEING,
+    SURPRISING,
+    bad_track_cost,
+    bad_track_log_odds,
+    judged,
+    most_telling_track,
+    screened,
+    without_rows,
+)
+from core.estimation.fit import Fit, converge
+from core.estimation.noise import channel_noises, explains, widened, wild_points
+from core.estimation.posterior import EVERY_KIND
+from core.estimation.search import Search, burns_of, check_rivals, scan_event, search
+from core.methods.auto.walk import IMPULSE, WANDER_LEVELS, event_window_s, events_of, next_event
+from core.model.arrays import Flags, Ints
+from core.model.progress import Progress
+from core.model.result import Explanation
+from core.model.scan import BurnPrior
+
+_MOST_ROUNDS = 4
+_WANDER_STEP_COST = 3.0  # nats, against each step to a looser force model
+_GROSS_SURPRISE = 100.0
+_BEYOND_DOUBT = 500.0  # log odds
+_MOST_RETRIED_TRACKS = 4
+
+
+@dataclass
+class Review:
+    """`reach_s` bounds the window of a maneuver on either side of it. Without `in_depth`, a window with no
+    maneuver gets no search for finite burns and pairs.
+    """
+
+    fit: Fit
+    prior: BurnPrior
+    progress: Progress
+    reach_s: float = np.inf
+    in_depth: bool = True
+    searches: list[Search] = field(default_factory=list)  # in time order
+    lone_tracks: dict[int, int] = field(default_factory=dict)  # by event: the one track that shows it
+
+    def run(self) -> "Review":
+        for number in range(_MOST_ROUNDS):
+            self.progress.report(number / _MOST_ROUNDS / 2, "Weighing the explanations")
+            before = events_of(self.fit), self.fit.arc.wander, self._tracks_aside()
+            self._judge_noise()
+            self._readmit_tracks()
+            self._choose_wander()
+            self._look_again()
+            if before == (events_of(self.fit), self.fit.arc.wander, self._tracks_aside()):
+                break
+        for _ in range(2):
+            self.progress.report(0.6, "Weighing the kinds of burn")
+            if self._settle_events():
+                break
+        return self
+
+    def _tracks_aside(self) -> list[int]:
+        tracking = self.fit.tracking
+        return [number for number, rows in tracking.track_rows.items() if not tracking.kept[rows].any()]
+
+    def _judge_noise(self) -> None:
+        """Wild points and the noise of each channel, from the residuals of the fit with its burns."""
+        for _ in range(3):
+            fit, tracking = self.fit, self.fit.tracking
+            in_use: Flags = ~np.isin(tracking.track, self._tracks_aside())
+            revised = tracking.keeping(in_use & ~wild_points(tracking, fit.residual, in_use))
+            if explains(fit):
+                revised = widened(revised, channel_noises(revised, fit.residual, revised.kept))
+            same = np.array_equal(revised.kept, tracking.kept)
+            if same and np.allclose(revised.widening, tracking.widening, rtol=0.03):
+                break
+            self.fit = converge(fit.using(revised), self.progress)
+
+    def _readmit_tracks(self) -> None:
+        """A track comes back if it now agrees, or if a burn explains it better than its being bad does."""
+        doubtful = []
+        for number in self._tracks_aside():
+            rows = self.fit.tracking.track_rows[number]
+            trial = judged(self.fit, screened(self.fit, rows), rows)
+            if trial.surprise < (AGREEING + SURPRISING) / 2:
+                self.fit = trial.fit
+            else:
+                doubtful.append((trial.surprise, rows))
+        for surprise, rows in sorted(doubtful, key=lambda pair: pair[0])[:_MOST_RETRIED_TRACKS]:
+            self._retry(rows, surprise)
+
+    def _retry(self, rows: Ints, surprise: float) -> None:
+        fit, when_s = self.fit, self.fit.flight.time_s[rows[0]]
+        nearest = sorted(events_of(fit), key=lambda event: abs(burns_of(fit, event)[0].epoch_s - when_s))[:1]
+        taken = screened(fit, rows)
+        scatter_cost = taken.cost - fit.cost - judged(fit, taken, rows).surprise
+        for event in (*nearest, next_event(fit)):
+            kinds, window_s = self._kinds(event), self._window_s(event, taken)
+            with_it, without = (self._scanned(f, event, window_s, kinds).log_evidence for f in (taken, fit))
+            if with_it + scatter_cost / 2 - without > -bad_track_cost(surprise):
+                found = search(taken, event, window_s, self.prior, kinds, self.progress)
+                if found.fit.converged:
+                    self.fit = found.loosened
+                    return
+
+    def _choose_wander(self) -> None:
+        """The allowance for missing forces, by its evidence with any further burn summed over."""
+        fit, event = self.fit, next_event(self.fit)
+        trials = {level: Fit(fit.tracking, fit.flight.with_wander(level)) for level in WANDER_LEVELS[:2]}
+        if fit.arc.wander == 1 and trials[3.0].log_evidence - _WANDER_STEP_COST < fit.log_evidence:
+            return
+        scores = []
+        for step, level in enumerate(WANDER_LEVELS):
+            trial = trials.get(level) or Fit(fit.tracking, fit.flight.with_wander(level))
+            evidence = self._scanned(trial, event, self._window_s(event, fit), IMPULSE).log_evidence
+            scores.append((evidence - step * _WANDER_STEP_COST, step, trial))
+        self.fit = max(scores, key=lambda score: score[:2])[2]
+
+    def _look_again(self) -> None:
+        """For a burn too small for any one track to show."""
+        event = next_event(self.fit)
+        found = search(self.fit, event, self._window_s(event, self.fit), self.prior, IMPULSE, self.progress)
+        if found.burns and found.fit.converged:
+            # It may only be making up for a neighbour of the wrong kind, or in the wrong place.
+            for other in events_of(self.fit):
+                self.fit = self._search(other).loosened
+            if events_of(self.fit):
+                found = search(
+                    self.fit, event, self._window_s(event, self.fit), self.prior, IMPULSE, self.progress
+                )
+            self.fit = found.loosened if found.fit.converged else self.fit
+
+    def _settle_events(self) -> bool:
+        """Whether every event still stands."""
+        self.searches, self.lone_tracks, events = [], {}, events_of(self.fit)
+        for event in events or [next_event(self.fit)]:
+            found = self._search(event, EVERY_KIND if events or self.in_depth else IMPULSE)
+            while found.burns and (instead := self._plainer_account(found)) is not None:
+                self.fit = instead
+                found = self._search(event)
+            found = check_rivals(found, self.progress)
+            self.fit = found.loosened
+            self.searches.append(found)
+        if any(found.burns for found in self.searches):
+            self.searches = [found for found in self.searches if found.burns]
+        else:
+            self.searches = self.searches[-1:]
+        return not events or events_of(self.fit) == events
+
+    def _plainer_account(self, found: Search) -> Fit | None:
+        """One bad track, or forces that are less well modelled, may explain the data without the burn."""
+        fit, event, log_odds = found.fit, found.event, found.posterior.log_odds
+        unburnt = fit.without_event(event)
+        if log_odds < _BEYOND_DOUBT:
+            looser = [level for level in WANDER_LEVELS if level > fit.arc.wander]
+            for step, level in enumerate(looser, 1):
+                evidence = Fit(fit.tracking, unburnt.flight.with_wander(level)).log_evidence
+                if evidence - step * _WANDER_STEP_COST > found.log_evidence:
+                    return Fit(fit.tracking, fit.flight.with_wander(level))
+        number, surprise = most_telling_track(unburnt)
+        tracking = fit.tracking
+        rows = tracking.track_rows[number]
+        rest = without_rows(fit, rows)
+        self.lone_tracks.pop(event, None)
+        if rest.tracking.kept.any():
+            if rest.without_event(event).cost > rest.cost + _BEYOND_DOUBT:
+                return None
+            window_s = found.posterior.weigher.scan.window_s
+            if scan_event(rest, event, window_s, self.prior, IMPULSE).posterior.log_odds > 0:
+                return None
+        later = len(
+            np.unique(tracking.track[rest.tracking.kept & (tracking.time_s > tracking.time_s[rows[-1]])])
+        )
+        if later and (bad_track_log_odds(surprise) > log_odds or (later > 1 and surprise > _GROSS_SURPRISE)):
+            return rest
+        self.lone_tracks[event] = number
+        return None
+
+    def _search(self, event: int, kinds: tuple[Explanation, ...] = EVERY_KIND) -> Search:
+        return search(self.fit, event, self._window_s(event, self.fit), self.prior, kinds, self.progress)
+
+    def _scanned(
+        self, fit: Fit, event: int, window_s: tuple[float, float], kinds: tuple[Explanation, ...]
+    ) -> Search:
+        return Search(event, fit, scan_event(fit, event, window_s, self.prior, kinds, self.progress))
+
+    def _kinds(self, event: int) -> tuple[Explanation, ...]:
+        burns = burns_of(self.fit, event)
+        return EVERY_KIND if len(burns) > 1 or any(burn.duration_s for burn in burns) else IMPULSE
+
+    def _window_s(self, event: int, fit: Fit) -> tuple[float, float]:
+        burns, last_s = burns_of(fit, event), float(fit.flight.time_s[fit.tracking.kept].max())
+        if not burns:
+            return fit.arc.start_s, max(last_s, fit.arc.start_s + 1.0)
+        start_s, end_s = event_window_s(fit, event)
+        return max(start_s, min(burns[0].start_s, end_s) - self.reach_s), min(
+            end_s, max(burns[-1].end_s, start_s) + self.reach_s
+        )

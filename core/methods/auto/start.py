@@ -1,0 +1,128 @@
+"""The orbit that the analysis starts from, which always lies before the first observation."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.dynamics.element_sets import orbit_from_elements
+from core.dynamics.propagation import propagate
+from core.earth.constants import DAY_S
+from core.earth.frames import rtn_axes
+from core.earth.time import format_utc
+from core.estimation.arc import WIDE_SHARE, with_wide_covariance
+from core.measurements.conventions import resolve_halving
+from core.model.errors import FlightError
+from core.model.inputs import Inputs
+from core.model.observations import NO_TRANSMITTER
+from core.model.orbit import Orbit
+from core.model.progress import Progress
+
+_ROUGH_SHARE = 0.03  # of the radius and the speed, for an orbit found from the first tracks
+_LEAD_S = 1.0
+_HALVING_SPAN_S = 3 * DAY_S
+# An orbit that serves as data and states no covariance is taken to be this good, in RTN, per metre of radius.
+_ASSUMED_SHARES = np.array([3e-6, 1.5e-5, 3e-6])
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """`later_orbits` count as data. The `inputs` have their round trips halved, and say what was assumed."""
+
+    inputs: Inputs
+    orbit: Orbit
+    later_orbits: tuple[Orbit, ...] = ()
+
+    def noting(self, note: str) -> "Start":
+        return replace(self, inputs=replace(self.inputs, notes=(*self.inputs.notes, note)))
+
+    def distrusted(self) -> "Start":
+        note = "The orbit's covariance does not cover its misfit to the tracks, so a wide prior replaced it."
+        return replace(self, orbit=with_wide_covariance(self.orbit)).noting(note)
+
+
+def starting_point(inputs: Inputs, progress: Progress) -> Start:
+    seen = inputs.included_observations()
+    if not len(seen):
+        return _from_orbits_alone(inputs)
+    first_s = float((seen.time_s + np.minimum(seen.count_start_s, 0)).min()) - _LEAD_S
+    orbit, share, note = _rough_orbit(inputs, first_s, progress)
+    later = tuple(
+        other
+        for other in inputs.orbits
+        if other.covariance is not None and other.epoch_s > min(orbit.epoch_s, first_s + _LEAD_S)
+    )
+    if orbit.epoch_s > first_s + _LEAD_S:
+        flown = propagate(orbit, first_s, first_s, partials=False, progress=progress.muted())
+        orbit = flown.orbit_at(first_s)
+    if orbit.covariance is None:
+        orbit = with_wide_covariance(orbit, share)
+    start = Start(_halved(inputs, orbit, first_s, progress), orbit, later)
+    return start.noting(note) if note else start
+
+
+def _rough_orbit(inputs: Inputs, first_s: float, progress: Progress) -> tuple[Orbit, float, str]:
+    """With how wide its prior must be if it has no covariance, and what the analyst should know of it."""
+    if inputs.orbits:
+        orbit = inputs.orbits[0]
+        return (
+            orbit,
+            WIDE_SHARE,
+            "The orbit has no covariance, so it got a wide prior." * (orbit.covariance is None),
+        )
+    if inputs.ephemeris is not None:
+        from core.dynamics.interpolation import ephemeris_states
+
+        epoch_s = float(np.clip(first_s, *inputs.ephemeris.time_s[[0, -1]]))
+        state = ephemeris_states(inputs.ephemeris, epoch_s)
+        orbit = Orbit(epoch_s, state[:3], state[3:], None, inputs.ephemeris.spacecraft)
+        return orbit, WIDE_SHARE, "The object's ephemeris served only as a rough start for the tracks."
+    if inputs.element_sets is not None:
+        orbit = replace(orbit_from_elements(inputs.element_sets, first_s), covariance=None)
+        return (
+            orbit,
+            WIDE_SHARE,
+            f"The element set of {format_utc(orbit.epoch_s, 0)} served as a rough start.",
+        )
+    from core.estimation.initial_orbit import initial_orbit
+
+    return (
+        initial_orbit(inputs, progress),
+        _ROUGH_SHARE,
+        "No orbit was given, so one was found from the first tracks.",
+    )
+
+
+def _halved(inputs: Inputs, orbit: Orbit, first_s: float, progress: Progress) -> Inputs:
+    seen = inputs.included_observations()
+    round_trips = seen.transmitter != NO_TRANSMITTER
+    receivers = {seen.sensor_names[index] for index in np.unique(seen.sensor[round_trips])}
+    trajectory = None
+    if any(sensor.whole_path is None and sensor.name in receivers for sensor in inputs.sensors):
+        time_s = seen.time_s[round_trips]
+        end_s = float(min(time_s[-1], time_s[0] + _HALVING_SPAN_S, time_s[min(200, len(time_s) - 1)])) + 600
+        with suppress(FlightError):
+            trajectory = propagate(orbit, first_s, end_s, partials=False, progress=progress.muted())
+    return resolve_halving(inputs, trajectory)
+
+
+def _from_orbits_alone(inputs: Inputs) -> Start:
+    first, *later = (o if o.covariance is not None else _with_assumed_covariance(o) for o in inputs.orbits)
+    start = Start(inputs, first, tuple(later))
+    if all(orbit.covariance is not None for orbit in inputs.orbits):
+        return start
+    radial_m, transverse_m, _ = _ASSUMED_SHARES * np.linalg.norm(first.position_m)
+    return start.noting(
+        f"An orbit with no covariance was taken to be good to {transverse_m:.0f} m along the track and "
+        f"{radial_m:.0f} m across it. The error bars rest on that."
+    )
+
+
+def _with_assumed_covariance(orbit: Orbit) -> Orbit:
+    """The velocity's errors are those that go with the position's, which leave the period well known."""
+    radius_m, speed_m_s = np.linalg.norm(orbit.position_m), np.linalg.norm(orbit.velocity_m_s)
+    radial, transverse, normal = _ASSUMED_SHARES
+    root = np.diag([radial, transverse, normal, radial, radial / 10, normal])
+    root[3, 1], root[4, 0] = -transverse, -radial
+    axes = np.kron(np.diag([radius_m, speed_m_s]), rtn_axes(orbit.state))
+    return replace(orbit, covariance=axes @ root @ root.T @ axes.T)

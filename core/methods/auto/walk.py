@@ -1,0 +1,183 @@
+"""The first pass: track by track, it takes in what the orbit predicts and accounts for what it does not."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from core.estimation.arc import Arc
+from core.estimation.detection import (
+    AGREEING,
+    SURPRISING,
+    Trial,
+    judged,
+    rescreened,
+    screened,
+    try_track,
+    without_rows,
+)
+from core.estimation.fit import Fit, converge
+from core.estimation.flight import fly
+from core.estimation.posterior import EVERY_KIND
+from core.estimation.search import burns_of, search
+from core.estimation.tracking import Tracking
+from core.model.arrays import Ints
+from core.model.progress import Progress
+from core.model.result import Explanation
+from core.model.scan import BurnPrior
+
+WANDER_LEVELS = (1.0, 3.0, 10.0, 30.0)
+IMPULSE: tuple[Explanation, ...] = ("impulse",)
+_FIRST_TRACKS = 3
+_LOOK_AHEAD = 5
+_RECENT_TRACKS = 8  # for this many tracks after a burn, a surprise may be that burn misplaced
+_MOST_FAILURES = 3
+_MOST_RECENT_EVENTS = 3
+
+
+def event_window_s(fit: Fit, event: int) -> tuple[float, float]:
+    """Between its neighbours. An event with no burns yet comes after all the others."""
+    own = [burn for burn in fit.flight.burns if burn.event == event]
+    when_s, last_s = (
+        own[0].epoch_s if own else np.inf,
+        float(fit.flight.time_s[fit.tracking.kept].max(initial=fit.arc.start_s)),
+    )
+    others = [burn for burn in fit.flight.burns if burn.event != event]
+    start_s = max([fit.arc.start_s, *(burn.end_s for burn in others if burn.epoch_s <= when_s)])
+    end_s = min([last_s, *(burn.start_s for burn in others if burn.epoch_s > when_s)])
+    return min(start_s, end_s - 1.0), end_s
+
+
+def events_of(fit: Fit) -> list[int]:
+    """In time order."""
+    return list(dict.fromkeys(burn.event for burn in sorted(fit.flight.burns, key=lambda burn: burn.epoch_s)))
+
+
+def next_event(fit: Fit) -> int:
+    return max(events_of(fit), default=0) + 1
+
+
+@dataclass
+class Walk:
+    """The flight is lengthened as the walk goes, so that a poor first orbit is not flown far.
+
+    `lost_at` is the index of the track at which nothing could explain the data any more.
+    """
+
+    tracking: Tracking
+    prior: BurnPrior
+    progress: Progress
+    fit: Fit
+    tracks: list[Ints]
+    lost_at: int | None = None
+    accepted: list[int] = field(default_factory=list)
+
+    @classmethod
+    def through(cls, arc: Arc, tracking: Tracking, prior: BurnPrior, progress: Progress) -> "Walk":
+        tracks = list(tracking.track_rows.values())
+        unjudged = tracking.keeping(np.zeros(len(tracking), bool))
+        first = _up_to(unjudged, tracks[:_FIRST_TRACKS])
+        walk = cls(unjudged, prior, progress, Fit(first, fly(arc, first, progress=progress)), tracks)
+        walk._go()
+        return walk
+
+    def _go(self) -> None:
+        index, failures, before_failures = 0, [], self.fit
+        while index < len(self.tracks):
+            self.progress.report(index / len(self.tracks), "Testing each track")
+            before_failures = before_failures if failures else self.fit
+            failures = [] if self._take(index) else [*failures, index]
+            index += 1
+            if len(failures) >= _MOST_FAILURES or self._events_crowd(index):
+                wider = [level for level in WANDER_LEVELS if level > self.fit.arc.wander]
+                if not wider or not failures:
+                    self.lost_at = failures[0] if failures else index
+                    break
+                self.fit = Fit(before_failures.tracking, before_failures.flight.with_wander(wider[0]))
+                index, failures = failures[0], []
+
+    def _take(self, index: int) -> bool:
+        """Whether the track is accounted for: predicted, belied by later ones, or explained by a burn."""
+        self._reach(index)
+        trial = self._try(self.fit, index)
+        if trial.surprise >= SURPRISING:
+            if self._later_tracks_agree(index):
+                return True
+            trial = self._explain(index)
+        if trial.surprise < SURPRISING:
+            self.fit = trial.fit
+            self.accepted.append(index)
+        return trial.surprise < SURPRISING
+
+    def _try(self, fit: Fit, index: int) -> Trial:
+        rows = self.tracks[index]
+        if fit.flight.nonlinearity(fit.parameters, rows) > 1:
+            fit = fit.reflown(progress=self.progress)
+        return try_track(fit, rows, self.progress)
+
+    def _later_tracks_agree(self, index: int) -> bool:
+        """Two running must, or the very last."""
+        self._reach(index + _LOOK_AHEAD)
+        fit, running = self.fit, 0
+        for later in range(index + 1, min(index + 1 + _LOOK_AHEAD, len(self.tracks))):
+            rows = self.tracks[later]
+            trial = judged(fit, screened(fit, rows), rows)
+            fit, running = (trial.fit, running + 1) if trial.surprise < AGREEING else (fit, 0)
+            if running == 2 or (running and later == len(self.tracks) - 1):
+                return True
+        return False
+
+    def _explain(self, index: int) -> Trial:
+        """By the last maneuver placed otherwise, by a new one, or by the track before being the bad one."""
+        fit, rows, attempts = self.fit, self.tracks[index], []
+        last = events_of(fit)[-1:]
+        recent = bool(last) and self._tracks_since(burns_of(fit, last[0])[0].start_s, index) <= _RECENT_TRACKS
+        if last:
+            attempts += [(fit, last[0], IMPULSE)] + [(fit, last[0], EVERY_KIND)] * recent
+        attempts += [(fit, next_event(fit), IMPULSE), (fit, next_event(fit), EVERY_KIND)]
+        if recent and self.accepted:
+            attempts.append((without_rows(fit, self.tracks[self.accepted[-1]]), last[0], IMPULSE))
+        for before, event, kinds in attempts:
+            taken = screened(before, rows)
+            found = search(taken, event, event_window_s(taken, event), self.prior, kinds, self.progress)
+            if found.fit.converged:
+                trial = judged(before, rescreened(found.loosened, rows), rows)
+                # A surprise that no burn is likely enough to account for waits for more tracks.
+                if trial.surprise < SURPRISING or (
+                    not found.burns and event not in last and trial.surprise < 2 * SURPRISING
+                ):
+                    return Trial(converge(trial.fit, self.progress), 0.0)
+        return Trial(fit, np.inf)
+
+    def _tracks_since(self, time_s: float, index: int) -> int:
+        return sum(bool(self.tracking.time_s[rows[-1]] > time_s) for rows in self.tracks[:index])
+
+    def _events_crowd(self, index: int) -> bool:
+        """A new burn for almost every track is no explanation."""
+        events = events_of(self.fit)
+        if len(events) <= _MOST_RECENT_EVENTS:
+            return False
+        first_s = burns_of(self.fit, events[-1 - _MOST_RECENT_EVENTS])[0].start_s
+        return self._tracks_since(first_s, index) <= _RECENT_TRACKS
+
+    def _reach(self, index: int) -> None:
+        flown = len(self.fit.tracking)
+        if all(rows[-1] < flown for rows in self.tracks[: index + 1]):
+            return
+        count = 3 * (index + 1)
+        self.fit = self.lengthened(len(self.tracks) if count > 0.6 * len(self.tracks) else count)
+
+    def lengthened(self, track_count: int) -> Fit:
+        fit, longer = self.fit, _up_to(self.tracking, self.tracks[:track_count])
+        added = len(longer) - len(fit.tracking)
+        if added <= 0:
+            return fit
+        kept, widening = (
+            np.pad(fit.tracking.kept, (0, added)),
+            np.append(fit.tracking.widening, np.ones(added)),
+        )
+        longer = replace(longer, kept=kept, widening=widening)
+        return Fit(longer, fly(fit.arc, longer, fit.burns, fit.parameters, fit.flight, self.progress))
+
+
+def _up_to(tracking: Tracking, tracks: list[Ints]) -> Tracking:
+    return tracking.take(tracking.time_s <= max(tracking.time_s[rows[-1]] for rows in tracks))

@@ -1,0 +1,147 @@
+"""One window of tracks, from its starting orbit to its result."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.earth.time import format_utc
+from core.estimation.arc import STORM_AP, Arc
+from core.estimation.events import event_of, unconfirmed
+from core.estimation.fit import Fit
+from core.estimation.results import result_of
+from core.estimation.search import Search
+from core.estimation.tracking import Tracking
+from core.methods.auto import METHOD
+from core.methods.auto.review import Review
+from core.methods.auto.walk import Walk
+from core.model.errors import FitError
+from core.model.inputs import Inputs
+from core.model.progress import Progress
+from core.model.result import Event, Result, SetAside
+from core.model.scan import BurnPrior
+
+_STORM_DRAG_SIGMAS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """`lost_at_s` is the time from which nothing explained the tracks."""
+
+    review: Review
+    lost_at_s: float | None
+
+    @classmethod
+    def of(
+        cls, arc: Arc, tracking: Tracking, prior: BurnPrior, progress: Progress, reach_s: float = np.inf
+    ) -> "Window":
+        walk = Walk.through(arc, tracking, prior, progress.part(0, 0.5))
+        fit = walk.lengthened(len(walk.tracks))
+        if not fit.tracking.kept.any():
+            raise FitError(
+                "No track fits the orbit, with or without a maneuver",
+                "Check that the orbit is this object's; and the sensors' sites, frame and time scale.",
+            )
+        review = Review(fit, prior, progress.part(0.5, 1), reach_s, in_depth=np.isinf(reach_s)).run()
+        later = walk.tracks[walk.lost_at :] if walk.lost_at is not None else []
+        lost = [rows for rows in later if not review.fit.tracking.kept[rows].any()]
+        return cls(review, float(tracking.time_s[lost[0][0]]) if len(lost) > len(later) / 2 else None)
+
+    @property
+    def fit(self) -> Fit:
+        return self.review.searches[-1].fit
+
+    def result(self, inputs: Inputs) -> Result:
+        fit, events = self.fit, [self._event(found) for found in self.review.searches]
+        result = result_of(METHOD.name, inputs, fit, events, fit.without_event() if fit.burns else None)
+        warnings = list(result.warnings)
+        if self.lost_at_s is not None:
+            warnings.append(f"No burn explains the tracks from {format_utc(self.lost_at_s, 0)} on.")
+        elif ending := _unexplained_ending(fit):
+            warnings.append(ending)
+        notes = [
+            f"The forces fit {fit.arc.wander:g} times less well than usual, which the error bars allow for."
+        ]
+        return replace(
+            result,
+            explained=result.explained and self.lost_at_s is None,
+            set_aside=(*_tracks_aside(fit), *_points_aside(fit), *_storms(fit)),
+            warnings=tuple(warnings),
+            notes=(*result.notes, *notes * (fit.arc.wander > 1)),
+        )
+
+    def _event(self, found: Search) -> Event:
+        event = event_of(found.minima, (found.fit, *found.rivals), found.event)
+        number = self.review.lone_tracks.get(found.event) if found.burns else None
+        if number is None or number < 0:
+            return event
+        sensor, start_s, _ = _track(found.fit, number)
+        note = (
+            f"Only the track of {sensor} at {format_utc(start_s, 0)} shows this burn. The other explanation "
+            "is that this track is bad or is another object's. One more track would settle it."
+        )
+        return replace(unconfirmed(event), notes=(note,))
+
+
+def _track(fit: Fit, number: int) -> tuple[str, float, float]:
+    tracking = fit.tracking
+    rows, seen = tracking.track_rows[number], tracking.model.observations
+    sensor = seen.sensor_names[seen.sensor[tracking.observation[rows[0]]]] if number >= 0 else "orbit"
+    return sensor, float(tracking.time_s[rows[0]]), float(tracking.time_s[rows[-1]])
+
+
+def _tracks_aside(fit: Fit) -> list[SetAside]:
+    tracking, found = fit.tracking, []
+    last_kept_s = tracking.time_s[tracking.kept].max()
+    for number, rows in tracking.track_rows.items():
+        if not tracking.kept[rows].any():
+            miss = f"The track lies {np.sqrt(np.mean(fit.residual[rows] ** 2)):.3g}σ off"
+            reason = f"{miss}, and no burn explains it."
+            if tracking.time_s[rows[-1]] < last_kept_s:
+                reason = f"{miss} while later tracks agree with the orbit: it is bad, or another object's."
+            found.append(SetAside(*_track(fit, number), len(rows), reason))
+    return found
+
+
+def _points_aside(fit: Fit) -> list[SetAside]:
+    tracking, found = fit.tracking, []
+    for number, rows in tracking.track_rows.items():
+        wild_s = tracking.time_s[rows[~tracking.kept[rows]]]
+        if 0 < len(wild_s) < len(rows):
+            reason = "Outliers: far from both the orbit and the rest of their track."
+            found.append(
+                SetAside(_track(fit, number)[0], float(wild_s[0]), float(wild_s[-1]), len(wild_s), reason)
+            )
+    return found
+
+
+def _storms(fit: Fit) -> list[SetAside]:
+    """Stretches in which the air, not a thruster, is held to have changed the orbit."""
+    arc, drag = fit.arc, fit.arc.drag_for(fit.parameters)
+    if drag is None:
+        return []
+    found = []
+    stormy = np.flatnonzero(arc.greatest_ap >= STORM_AP)
+    for run in np.split(stormy, np.flatnonzero(np.diff(stormy) > 1) + 1) if len(stormy) else []:
+        factor = drag.scale[run].mean()
+        if (
+            abs(factor - np.median(drag.scale)) > 0.1 * _STORM_DRAG_SIGMAS
+            or arc.greatest_ap[run].max() > 2 * STORM_AP
+        ):
+            reason = (
+                f"A geomagnetic storm (ap {arc.greatest_ap[run].max():.0f}): drag was {factor:.1f} times the "
+                "model's, which is not a maneuver."
+            )
+            found.append(SetAside("drag", *map(float, arc.drag_edges_s[[run[0], run[-1] + 1]]), 0, reason))
+    return found
+
+
+def _unexplained_ending(fit: Fit) -> str | None:
+    tracking = fit.tracking
+    last = max(tracking.track_rows, key=lambda number: tracking.track_rows[number][-1])
+    if tracking.kept[tracking.track_rows[last]].any():
+        return None
+    sensor, start_s, _ = _track(fit, last)
+    return (
+        f"The last track ({sensor}, {format_utc(start_s, 0)}) fits neither the orbit nor any plausible burn. "
+        "It may be bad or another object's; a maneuver before it is not ruled out."
+    )
