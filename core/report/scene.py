@@ -32,6 +32,7 @@ class Path:
     position: Floats
     pushes: tuple[Push, ...] = ()
     is_truth: bool = False
+    thrust_m_s2: Floats | None = None  # continuous, in GCRF, at each of the scene's times
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +64,13 @@ class Scene:
 
     @property
     def focus_s(self) -> float:
-        """The moment to show first: that of the leading burn."""
+        """The moment to show first: that of the leading burn, or the middle of the thrust."""
         if not self.paths:
             return float(self.time_s[0] + self.time_s[-1]) / 2
         leading = self.paths[0]
+        if leading.thrust_m_s2 is not None and leading.thrust_m_s2.any():
+            thrusting_s = self.time_s[leading.thrust_m_s2.any(axis=1)]
+            return float(thrusting_s[len(thrusting_s) // 2])
         return leading.pushes[0].epoch_s if leading.pushes else leading.parts_s
 
     def at(self, rows: Floats, time_s: float | Floats) -> Floats:

@@ -11,6 +11,7 @@ from core.earth.constants import EARTH_RADIUS_M
 from core.earth.frames import rotation_to_gcrf, rtn_axes, site_itrf_m
 from core.model.arrays import Floats
 from core.model.inputs import Inputs
+from core.model.orbit import ThrustProfile
 from core.model.progress import SILENT, Progress
 from core.model.result import Result
 from core.report.numbers import rank_mark, speed
@@ -57,9 +58,18 @@ def _path(account: Account, trajectory: Trajectory, time_s: Floats) -> Path:
             direction = _unit(rtn_axes(state) @ burn.dv_rtn_m_s)
             label = f"{name} {speed(burn.size_m_s)}"
             pushes.append(Push(label, burn.epoch_s, state[:3] / EARTH_RADIUS_M, direction))
-    position = trajectory.states(time_s)[:, :3] / EARTH_RADIUS_M
+    states = trajectory.states(time_s)
+    position = states[:, :3] / EARTH_RADIUS_M
+    thrust = None if account.thrust is None else _thrust_m_s2(account.thrust, time_s, states)
     parts_s = max(account.span_s[0], float(time_s[0]))
-    return Path(account.label, account.colour, parts_s, position, tuple(pushes), account.is_truth)
+    return Path(account.label, account.colour, parts_s, position, tuple(pushes), account.is_truth, thrust)
+
+
+def _thrust_m_s2(profile: ThrustProfile, time_s: Floats, states: Floats) -> Floats:
+    rows = np.column_stack(
+        [np.interp(time_s, profile.time_s, each, 0, 0) for each in profile.acceleration_m_s2.T]
+    )
+    return np.einsum("nij,nj->ni", rtn_axes(states), rows) if profile.in_rtn else rows
 
 
 def _stations(inputs: Inputs, time_s: Floats, earth_to_gcrf: Floats) -> Iterator[Station]:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.model.arrays import Flags, Floats
-from core.report.numbers import utc
+from core.report.numbers import acceleration, utc
 from core.report.palette import GREY
-from core.report.scene import Scene, Station
+from core.report.scene import Path, Push, Scene, Station
 from core.report.scene_globe import Pixels, coastlines, globe_image
 
 SIGHT_COLOUR = 4
@@ -207,13 +207,20 @@ def _sight(view: _View, station: Station, times_s: Floats) -> Floats:
 
 def _arrows(view: _View) -> Iterator[Arrow]:
     for path in reversed(view.scene.paths):  # the leading one is drawn last, on top
-        for push in path.pushes:
+        for push in (*path.pushes, *_thrust_now(view, path)):
             tail = view.flatten(push.position, push.epoch_s)
             if view.span_s[0] <= push.epoch_s <= view.span_s[1] and np.isfinite(tail).all():
                 heading = (view.rotation(push.epoch_s) @ push.direction)[:2]
                 share = TRUE_ARROW_SHARE if path.is_truth else ARROW_SHARE
                 tip = tail + share * np.linalg.norm(push.position) * heading
                 yield Arrow(push.label, tail, tip, path.colour)
+
+
+def _thrust_now(view: _View, path: Path) -> Iterator[Push]:
+    scene, time_s = view.scene, view.time_s
+    if path.thrust_m_s2 is not None and (thrust := scene.at(path.thrust_m_s2, time_s)).any():
+        label = f"{'True' if path.is_truth else 'Thrust'} {acceleration(float(np.linalg.norm(thrust)))}"
+        yield Push(label, time_s, scene.at(path.position, time_s), _unit(thrust))
 
 
 def _pins(view: _View) -> Iterator[Pin]:

@@ -30,6 +30,10 @@ KEY_ZOOMS = {Qt.Key.Key_Plus: 0.5, Qt.Key.Key_Equal: 0.5, Qt.Key.Key_Minus: 2.0}
 KEY_PANS = {Qt.Key.Key_Left: -0.2, Qt.Key.Key_Right: 0.2}
 
 
+def _same_scale(one: Axis, other: Axis) -> bool:
+    return (one.label, one.log) == (other.label, other.log)
+
+
 class TickLabels(pg.AxisItem):
     """Words the ticks of a box, which draws their grid itself."""
 
@@ -98,14 +102,14 @@ class ChartCanvas(pg.GraphicsView):
         return self.x_range[1] - self.x_range[0] < (1 - 1e-6) * (self.home_range[1] - self.home_range[0])
 
     def set_chart(self, chart: Chart, keep_zoom: bool = False) -> None:
-        keep_zoom = keep_zoom and chart.x_axis.label == self.chart.x_axis.label
+        keep_zoom = keep_zoom and _same_scale(chart.x_axis, self.chart.x_axis)
         x_range = self.x_range if keep_zoom and self.is_zoomed else None
         while len(self._rows) < len(chart.plots):
             self._add_row()
         self.chart, self.home_range = chart, home_x_range(chart)
         tagged: set[tuple[str, float | None]] = set()
         for box, plot in zip(self.boxes, chart.plots, strict=True):
-            box.y_by_hand &= keep_zoom and box.plot.y_axis.label == plot.y_axis.label
+            box.y_by_hand &= keep_zoom and _same_scale(box.plot.y_axis, plot.y_axis)
             tags = {(mark.label, mark.x) for mark in plot.marks if mark.selects is not None}
             box.plot, box.x_axis, box.tagged = plot, chart.x_axis, not tags <= tagged
             tagged |= tags

@@ -8,6 +8,7 @@ from core.model.chart import Chart
 from core.model.progress import Progress
 from core.model.result import Landscape
 from core.report import charts
+from core.report.landscape_framing import likely_span_s, linear_probability, suits_linear
 from core.report.numbers import rank_mark
 from maneuver_gui.views.chart_widget import ChartWidget
 from maneuver_gui.views.view import NO_RESULT, View
@@ -19,6 +20,7 @@ SIGMAS_SHOWN = 8
 HINT = "Click a number to select it, Ctrl+click to overlay it, or click any epoch to fit a burn there."
 HINT_WITHOUT_SCAN = "Click a number to select it, or Ctrl+click to overlay it. Scroll to zoom."
 HINT_FOR_WINDOW = "Drag across the time in which you know that the burn lies."
+NOT_DETECTED = "No maneuver was found. This is where one would lie, had there been one."
 NO_LANDSCAPE = "This result has no landscape: its method did not search over the burn's epoch."
 
 
@@ -34,7 +36,11 @@ class LandscapeView(View):
         )
         self.window_tool.setCheckable(True)
         self.clear_window = button("Clear window", self._clear_window, "Allow the burn at any time again.")
-        self.widget.add_controls(self.zoom_in, self.window_tool, self.clear_window)
+        self.log_scale = button(
+            "Log scale", self.refresh, "Show faint minima too. On the linear scale, area is probability."
+        )
+        self.log_scale.setCheckable(True)
+        self.widget.add_controls(self.log_scale, self.zoom_in, self.window_tool, self.clear_window)
         self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settled.timeout.connect(self.refresh)
         self._landscape: Landscape | None = None
@@ -66,7 +72,10 @@ class LandscapeView(View):
         self.clear_window.setVisible(window_s is not None)
         self._arm()
         self._follow_selection()
+        if not self.shows_subject:
+            self.log_scale.setChecked(not suits_linear(event))
 
+        linear = not self.log_scale.isChecked()
         index, whole, chosen = workspace.event_index, event.landscape, self.chosen
         span_s = canvas.x_range if self._has_scan and self.shows_subject and canvas.is_zoomed else None
 
@@ -76,14 +85,18 @@ class LandscapeView(View):
                 from core.analysis.revising import zoom_landscape
 
                 landscape = charts.with_detail(whole, zoom_landscape(result, index, *inside_s))
-            return landscape, charts.landscape_chart(event, inputs, landscape, chosen)
+            chart = charts.landscape_chart(event, inputs, landscape, chosen)
+            return landscape, linear_probability(chart) if chart and linear else chart
 
-        self.prepare((event, span_s, chosen), work, self._show)
+        self.prepare((event, span_s, chosen, linear), work, self._show)
 
     def _show(self, made: tuple[Landscape, Chart | None], keep_zoom: bool) -> None:
         self._landscape, chart = made
         self.widget.show_chart(chart, NO_LANDSCAPE, keep_zoom)
         self._arm()
+        event = self.workspace.selected_event
+        if not keep_zoom and event and (span_s := likely_span_s(event)):
+            self.widget.canvas.zoom_to(*span_s)
 
     def _describe(self, epoch_s: float) -> str:
         event = self.workspace.selected_event
@@ -92,7 +105,10 @@ class LandscapeView(View):
     def _arm(self) -> None:
         armed = self._has_scan and self.window_tool.isChecked()
         self.widget.canvas.set_tool("span" if self._has_scan else None, armed)
-        self.widget.hint.say(HINT_FOR_WINDOW if armed else HINT if self._has_scan else HINT_WITHOUT_SCAN)
+        event, hint = self.workspace.selected_event, HINT if self._has_scan else HINT_WITHOUT_SCAN
+        if event is not None and not event.detected:
+            hint = f"{NOT_DETECTED} {hint}"
+        self.widget.hint.say(HINT_FOR_WINDOW if armed else hint)
 
     def _follow_selection(self) -> None:
         """A candidate selected elsewhere is brought into a zoomed view."""

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
@@ -11,7 +12,7 @@ from core.model.chart import Mark
 from maneuver_gui.views.frame import Frame
 from maneuver_gui.views.ink import Ink, draw_dot, draw_tag, free_place, one_line, pen, tinted
 
-SPAN_OPACITY = 0.22
+SPAN_OPACITIES = (0.28, 0.1)
 UNNAMED_OPACITY = 0.55
 REACH_PIXELS = 7.0
 MOST_TAGS = 60
@@ -43,6 +44,7 @@ class Target:
 def draw_backdrop(
     painter: QPainter, marks: Sequence[Mark], frame: Frame, ink: Ink, highlight: Highlight
 ) -> None:
+    span_opacity = _span_opacity(marks, frame)
     for mark in marks:
         colour, chosen = ink.colour(mark.colour), highlight.rank(mark) < 2
         if mark.x is None:
@@ -53,13 +55,20 @@ def draw_backdrop(
         x = float(frame.x.pixel(mark.x))
         if mark.x_end is not None:
             width = max(float(frame.x.pixel(mark.x_end)) - x, 2.0)
-            painter.fillRect(QRectF(x, 0, width, frame.height), ink.colour(mark.colour, SPAN_OPACITY))
+            painter.fillRect(QRectF(x, 0, width, frame.height), ink.colour(mark.colour, span_opacity))
         elif mark.y is None or chosen:
             width = 2.0 if chosen and mark.y is None else 1.1
             if mark.selects is not None and not (mark.label or chosen):
                 colour = ink.colour(mark.colour, UNNAMED_OPACITY)
             painter.setPen(pen(colour, width if len(marks) < 100 else 0, dashed=mark.selects is None))
             painter.drawLine(QLineF(x, 0, x, frame.height))
+
+
+def _span_opacity(marks: Sequence[Mark], frame: Frame) -> float:
+    """Spans fade as they fill the plot."""
+    ends = [(mark.x, mark.x_end) for mark in marks if mark.x is not None and mark.x_end is not None]
+    covered = np.diff(np.clip(frame.x.pixel(ends), 0, frame.width)).sum() if ends else 0.0
+    return float(np.interp(covered / frame.width, (0.1, 0.6), SPAN_OPACITIES))
 
 
 def draw_window(painter: QPainter, window: tuple[float, float], frame: Frame, ink: Ink) -> None:
@@ -74,7 +83,7 @@ def draw_marks(
     painter: QPainter, marks: Sequence[Mark], frame: Frame, ink: Ink, highlight: Highlight, tagged: bool
 ) -> list[Target]:
     """Gives the targets, the foremost first. Chosen tags take room first; one with none is left out."""
-    anchored = sorted(_anchors(marks, frame), key=lambda pair: highlight.rank(pair[0]))
+    anchored = sorted(_anchors(marks, frame), key=lambda pair: (highlight.rank(pair[0]), not pair[0].label))
     bounds = QRectF(1, 1, frame.width - 2, frame.height - 2)
     metrics = QFontMetricsF(ink.bold)
     tags: list[tuple[Mark, QPointF, QRectF]] = []
@@ -122,8 +131,9 @@ def _anchors(marks: Sequence[Mark], frame: Frame) -> Iterator[tuple[Mark, QPoint
 
 
 def _tag_text(mark: Mark) -> str:
-    # The tag is the circle, so "①" is written "1".
-    return unicodedata.normalize("NFKC", mark.label) if len(mark.label) == 1 else one_line(mark.label)
+    # The tag is the circle, so "①" is written "1" and "(21)" is written "21".
+    number = unicodedata.normalize("NFKC", mark.label).strip("()")
+    return number if number.isdecimal() else one_line(mark.label)
 
 
 def _tag_boxes(metrics: QFontMetricsF, text: str, anchor: QPointF, on_line: bool) -> Iterator[QRectF]:

@@ -131,3 +131,38 @@ def test_chosen_impulses_are_drawn_across_the_heat_map_and_can_be_swapped(rivals
     assert abs(rivals.tag(canvas, 1).x() - rivals.at(canvas, MINIMA_S[1]).x()) <= 2
     rivals.click(rivals.tag(canvas, 1))
     assert (rivals.workspace.candidate_index, rivals.workspace.overlay_index) == (1, 0)
+
+
+def test_probability_is_linear_until_the_analyst_asks_for_the_log_scale(rivals, canvas):
+    assert not canvas.boxes[0].plot.y_axis.log
+    rivals.press(rivals.views.landscape.log_scale)
+    rivals.click(rivals.tag(canvas, 1))
+    assert canvas.boxes[0].plot.y_axis.log
+
+
+def with_landscape(change):
+    analysis = three_rivals()
+    found = analysis.result.events[0]
+    events = (replace(found, landscape=change(found.landscape)),)
+    return replace(analysis, result=replace(analysis.result, events=events))
+
+
+def test_a_needle_that_would_flatten_its_rivals_gets_the_log_scale(analyst):
+    def with_needle(landscape):
+        factor = np.where(np.abs(landscape.epoch_s - MINIMA_S[0]) < 1, 1000, 1)
+        return replace(landscape, density_per_s=landscape.density_per_s * factor)
+
+    analyst.begin(with_landscape(with_needle))
+    assert analyst.views.landscape.widget.canvas.boxes[0].plot.y_axis.log
+
+
+def test_a_long_search_opens_on_its_likely_part(analyst):
+    def begun_earlier(landscape):
+        return replace(landscape, epoch_s=np.append(START_S - 300 * HOUR_S, landscape.epoch_s[1:]))
+
+    analyst.begin(with_landscape(begun_earlier))
+    widget = analyst.views.landscape.widget
+    start_s, end_s = widget.canvas.x_range
+    assert START_S - HOUR_S < start_s < MINIMA_S.min() < MINIMA_S.max() < end_s
+    analyst.press(widget.zoom_out)
+    assert widget.canvas.x_range[0] <= START_S - 300 * HOUR_S
