@@ -39,7 +39,7 @@ class ElementSets:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """What a simulation really flew. Views overlay it; no method reads it."""
+    """What a simulation really flew. Views overlay it, and no estimate depends on it."""
 
     orbit: Orbit
     burns: tuple[Burn, ...] = ()

@@ -1,1 +1,1 @@
-"""Continuous thrust: a sequential filter, and an iterated fit of the whole arc that serves as its smoother."""
+"""Continuous thrust: a filter that follows it, and a smoother that chooses its form."""

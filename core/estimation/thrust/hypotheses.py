@@ -16,10 +16,11 @@ from core.model.arrays import Floats
 from core.model.orbit import ThrustProfile
 from core.model.progress import Progress
 
-# The thrust's scale has a log-uniform prior. Under the faintest it cannot be told from the force model's errors.
+# The scale has a log-uniform prior. Under the faintest, thrust cannot be told from the force model's errors.
 SCALES_M_S2 = np.logspace(-9, 0, 37)
 FAINTEST_THRUST_M_S2 = 3e-8
 LOG_ODDS_OF_THRUST = math.log(1 / 100)
+LOG_ODDS_OF_WANDER = math.log(1 / 3)
 # An account replaces a simpler one only with this much more evidence.
 LOG_PREFERENCE = math.log(20)
 
@@ -78,11 +79,15 @@ def adopted(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
     """The first hypothesis is that of no acceleration at all."""
     thrusting = thrust_probability(hypotheses) >= 0.5
     best = likeliest([each for each in hypotheses if each.thrusting == thrusting])
-    return best if thrusting or best.log_evidence > hypotheses[0].log_evidence + LOG_PREFERENCE else hypotheses[0]
+    return (
+        best
+        if thrusting or best.log_evidence > hypotheses[0].log_evidence + LOG_PREFERENCE
+        else hypotheses[0]
+    )
 
 
 def polynomials(data: Linearized, search: Search, progress: Progress) -> list[Hypothesis]:
-    """No acceleration, then each order in each set of axes."""
+    """No acceleration, then each order in each set of axes. The prior of order k goes as 1/(1 + k)."""
     found = [Hypothesis(data, None, data.coasting.log_evidence, thrusting=False)]
     scales = SCALES_M_S2 if search.scale_m_s2 is None else np.array([search.scale_m_s2])
     for in_rtn in search.axes_in_rtn:
@@ -90,6 +95,7 @@ def polynomials(data: Linearized, search: Search, progress: Progress) -> list[Hy
             progress.check()
             unit = Smooth(data.problem.span_s, Polynomial(order, search.time_scale_s, 1.0, in_rtn))
             evidence = data.coasting.log_evidence_by_scale(unit.columns(data.response), scales)
+            evidence -= math.log(1 + order)
             for scale, log_evidence, thrusting in _by_strength(scales, evidence):
                 shape = replace(unit, polynomial=replace(unit.polynomial, scale_m_s2=scale))
                 found.append(Hypothesis(data, shape, log_evidence, thrusting))
@@ -97,14 +103,14 @@ def polynomials(data: Linearized, search: Search, progress: Progress) -> list[Hy
 
 
 def wandering(plain: Sequence[Hypothesis], search: Search, progress: Progress) -> list[Hypothesis]:
-    """A random walk on top of the lowest order in each set of axes, and on top of the likeliest polynomial."""
+    """A random walk on top of the lowest order in each set of axes, and of the likeliest polynomial."""
     smooth = [(each, each.shape) for each in plain if isinstance(each.shape, Smooth)]
     bases = []
     for in_rtn in search.axes_in_rtn:
         lowest = [h for h, s in smooth if (s.in_rtn, s.polynomial.order) == (in_rtn, min(search.orders))]
         bases.append(likeliest(lowest))
     bases.append(likeliest([each for each, _ in smooth]))
-    found = []
+    found: list[Hypothesis] = []
     for base in dict.fromkeys(bases):
         progress.check()
         found += _with_wander(base)
@@ -117,6 +123,7 @@ def _with_wander(base: Hypothesis) -> Iterator[Hypothesis]:
     ramps = unit.columns(data.response)[:, len(base.parameters) :]
     # The polynomial's own scale was chosen from the data too, and has paid for that.
     evidence = base.fit.log_evidence_by_scale(ramps, SCALES_M_S2) + base.log_evidence - base.fit.log_evidence
+    evidence += LOG_ODDS_OF_WANDER
     for scale, log_evidence, thrusting in _by_strength(SCALES_M_S2, evidence):
         yield Hypothesis(data, replace(unit, wander_m_s2=scale), log_evidence, thrusting or base.thrusting)
 

@@ -18,7 +18,7 @@ ROWS_AT_ONCE = 64
 
 
 class Influence:
-    """A trajectory cut into cells, at the given times and wherever else its accuracy asks.
+    """A trajectory cut into cells, at the given times and wherever between them its accuracy asks.
 
     `push[in_rtn]` is (cells, 6, 3), and `drag` and `radiation` are (cells, 6): the change of the epoch state
     that is worth a unit of acceleration, or of the force's factor, over each cell.
@@ -26,7 +26,7 @@ class Influence:
 
     def __init__(self, trajectory: Trajectory, time_s: Floats):
         self.trajectory = trajectory
-        self.edges_s = np.union1d(trajectory.node_times_s[::2], np.append(time_s, trajectory.epoch_s))
+        self.edges_s = _with_nodes(np.unique(time_s), trajectory.node_times_s[::2])
         self.middles_s = self.edges_s[:-1] + np.diff(self.edges_s) / 2
         partials = trajectory.partials(self.edges_s)
         self.transition = partials[:, :, :6]
@@ -50,6 +50,13 @@ class Influence:
         return areas / np.diff(self.edges_s)[:, None]
 
 
+def _with_nodes(time_s: Floats, nodes_s: Floats) -> Floats:
+    """The times, and the nodes that lie where the times are further apart than the nodes."""
+    inside = (nodes_s[:-1] > time_s[0]) & (nodes_s[:-1] < time_s[-1])
+    nodes_s, spacing_s = nodes_s[:-1][inside], np.diff(nodes_s)[inside]
+    return np.union1d(time_s, nodes_s[np.diff(time_s)[np.searchsorted(time_s, nodes_s) - 1] > spacing_s])
+
+
 def interpolated(time_s: Floats, values: Floats, at_s: Floats) -> Floats:
     """Columns that are linear between their rows and zero outside them. At a step, the earlier value."""
     row = np.clip(np.searchsorted(time_s, at_s), 1, len(time_s) - 1)
@@ -61,7 +68,7 @@ def interpolated(time_s: Floats, values: Floats, at_s: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """Partials of rows in time order. `by_epoch` (n, 6) is by the epoch state, and `edge` is each row's time."""
+    """Partials of rows in time order, `by_epoch` (n, 6) by the epoch state. `edge` is each row's time."""
 
     influence: Influence
     edge: Ints
@@ -73,7 +80,7 @@ class Response:
         return cls(influence, edge, np.einsum("ni,nij->nj", by_state, influence.transition[edge]))
 
     def to_thrust(self, time_s: Floats, basis: Floats, in_rtn: bool) -> Floats:
-        """(n, functions, 3): to each piecewise-linear function of time, as an acceleration along each axis."""
+        """(n, functions, 3): to each piecewise-linear function of time, as a thrust along each axis."""
         return self._summed(self.influence.push[in_rtn], self.influence.cell_means(time_s, basis))
 
     def to_drag(self, edges_s: Floats) -> Floats:

@@ -15,6 +15,8 @@ PIECE_TIME_SCALES = 2.0
 PIECE_SLACK = 0.1
 # A polynomial is flown as straight lines this long, in time scales.
 ROW_TIME_SCALES = 0.01
+# Data that call for a high order are sharp enough to tell such lines from the curve.
+FINE_ORDER, FINE_ROWS = 7, 1500
 FACTORIALS = np.array([math.factorial(order) for order in range(HIGHEST_ORDER + 1)], float)
 
 
@@ -33,7 +35,9 @@ class Polynomial:
 
     def terms(self, elapsed_s: Floats) -> Floats:
         """(n, order + 1): what each scaled derivative adds to the acceleration this much later."""
-        return (elapsed_s[:, None] / self.time_scale_s) ** np.arange(self.order + 1) / FACTORIALS[: self.order + 1]
+        return (elapsed_s[:, None] / self.time_scale_s) ** np.arange(self.order + 1) / FACTORIALS[
+            : self.order + 1
+        ]
 
     def shifts(self, elapsed_s: Floats) -> Floats:
         """(n, order + 1, order + 1): the derivatives' transition matrices."""
@@ -52,6 +56,7 @@ class Polynomial:
     def basis(self, start_s: float, end_s: float, at_least: int = 1) -> tuple[Floats, Floats]:
         """Times, and at those each piece's terms about its middle, times their priors."""
         pieces = list(pairwise([start_s, *self.restarts_s(start_s, end_s), end_s]))
+        at_least = max(at_least, FINE_ROWS if self.order >= FINE_ORDER else 1)
         rows_s = [self.rows_s(*piece, math.ceil(at_least / len(pieces))) for piece in pieces]
         blocks = [self.terms(each - (each[0] + each[-1]) / 2) * self.sigmas_m_s2 for each in rows_s]
         return np.concatenate(rows_s), block_diag(*blocks)

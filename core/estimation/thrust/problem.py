@@ -1,6 +1,6 @@
 """The orbit, the surface forces and the biases as parameters, and the data linearized about a flight."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,12 +22,13 @@ MARGIN_S = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    """Everything that is estimated but the thrust."""
+    """Everything that is estimated but the thrust. The smoother knows it by its `parameters` too."""
 
     orbit: Orbit
     drag: DragProfile
     radiation_scale: float
     biases: Floats
+    parameters: Floats = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,7 @@ class Problem:
             DragProfile(self.drag_edges_s, 1 + self._drag_root @ drag),
             1 + self.sigma_radiation * float(radiation[0]),
             np.array([bias.prior for bias in self.model.biases]) + self.bias_sigmas * biases,
+            parameters,
         )
 
     def columns(self, response: Response, by_bias: Floats) -> Floats:
@@ -116,9 +118,9 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Flown:
-    """A flight by the background's parameters and a thrust, with what it predicts of some of the data."""
+    """A flight by a background and a thrust, with what it predicts of some of the data."""
 
-    parameters: Floats
+    background: Background
     thrust: ThrustProfile | None
     trajectory: Trajectory
     model: MeasurementModel
@@ -130,7 +132,7 @@ class Flown:
 
     @cached_property
     def influence(self) -> Influence:
-        return Influence(self.trajectory, self.model.observations.time_s)
+        return Influence(self.trajectory, np.append(self.model.observations.time_s, self.trajectory.epoch_s))
 
 
 class Linearized:
@@ -139,12 +141,15 @@ class Linearized:
     The flight's own thrust is added back into the values, so that any other form of thrust can be fitted.
     """
 
-    def __init__(self, problem: Problem, flown: Flown, kept: Flags):
-        self.problem, self.kept = problem, kept
-        weight, prediction = 1 / flown.model.sigma[:, None], flown.prediction
-        self._all = Response.of(flown.influence, flown.model.observations.time_s, prediction.by_state * weight)
+    def __init__(self, problem: Problem, flown: Flown, kept: Flags, sigma: Floats):
+        self.problem, self.kept, self.sigma = problem, kept, sigma
+        weight, prediction = 1 / sigma[:, None], flown.prediction
+        self._all = Response.of(
+            flown.influence, flown.model.observations.time_s, prediction.by_state * weight
+        )
         self._columns = problem.columns(self._all, prediction.by_bias * weight)
-        self._values = flown.normalized + self._columns @ flown.parameters + self._effect(flown.thrust)
+        self._values = prediction.residual / sigma + self._effect(flown.thrust)
+        self._values += self._columns @ flown.background.parameters
         self.response = Response(flown.influence, self._all.edge[kept], self._all.by_epoch[kept])
         self.coasting = Regression(self._columns[kept], self._values[kept])
 
@@ -155,7 +160,9 @@ class Linearized:
     def _effect(self, thrust: ThrustProfile | None) -> Floats | float:
         if thrust is None:
             return 0.0
-        return np.einsum("naa->n", self._all.to_thrust(thrust.time_s, thrust.acceleration_m_s2, thrust.in_rtn))
+        return np.einsum(
+            "naa->n", self._all.to_thrust(thrust.time_s, thrust.acceleration_m_s2, thrust.in_rtn)
+        )
 
 
 def covariance_root(orbit: Orbit) -> Floats:

@@ -1,4 +1,4 @@
-"""Linear least squares with unit noise and unit normal priors, and the evidence that the data give a model."""
+"""Linear least squares with unit noise and unit normal priors, and the evidence for its model."""
 
 from functools import cached_property
 

@@ -1,22 +1,30 @@
 """The iterated fit of the whole arc, which takes in the data outward from the orbit's epoch."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import percentile_filter
 
+from core.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from core.earth.time import format_utc
 from core.estimation.thrust import hypotheses, switching
 from core.estimation.thrust.hypotheses import Hypothesis, Search, adopted
 from core.estimation.thrust.problem import Flown, Linearized, Problem
 from core.estimation.thrust.shapes import Smooth, Switched
+from core.measurements.model import MeasurementModel
 from core.model.arrays import Flags, Floats, Ints
 from core.model.errors import FitError, FlightError
+from core.model.observations import Kind
 from core.model.orbit import ThrustProfile
 from core.model.progress import Progress
 
 # Rows are taken in when the flight so far misses them by less than this share of the sensor's distance.
-REACH = 0.01
+REACH = 0.003
+# A miss is judged among its neighbours, so that a few outliers do not count.
+NEIGHBOURS, USUAL_PERCENTILE = 15, 75
+# What a linearization leaves out goes as the miss squared, and more in directions that the sensor cannot see.
+SOFTENING = 30.0
 FEWEST_NEW_ROWS = 12
 LEAST_GROWTH, MOST_GROWTH = 0.1, 2.0
 MOST_ITERATIONS = 12
@@ -25,6 +33,7 @@ ROUGHLY, FINELY = 1.0, 0.05
 OUTLIER_SIGMAS = 4.5
 MOST_OUTLIER_ROUNDS = 6
 MEDIAN_OF_UNIT_NOISE = 0.6745
+GREATEST_CORRELATION = 0.9
 # While the arc grows, a polynomial that fits this well is good enough.
 PASSABLE_NOISE_FACTOR = 1.2
 
@@ -44,9 +53,41 @@ class Smoothed:
     def adopted(self) -> Hypothesis:
         return adopted(self.hypotheses)
 
+    @property
+    def error_scale(self) -> float:
+        """The residuals' size, and for a correlation r from one to the next √((1 + r)/(1 − r)) times that."""
+        seen, normalized = self.flown.model.observations.take(self.kept), self.flown.normalized[self.kept]
+        by_series = np.lexsort((seen.time_s, seen.kind, seen.track))
+        normalized, series = normalized[by_series], (seen.track * len(Kind) + seen.kind)[by_series]
+        products = (normalized[1:] * normalized[:-1])[np.diff(series) == 0]
+        variance = float(np.mean(normalized**2))
+        # Less what chance alone would give.
+        beyond_chance = (products.sum() / (variance or 1) - 2 * np.sqrt(len(products))) / max(
+            len(products), 1
+        )
+        correlation = np.clip(beyond_chance, 0, GREATEST_CORRELATION)
+        return max(float(np.sqrt(variance * (1 + correlation) / (1 - correlation))), 1.0)
+
+    def over(self, model: MeasurementModel) -> tuple[Flown, Flags]:
+        """The same flight against rows of which these were a part, and which of those are inliers."""
+        if len(model.sigma) == len(self.kept):
+            return self.flown, self.kept
+        prediction = model.predict(self.flown.trajectory, self.flown.background.biases)
+        flown = replace(self.flown, model=model, prediction=prediction)
+        return flown, np.abs(flown.normalized) < OUTLIER_SIGMAS * self.adopted.fit.noise_factor
+
 
 def smooth(problem: Problem, search: Search, progress: Progress) -> Smoothed:
     return _Smoother(problem, search, progress).run()
+
+
+def _per_rad(flown: Flown) -> Floats:
+    """How much each row changes as the satellite moves by its own distance, at the sensor's pace."""
+    by_position, by_velocity = np.linalg.norm(flown.prediction.by_state.reshape(-1, 2, 3), axis=2).T
+    distance_m = flown.prediction.distance_m
+    return distance_m * (
+        by_position + by_velocity * np.sqrt(EARTH_GM_M3_S2 / (distance_m + EARTH_RADIUS_M) ** 3)
+    )
 
 
 class _Smoother:
@@ -59,13 +100,14 @@ class _Smoother:
         self.switches: list[Switched] | None = None
 
     def run(self) -> Smoothed:
-        parameters, thrust, count = np.zeros(self.problem.size), None, 0
+        parameters: Floats = np.zeros(self.problem.size)
+        thrust, count = None, 0
         try:
             while count < len(self.time_s):
                 self.progress.report(0.6 * count / len(self.time_s), "Following the orbit through the tracks")
                 count = self._reach(parameters, thrust, count)
                 stage = self._settle(self._fly(parameters, thrust, count), self._weigh_quickly, ROUGHLY)
-                parameters, thrust = stage.flown.parameters, stage.flown.thrust
+                parameters, thrust = stage.flown.background.parameters, stage.flown.thrust
             self.progress.report(0.6, "Choosing the thrust's form")
             stage = self._settle(stage.flown, self._weigh_smooth, ROUGHLY)
             self.progress.report(0.8, "Fitting the whole arc")
@@ -73,8 +115,9 @@ class _Smoother:
         except FlightError as error:
             if not count:
                 raise
+            furthest_s = self.time_s[self.by_nearness[count - 1]]
             raise FitError(
-                f"The orbit could not be followed as far as {format_utc(self.time_s[self.by_nearness[count - 1]], 0)}",
+                f"The orbit could not be followed as far as {format_utc(furthest_s, 0)}",
                 "Check that the tracks are this object's, or exclude those beyond a long gap.",
             ) from error
 
@@ -85,11 +128,13 @@ class _Smoother:
         model, background = self.problem.model.take(self._rows(count)), self.problem.background(parameters)
         atmosphere = None if self.latest is None else self.latest.trajectory.atmosphere
         trajectory = self.problem.fly(background, thrust, model.span_s, atmosphere, self.progress)
-        self.latest = Flown(parameters, thrust, trajectory, model, model.predict(trajectory, background.biases))
+        self.latest = Flown(
+            background, thrust, trajectory, model, model.predict(trajectory, background.biases)
+        )
         return self.latest
 
     def _reach(self, parameters: Floats, thrust: ThrustProfile | None, count: int) -> int:
-        """How many rows to fit next: as many more as the flight comes near, which a few outliers do not hinder."""
+        """How many rows to fit next: as many more as the flight comes near."""
         least = min(count + max(FEWEST_NEW_ROWS, int(LEAST_GROWTH * count)), len(self.time_s))
         ahead = min(least + int(MOST_GROWTH * least), len(self.time_s))
         try:
@@ -98,22 +143,34 @@ class _Smoother:
             if not count:
                 self._fly(parameters, thrust, least)
             return least
-        prediction = flown.prediction
-        sensitivity = np.linalg.norm(prediction.by_state[:, :3], axis=1) * prediction.distance_m
-        near = np.abs(prediction.residual) < REACH * sensitivity + OUTLIER_SIGMAS * flown.model.sigma
-        new = ~np.isin(self._rows(ahead), self._rows(count))
-        return max(least, count + int(np.sum(near & new)))
+        return max(least, int(np.sum(self._misses_rad(flown) < REACH)))
+
+    def _misses_rad(self, flown: Flown) -> Floats:
+        """How far the flight has strayed on its way out to each row, as an angle at the sensor."""
+        beyond_noise = np.maximum(np.abs(flown.prediction.residual) - OUTLIER_SIGMAS * flown.model.sigma, 0)
+        outward = np.argsort(
+            np.abs(flown.model.observations.time_s - self.problem.orbit.epoch_s), kind="stable"
+        )
+        misses = (beyond_noise / _per_rad(flown))[outward]
+        usual = percentile_filter(misses, USUAL_PERCENTILE, size=min(NEIGHBOURS, len(misses)))
+        return np.maximum.accumulate(usual)[np.argsort(outward)]
+
+    def _softened(self, flown: Flown) -> Floats:
+        """The noise, widened where the flight misses by so much that the linearization is worse than it."""
+        return np.hypot(flown.model.sigma, SOFTENING * _per_rad(flown) * self._misses_rad(flown) ** 2)
 
     def _settle(self, flown: Flown, weigh: Weigh, tolerance: float) -> Smoothed:
-        """Outliers are judged only where the linearization holds, lest a real change of thrust be taken for them."""
+        """Outliers are judged only once the linearization holds, lest a change of thrust pass for them."""
         rows = self._rows(len(flown.normalized))
         for _ in range(MOST_ITERATIONS):
-            data = Linearized(self.problem, flown, self.kept[rows])
+            sigma = self._softened(flown) if tolerance == ROUGHLY else flown.model.sigma
+            data = Linearized(self.problem, flown, self.kept[rows], sigma)
             weighed = weigh(data)
             best = adopted(weighed)
             flown = self._fly(best.background, best.thrust, len(rows))
-            surprise = (flown.normalized - data.expected(best.background, best.thrust))[data.kept]
-            if np.sqrt(np.mean(surprise**2)) < tolerance * best.fit.noise_factor:
+            expected = data.expected(best.background, best.thrust) * sigma / flown.model.sigma
+            surprise = np.sqrt(np.mean((flown.normalized - expected)[data.kept] ** 2))
+            if surprise < tolerance * best.fit.noise_factor and np.all(sigma < 1.5 * flown.model.sigma):
                 self.kept[rows] = self._inliers(flown, best)
                 if np.array_equal(self.kept[rows], data.kept):
                     return Smoothed(flown, data.kept, weighed, settled=True)
@@ -128,7 +185,9 @@ class _Smoother:
             if np.array_equal(judged, kept):
                 break
             kept = judged
-            refit = Hypothesis(Linearized(self.problem, flown, kept), best.shape, 0.0, best.thrusting)
+            refit = Hypothesis(
+                Linearized(self.problem, flown, kept, flown.model.sigma), best.shape, 0.0, best.thrusting
+            )
             misses = np.abs(refit.data.expected(refit.background, refit.thrust))
         return kept
 
@@ -151,7 +210,7 @@ class _Smoother:
         return found + fitted
 
     def _first_switches(self, found: list[Hypothesis]) -> list[Switched]:
-        """From the random walks about a constant that come near the best account, if that is one of thrust."""
+        """From the likeliest random walk about a constant, if the best account is one of thrust."""
         best = adopted(found)
         walks = [
             each

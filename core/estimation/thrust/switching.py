@@ -44,7 +44,7 @@ class FittedSwitches(Hypothesis):
 def stretches(time_s: Floats, on: Flags) -> Floats:
     """(spans, 2): the first and the last time of each run of rows that are on."""
     changes = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
-    return time_s[changes - [0, 1]]
+    return time_s[changes - np.arange(2)]
 
 
 def seeds(thrust: ThrustProfile) -> Iterator[Switched]:

@@ -1,0 +1,28 @@
+"""The biases that a fit solved for, beside their priors."""
+
+import math
+from collections.abc import Sequence
+
+from core.earth.constants import ARCSECOND_RAD
+from core.measurements.sensor_errors import Bias
+from core.model.arrays import Floats
+from core.model.chart import Table
+from core.model.observations import Kind
+
+_UNITS = {None: ("s", 1.0), Kind.RANGE: ("m", 1.0), Kind.RANGE_RATE: ("m/s", 1.0)}
+_OF_ANGLES = ("arcsec", 1 / ARCSECOND_RAD)
+
+
+def bias_table(biases: Sequence[Bias], values: Floats, sigmas: Floats) -> Table:
+    rows = []
+    for bias, value, sigma in zip(biases, values, sigmas, strict=True):
+        unit, per_si = _UNITS.get(bias.kind, _OF_ANGLES)
+        estimate = _rounded(value * per_si, sigma * per_si)
+        rows.append((bias.label, estimate, _rounded(bias.prior * per_si, bias.sigma * per_si), unit))
+    header = ("Bias", "Estimate ± 1σ", "Prior ± 1σ", "Unit")
+    return Table("Sensor biases", header, tuple(rows), "A bias adds to the true value or time.")
+
+
+def _rounded(value: float, sigma: float) -> str:
+    decimals = max(1 - math.floor(math.log10(sigma)), 0)
+    return f"{value:z.{decimals}f} ± {sigma:.{decimals}f}".replace("-", "−")

@@ -1,0 +1,111 @@
+"""The filter's order, scale and process noise: as told, as the smoother found them, or by likelihood."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from core.estimation.thrust.history import History
+from core.estimation.thrust.hypotheses import FAINTEST_THRUST_M_S2, Search
+from core.estimation.thrust.kalman import Filtered, run_filter
+from core.estimation.thrust.polynomial import HIGHEST_ORDER, Polynomial
+from core.estimation.thrust.problem import Flown, Problem
+from core.estimation.thrust.shapes import Smooth, Switched
+from core.estimation.thrust.stretch import Tuning
+from core.model.arrays import Flags
+from core.model.errors import FitError
+from core.model.options import Options
+from core.model.progress import Progress
+
+PAPER_ORDER, PAPER_SCALE_M_S2, USUAL_PROCESS_NOISE = 8, 0.02, 1.0
+PROCESS_NOISES = (30.0, 3.0, 1.0, 0.3, 0.03, 0.003)
+# The most cautious process noise is taken whose likelihood is this near the best.
+CAUTION = 2.0
+# On a long arc the orders are searched only as far as this many coefficients allow.
+MOST_COEFFICIENTS = 240
+# A filter's normalized squared distance from the smoother averages at most 6. Past this it is astray.
+ASTRAY = 30.0
+AXES_IN_RTN = {"likeliest": (False, True), "inertial": (False,), "rtn": (True,)}
+
+
+def search_of(problem: Problem, options: Options) -> Search:
+    pieces = len(Polynomial(1, options["time_scale_s"]).restarts_s(*problem.span_s)) + 1
+    affordable = range(int(np.clip(MOST_COEFFICIENTS // (3 * pieces), 1, HIGHEST_ORDER + 1)))
+    orders = affordable if options["order"] is None else [options["order"]]
+    return Search(options["time_scale_s"], orders, AXES_IN_RTN[options["axes"]], options["scale_m_s2"])
+
+
+def polynomial_of(history: History, options: Options) -> Polynomial:
+    """The smoother's own; for switched thrust a constant, and while coasting one that could hide."""
+    shape, order = history.best.shape, options["order"] or 0
+    if history.thrust is None:
+        scale_m_s2, in_rtn = max(history.unseen_m_s2, FAINTEST_THRUST_M_S2), options["axes"] != "inertial"
+    elif isinstance(shape, Switched):
+        scale_m_s2, in_rtn = float(np.abs(history.thrust.acceleration_m_s2).max()), shape.in_rtn
+    else:
+        assert isinstance(shape, Smooth)
+        order, in_rtn = shape.polynomial.order, shape.in_rtn
+        # The smoother's scale suits the middle of the arc, but the filter may start where thrust is greatest.
+        peak_m_s2 = float(np.linalg.norm(history.thrust.acceleration_m_s2, axis=1).max())
+        scale_m_s2 = max(shape.polynomial.scale_m_s2, peak_m_s2 / math.sqrt(3))
+    return Polynomial(order, options["time_scale_s"], options["scale_m_s2"] or scale_m_s2, in_rtn)
+
+
+def tuned(history: History, options: Options, progress: Progress) -> Tuning:
+    """The process noises are tried on the smoother's path, where no filter can go astray."""
+    tuning = Tuning(polynomial_of(history, options), options["process_noise"] or 0.0, options["plain"])
+    if options["process_noise"] is not None or options["plain"]:
+        return tuning
+    problem, smoothed = history.best.data.problem, history.smoothed
+    trials = []
+    for index, noise in enumerate(PROCESS_NOISES):
+        progress.report(index / len(PROCESS_NOISES), "Tuning the filter")
+        trial = replace(tuning, process_noise=noise)
+        trials.append(run_filter(problem, trial, progress.muted(), smoothed.kept, smoothed.flown))
+        if trials[-1].log_likelihood < max(each.log_likelihood for each in trials) - CAUTION:
+            break
+    best = max(each.log_likelihood for each in trials)
+    return next(each.tuning for each in trials if each.log_likelihood >= best - CAUTION)
+
+
+def guided_filter(
+    problem: Problem, tuning: Tuning, smoothed: Flown, kept: Flags, progress: Progress
+) -> tuple[Filtered, bool]:
+    """The filter on its own; or, with True, linearized about the smoother's flight, since it got lost."""
+
+    def straying(filtered: Filtered) -> float:
+        error = filtered.mean[:, :6] - smoothed.trajectory.states(filtered.time_s)
+        squares = np.einsum("ni,nij,nj->n", error, np.linalg.pinv(filtered.covariance[:, :6, :6]), error)
+        return float(np.quantile(squares, 0.9))
+
+    try:
+        alone = run_filter(problem, tuning, progress, kept)
+    except FitError:
+        return run_filter(problem, tuning, progress, kept, smoothed), True
+    if tuning.plain or tuning.polynomial is None or straying(alone) < ASTRAY:
+        return alone, False
+    guided = run_filter(problem, tuning, progress, kept, smoothed)
+    return (guided, True) if straying(guided) < straying(alone) / 2 else (alone, False)
+
+
+def filter_alone(problem: Problem, options: Options, progress: Progress) -> Filtered:
+    """Unless it is given, the scale falls from the paper's by tens while the likelihood grows."""
+    order = PAPER_ORDER if options["order"] is None else options["order"]
+    noise = USUAL_PROCESS_NOISE if options["process_noise"] is None else options["process_noise"]
+
+    def at_scale(scale_m_s2: float) -> Filtered:
+        polynomial = Polynomial(order, options["time_scale_s"], scale_m_s2, options["axes"] == "rtn")
+        tuning = Tuning(None if options["baseline"] else polynomial, noise, options["plain"])
+        return run_filter(problem, tuning, progress)
+
+    if options["scale_m_s2"] or options["baseline"]:
+        return at_scale(options["scale_m_s2"] or PAPER_SCALE_M_S2)
+    best = None
+    for scale_m_s2 in PAPER_SCALE_M_S2 * 10.0 ** -np.arange(7):
+        with suppress(FitError):
+            trial = at_scale(float(scale_m_s2))
+            if best is not None and trial.log_likelihood < best.log_likelihood:
+                break
+            best = trial
+    return best or at_scale(PAPER_SCALE_M_S2)
