@@ -86,6 +86,7 @@ class Landscape:
     dv_rtn_m_s: Floats
     wrms_limit: float | None = None
     show_radial: bool = False
+    own_curves: bool = False  # WRMS and delta-v come from a method's own model, not from the event's scan
 
 
 @dataclass(frozen=True, eq=False)
