@@ -206,8 +206,8 @@ class ChartCanvas(pg.GraphicsView):
         heated = any(plot.heat_map is not None for plot in self.chart.plots)
         width = max(self.width() - left - (COLOUR_BAR_PIXELS + MARGIN_PIXELS if heated else 22), 10)
         self._legends = [
-            Legend(plot.y_axis.label, entries, width, self._ink)
-            for plot, entries in zip(self.chart.plots, entries_by_plot(self.chart), strict=True)
+            Legend(axis_title(box.plot.y_axis, *box.viewRange()[Y]), entries, width, self._ink)
+            for box, entries in zip(self.boxes, entries_by_plot(self.chart), strict=True)
         ]
         headers = [round(legend.height) + MARGIN_PIXELS for legend in self._legends]
         shares = np.array([plot.height for plot in self.chart.plots])
@@ -224,6 +224,7 @@ class ChartCanvas(pg.GraphicsView):
         if not self.chart.plots:
             return
         ink = self._ink
+        painter.setClipRect(self.rect())  # Qt's SVG writer would keep the clip of the last item
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for box, legend in zip(self.boxes, self._legends, strict=True):
             legend.draw(painter, box.pos() - QPointF(0, legend.height + 1))

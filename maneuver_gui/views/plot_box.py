@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtGui import QFontMetricsF, QPainter, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem
 
 from core.model.arrays import Flags, Floats, Ints
@@ -66,9 +66,13 @@ class PlotBox(pg.ViewBox):
 
     def ticks(self, dimension: int) -> Ticks:
         scale = (self.frame.x, self.frame.y)[dimension]
-        return ticks(
+        found = ticks(
             scale.axis, scale.low, scale.high, abs(scale.end - scale.start) / TICK_SPACING_PIXELS[dimension]
         )
+        least_gap = QFontMetricsF(self.ink.font).height() * scale.per_pixel
+        while len(found) > 1 and np.diff([place for place, _ in found]).min() < 0.85 * least_gap:
+            found = found[::2]
+        return found
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         frame, plot, ink, highlight = self.frame, self.plot, self.ink, self.highlight

@@ -5,6 +5,7 @@ import io
 from xml.etree import ElementTree
 
 import pytest
+import typst
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtTest import QTest
@@ -48,6 +49,18 @@ def test_a_view_is_copied_in_each_format(rivals, clipboard, name, words):
     from_menu(rivals, figure, "Copy as CSV")
     header, *rows = csv.reader(io.StringIO(clipboard.text()))
     assert "UTC" in " ".join(header) and len(rows) > 500
+
+
+def test_another_program_draws_the_svg_with_its_titles(rivals, clipboard, tmp_path):
+    figure = rivals.views.landscape.widget
+    from_menu(rivals, figure, "Copy as SVG")
+    (tmp_path / "plot.svg").write_text(clipboard.text(), "utf-8")
+    page = f'#set page(width: auto, height: auto, margin: 0pt)\n#image("plot.svg", width: {figure.canvas.width()}pt)'
+    (tmp_path / "page.typ").write_text(page)
+    image = QImage.fromData(typst.compile(str(tmp_path / "page.typ"), format="png", ppi=72))
+    for box in figure.canvas.boxes:
+        title = [(int(box.x()) + x, int(box.y()) - y) for x in range(40) for y in range(2, 14)]
+        assert sum(image.pixelColor(*pixel).lightness() < 128 for pixel in title) > 20
 
 
 def test_control_c_copies_the_plot_that_has_the_focus(rivals, clipboard):
