@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from core.methods.registry import method_named
+from core.model.arrays import Ints
 from core.model.inputs import Inputs
 from core.model.options import Option
 from core.model.result import Comparison, Result
 
 _LINE = 96
+_MOST_IDS = 500
 _IN_ARCHIVE = re.compile(r"(\.(?:zip|gz))/.*", re.IGNORECASE | re.DOTALL)
 
 
@@ -27,7 +29,9 @@ def analyze_command(inputs: Inputs, result: Result, comparison: Comparison | Non
     for word in map(shlex.quote, words):
         if lines[-1] and len(lines[-1]) + len(word) >= _LINE:
             lines.append("")
-        lines[-1] += f"{word} "
+        # A shell joins the pieces of an unquoted word again, such as those of a long list of ids.
+        pieces = [word] if "'" in word else [word[k : k + _LINE] for k in range(0, len(word), _LINE)]
+        lines[-1] += "\\\n".join(pieces) + " "
     return "\\\n  ".join(lines).rstrip()
 
 
@@ -35,6 +39,7 @@ def unrepeatable_steps(inputs: Inputs, result: Result) -> list[str]:
     """What the analyst did that no flag does."""
     steps = {
         "typed or corrected inputs": inputs.edited or not inputs.sources,
+        "excluded more single measurements than can be listed": len(_excluded(inputs)[1]) > _MOST_IDS,
         "reweighed the candidates under another prior": any(event.reweighed for event in result.events),
         "fitted a burn at a chosen epoch": any(c.hand_picked for e in result.events for c in e.candidates),
         "adopted another candidate": any(event.adopted for event in result.events),
@@ -61,7 +66,9 @@ def _flags(result: Result) -> Iterator[tuple[str, ...]]:
 
 def _file_names(inputs: Inputs) -> list[str]:
     """From the deepest folder that holds them all, so that the report does not give away the rest."""
-    paths = list(dict.fromkeys(_IN_ARCHIVE.sub(r"\1", source.path) for source in inputs.sources))
+    paths = list(
+        dict.fromkeys(_IN_ARCHIVE.sub(r"\1", source.path) for source in inputs.sources if source.counts)
+    )
     try:
         folder = os.path.commonpath([os.path.dirname(path) for path in paths])  # noqa: PTH120
     except ValueError:  # on different drives, or some absolute and some not
@@ -71,9 +78,14 @@ def _file_names(inputs: Inputs) -> list[str]:
 
 
 def _exclusions(inputs: Inputs) -> list[str]:
+    tracks, ids = _excluded(inputs)
+    flags = [("--exclude-tracks", tracks)] + ([("--exclude", ids)] if len(ids) <= _MOST_IDS else [])
+    return [word for flag, numbers in flags if len(numbers) for word in (flag, ",".join(map(str, numbers)))]
+
+
+def _excluded(inputs: Inputs) -> tuple[Ints, Ints]:
+    """The tracks that are excluded whole, and the ids of the other excluded measurements."""
     seen = inputs.observations
     excluded = np.isin(seen.id, inputs.excluded_ids)
     whole = np.setdiff1d(seen.track[excluded], seen.track[~excluded])
-    lone = seen.id[excluded & ~np.isin(seen.track, whole)]
-    flags = (("--exclude-tracks", whole), ("--exclude", lone))
-    return [word for flag, numbers in flags if len(numbers) for word in (flag, ",".join(map(str, numbers)))]
+    return whole, seen.id[excluded & ~np.isin(seen.track, whole)]

@@ -35,10 +35,12 @@ def alternatives(event: Event, burn: Maneuver) -> list[Maneuver]:
         if candidate is not event.answer and candidate.maneuvers
     ]
     known = [(own, event.answer) for own in event.answer.maneuvers]
-    for other, candidate in sorted(nearest, key=lambda pair: -pair[0].probability):
+    # A minimum is told by the likeliest candidate that has a burn there.
+    for other, candidate in sorted(nearest, key=lambda pair: -pair[1].probability):
         if not any(_same_minimum(other, candidate, *entry) for entry in known):
             known.append((other, candidate))
-    return [other for other, _ in known[len(event.answer.maneuvers) :]]
+    others = [other for other, _ in known[len(event.answer.maneuvers) :]]
+    return sorted(others, key=lambda other: -other.probability)
 
 
 def rival_minima(event: Event) -> list[Maneuver]:

@@ -6,12 +6,12 @@ from core.model.errors import InputError
 
 # Page one is always there. These follow it in this order, each where it applies.
 SECTIONS = {
-    "timeline": "Timeline and mean elements",
     "rivals": "Rivals, and what would tell them apart",
     "comparison": "Comparison of methods",
     "views": "3D and relative views",
     "residuals": "Residuals",
     "thrust": "Thrust history",
+    "timeline": "Timeline and mean elements",
     "method": "The method's own charts and tables",
     "orbits": "Orbits before and after",
     "excluded": "Data left out",

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
@@ -11,7 +10,6 @@ from core.model.chart import Table
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
 from core.model.result import Comparison, Event, Maneuver, Residuals, Result
-from core.model.thrust import ThrustHistory
 from core.report import numbers
 from core.report.numbers import UNKNOWN, capitalized, duration, in_unit, percent, significant, speed, utc
 from core.report.rivals import EXPLANATION_NAMES, WORTH_NAMING
@@ -52,7 +50,9 @@ def candidates_table(event: Event) -> Table:
     """One row a candidate, in the event's order."""
     columns = _BurnColumns([burn for candidate in event.candidates for burn in candidate.maneuvers])
     rows = tuple(_candidate_row(event, index, columns) for index in range(len(event.candidates)))
-    caption = f"Probabilities are given that there was a maneuver. {columns.note}"
+    caption = (
+        f"Probabilities are given that there was a maneuver.{_counting_other_kinds(event)} {columns.note}"
+    )
     return _without_unknown_wrms(
         Table("Candidates", ("No.", "Probability", *columns.header, "WRMS"), rows, caption)
     )
@@ -158,7 +158,12 @@ def set_aside_table(result: Result, inputs: Inputs) -> Table:
         for track in excluded.tracks()
     ]
     rows += [
-        (part.sensor, numbers.span(part.start_s, part.end_s), f"{part.count:,}", capitalized(part.reason))
+        (
+            part.sensor,
+            numbers.span(part.start_s, part.end_s),
+            f"{part.count:,}" if part.count else "",
+            capitalized(part.reason),
+        )
         for part in result.set_aside
     ]
     if (residuals := result.residuals) is not None:
@@ -176,21 +181,7 @@ def set_aside_table(result: Result, inputs: Inputs) -> Table:
         for source in inputs.sources
         for reason, count in source.skipped
     ]
-    return Table("Data left out", ("Sensor or file", "Time (UTC)", "Count", "Reason"), tuple(rows))
-
-
-def thrust_table(thrust: ThrustHistory) -> Table:
-    """One row for each span of thrust."""
-    rows = []
-    # The total is known at the time tags only, so it is read while coasting, midway between spans.
-    coasting_s = [(earlier[1] + later[0]) / 2 for earlier, later in pairwise(thrust.spans_s)]
-    totals_m_s = np.interp([*coasting_s, np.inf], thrust.smoothed.time_s, thrust.accumulated_dv_m_s)
-    for (start_s, end_s), dv_m_s in zip(thrust.spans_s, np.diff(totals_m_s, prepend=0.0), strict=False):
-        lasting_s = end_s - start_s
-        mean = numbers.acceleration(dv_m_s / lasting_s) if lasting_s > 0 else UNKNOWN
-        rows.append((utc(start_s, 120), utc(end_s, 120), duration(lasting_s), speed(dv_m_s), mean))
-    header = ("Start (UTC)", "End (UTC)", "Length", "Δv", "Mean acceleration")
-    return Table("Spans of thrust", header, tuple(rows), "Thrust may go on before and after the data.")
+    return Table("Data left out", ("Source", "Time (UTC)", "Count", "Reason"), tuple(rows))
 
 
 def announced_table(result: Result, inputs: Inputs) -> Table:
@@ -219,6 +210,18 @@ def announced_table(result: Result, inputs: Inputs) -> Table:
     return Table(capitalized(f"{kinds} burns beside the estimate".strip()), header, tuple(rows))
 
 
+def _counting_other_kinds(event: Event) -> str:
+    """Why the verdict's probability is not the table's."""
+    if not event.candidates or len(event.answer.maneuvers) != 1:
+        return ""
+    at_epoch = percent(event.answer.maneuvers[0].probability)
+    if at_epoch == percent(event.answer.probability):
+        return ""
+    return (
+        f" Counting every kind of burn there, the epoch of {numbers.rank_mark(event.adopted)} has {at_epoch}."
+    )
+
+
 def _candidate_row(event: Event, index: int, columns: _BurnColumns) -> tuple[str, ...]:
     candidate = event.candidates[index]
     name = numbers.rank_mark(index) + _standing(event, index)
@@ -232,7 +235,7 @@ def _without_unknown_wrms(table: Table) -> Table:
 
 
 def _starred(cell: str, burn: Maneuver, quantity: str) -> str:
-    return cell + _STAR if quantity in burn.unobservable and cell != "impulse" else cell
+    return cell + _STAR if quantity in burn.unobservable else cell
 
 
 def _length(burn: Burn) -> str:

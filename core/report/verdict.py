@@ -76,7 +76,8 @@ def describe_sensitivity(result: Result) -> str:
         return f"Method {result.method} does not say how small a burn these data would have shown."
     if not np.isfinite(smallest):
         return "These data could have missed a burn of any size."
-    return f"The smallest burn that these data would have shown is about {numbers.rough_speed(smallest)}."
+    size = numbers.rough_speed(smallest)
+    return f"The smallest burn that these data would have shown is about {size}, at a typical epoch."
 
 
 def describe_candidate(candidate: Candidate) -> str:

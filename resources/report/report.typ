@@ -26,6 +26,9 @@
 // A long word, such as a path, may break anywhere rather than run off the page.
 #show regex("\S{66,}"): word => word.text.clusters().chunks(8).map(part => box(part.join())).join()
 
+// A value stays on one line with its uncertainty, and a percentage with its sign.
+#show regex("[-+]?[\d.]{1,16} (± [\d.]{1,16}|%)"): box
+
 #show heading.where(level: 1): it => block(
   above: 20pt, below: 9pt, sticky: true, width: 100%, inset: (bottom: 4pt), stroke: (bottom: 0.6pt + accent),
   text(size: 12pt, weight: 600, fill: accent, it.body),
@@ -133,7 +136,11 @@
   paragraph: () => par(data.text),
   bullets: () => list(..data.items),
   facts: () => facts(data.rows),
-  verdict: () => callout(tones.at(data.tone), text(size: 10.6pt, weight: 600, data.text)),
+  verdict: () => callout(tones.at(data.tone), {
+    set par(spacing: 0.75em)
+    par(text(size: 10.6pt, weight: 600, data.text))
+    for detail in data.details { par(text(size: 9.4pt, detail)) }
+  }),
   warnings: () => callout(tones.doubtful, {
     set par(spacing: 0.7em)
     for warning in data.items { par[#text(weight: 600, fill: tones.doubtful.darken(20%))[Warning.] #warning] }

@@ -46,7 +46,7 @@ def rewrite(path, name, change):
 
 
 def test_everything_comes_back_exactly(tmp_path):
-    inputs = replace(samples.inputs(), excluded_ids=np.array([3, 5]), edited=True)
+    inputs = replace(samples.inputs(), excluded_ids=samples.inputs().observations.id[:2], edited=True)
     results = (
         samples.long_arc(3),
         samples.thrusting(),

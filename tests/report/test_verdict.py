@@ -135,3 +135,9 @@ def test_a_comparison_says_whether_methods_agree(other, words):
 )
 def test_numbers_are_rounded_to_their_uncertainty(text, expected):
     assert text == expected
+
+
+def test_a_rival_minimum_is_told_once_and_by_its_likeliest_candidate():
+    pair = candidate(burn(1.71, probability=0.4), burn(6, probability=0.02), probability=0.02)
+    found = event(candidate(burn(probability=0.55)), candidate(burn(1.7, probability=0.39)), pair)
+    assert "ambiguous: one rival, at 3 Jul 2017 11:26:26 (39 %)" in verdict(result_of(found))

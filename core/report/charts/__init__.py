@@ -2,16 +2,18 @@
 
 from core.report.charts.history import coverage_chart, elements_chart, timeline_chart
 from core.report.charts.landscape import (
+    close_up,
     comparison_chart,
     landscape_chart,
     landscape_readout,
-    surface_charts,
     with_detail,
 )
 from core.report.charts.residuals import residual_chart, residual_distribution_charts
+from core.report.charts.surfaces import surface_charts
 from core.report.charts.thrust import thrust_chart
 
 __all__ = [
+    "close_up",
     "comparison_chart",
     "coverage_chart",
     "elements_chart",

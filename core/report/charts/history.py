@@ -26,13 +26,12 @@ def elements_chart(result: Result) -> Chart | None:
     if elements.longitude_rad is not None:
         columns["Longitude (° E)"] = np.degrees(np.unwrap(elements.longitude_rad))
     burns = burn_lines("Burn", result.maneuvers, 1 if len(result.maneuvers) <= _MOST_NUMBERED else GREY)
+    caption = "Without the motion that repeats each revolution." + (" Lines mark the burns." if burns else "")
     plots = []
     for label, values in columns.items():
         plots.append(Plot(Axis(label), (Series(label.split(" (")[0], elements.time_s, values),), burns))
         burns = tuple(replace(mark, label="") for mark in burns)
-    return Chart(
-        "Mean elements", TIME_AXIS, tuple(plots), "Vertical lines mark the burns found." * bool(burns)
-    )
+    return Chart("Mean elements", TIME_AXIS, tuple(plots), caption)
 
 
 def timeline_chart(result: Result, inputs: Inputs | None = None) -> Chart | None:

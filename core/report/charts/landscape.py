@@ -1,24 +1,22 @@
-"""Where in time a burn could lie: the landscape over one epoch, and the maps over two."""
+"""Where in time a burn could lie: the landscape over one epoch."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
 
 from core.model.arrays import Floats
-from core.model.chart import Axis, Chart, HeatMap, Mark, Plot, Series
+from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.inputs import Inputs
-from core.model.orbit import Burn
-from core.model.result import Candidate, Comparison, Event, Landscape, Surface
+from core.model.result import Comparison, Event, Landscape
 from core.report import numbers
-from core.report.charts.marks import known_burn_lines, labelled_once
-from core.report.palette import GREY, TRUTH
-from core.report.rivals import WORTH_NAMING, leading_event
+from core.report.charts.marks import DECADES, known_burn_lines, labelled_once, numbered_candidates
+from core.report.palette import GREY
+from core.report.rivals import leading_event
 
 _HOUR_S = 3600.0
-_DECADES = 6  # of probability shown below the peak
+_CONTEXT_S = 8 * _HOUR_S  # around a close-up: several revolutions in low orbit
 _MOST_TRACKS = 300
-_ALWAYS_NUMBERED = 3
 _EPOCH_AXIS = Axis("Burn epoch (UTC)", is_time=True)
 
 
@@ -36,7 +34,9 @@ def landscape_chart(
     backdrop = _track_spans(inputs, start_s, end_s) + known_burn_lines(inputs, start_s, end_s)
     minima = [
         Mark(numbers.rank_mark(index), x=burn.epoch_s, colour=index, selects=index)
-        for index, candidate in _numbered(event, chosen)
+        for index, candidate in numbered_candidates(event, chosen)
+        # A pair is no minimum of this curve, and has its own map: only one that matters is marked here too.
+        if len(candidate.maneuvers) == 1 or index in (event.adopted, *chosen) or candidate.probability >= 0.1
         for burn in candidate.maneuvers
         if start_s <= burn.epoch_s <= end_s
     ]
@@ -47,9 +47,10 @@ def landscape_chart(
         plots.append(replace(plot, marks=backdrop + plot.marks + on_curve))
         backdrop = tuple(replace(mark, label="") for mark in backdrop)
     caption = (
-        "The best single impulse at each trial epoch: how probable that epoch is, how well it fits the data, "
-        "and how large the burn would be. Numbers mark the candidates."
+        "The best single impulse at each trial epoch: how probable that epoch is given a maneuver, how well "
+        "it fits the data, and how large the burn would be."
     )
+    caption += " Numbers mark the candidates." if minima else ""
     return Chart("Cost landscape", replace(_EPOCH_AXIS, limits=(start_s, end_s)), tuple(plots), caption)
 
 
@@ -75,34 +76,29 @@ def with_detail(whole: Landscape, zoomed: Landscape) -> Landscape:
         return whole
     before, after = whole.epoch_s < zoomed.epoch_s[0], whole.epoch_s > zoomed.epoch_s[-1]
 
-    def spliced(column: str) -> Floats:
-        coarse = getattr(whole, column)
-        return np.concatenate([coarse[before], getattr(zoomed, column), coarse[after]])
-
-    return replace(
+    return _by_column(
         whole,
-        epoch_s=spliced("epoch_s"),
-        density_per_s=spliced("density_per_s"),
-        wrms=spliced("wrms"),
-        dv_rtn_m_s=spliced("dv_rtn_m_s"),
+        lambda name: np.concatenate(
+            [getattr(whole, name)[before], getattr(zoomed, name), getattr(whole, name)[after]]
+        ),
     )
 
 
-def surface_charts(
-    event: Event, inputs: Inputs | None = None, chosen: Collection[int] = ()
-) -> tuple[Chart, ...]:
-    """A heat map for each kind of explanation that has two times to it, with its candidates numbered."""
-    accounts = [
-        (Mark(numbers.rank_mark(index), colour=index, selects=index), candidate.maneuvers)
-        for index, candidate in _numbered(event, chosen)
-    ]
-    true = inputs.truth.burns if inputs is not None and inputs.truth is not None else ()
-    true = tuple(burn for burn in true if event.window_s[0] <= burn.epoch_s <= event.window_s[1])
-    return tuple(
-        _surface_chart(surface, [*accounts, (Mark("True", colour=TRUTH), true)])
-        for surface in event.surfaces
-        if surface.log10_probability.size
+def close_up(event: Event) -> Landscape | None:
+    """The part of the landscape that holds the answer and the probability, if that is a small part."""
+    landscape = event.landscape
+    if landscape is None or not len(landscape.epoch_s) or not event.detected:
+        return None
+    density = np.nan_to_num(landscape.density_per_s, posinf=0.0)
+    likely_s = np.append(
+        landscape.epoch_s[density >= density.max() * 10.0 ** (1 - DECADES)],
+        [burn.epoch_s for burn in event.answer.maneuvers],
     )
+    margin_s = max(0.15 * np.ptp(likely_s), _CONTEXT_S)
+    rows = (landscape.epoch_s >= likely_s.min() - margin_s) & (landscape.epoch_s <= likely_s.max() + margin_s)
+    if rows.sum() < 10 or np.ptp(landscape.epoch_s[rows]) > 0.4 * np.ptp(landscape.epoch_s):
+        return None
+    return _by_column(landscape, lambda name: getattr(landscape, name)[rows])
 
 
 def comparison_chart(comparison: Comparison) -> Chart | None:
@@ -129,23 +125,24 @@ def comparison_chart(comparison: Comparison) -> Chart | None:
     return Chart("Epochs by method", replace(_EPOCH_AXIS, limits=limits), plots, caption)
 
 
-def _numbered(event: Event, chosen: Collection[int]) -> list[tuple[int, Candidate]]:
-    return [
-        (index, candidate)
-        for index, candidate in enumerate(event.candidates)
-        if index < _ALWAYS_NUMBERED
-        or index in (event.adopted, *chosen)
-        or candidate.hand_picked
-        or candidate.probability >= WORTH_NAMING
-    ]
+def _by_column(landscape: Landscape, column: Callable[[str], Floats]) -> Landscape:
+    return replace(
+        landscape,
+        epoch_s=column("epoch_s"),
+        density_per_s=column("density_per_s"),
+        wrms=column("wrms"),
+        dv_rtn_m_s=column("dv_rtn_m_s"),
+    )
 
 
 def _density_plot(landscape: Landscape) -> Plot:
     per_hour = np.nan_to_num(landscape.density_per_s * _HOUR_S, posinf=0.0)
     peak = float(per_hour.max()) or 1.0
-    floor = peak * 10.0**-_DECADES
+    floor = float(np.clip(per_hour.min(), peak * 10.0**-DECADES, peak / 100))
     curve = Series("Probability density", landscape.epoch_s, np.maximum(per_hour, floor))
-    return Plot(Axis("Probability (1/h)", log=True, limits=(floor / 2, peak * 30)), (curve,))
+    return Plot(
+        Axis("Probability (1/h)", log=True, limits=(floor / 2, peak * (peak / floor) ** 0.25)), (curve,)
+    )
 
 
 def _wrms_plot(landscape: Landscape) -> Plot:
@@ -168,38 +165,6 @@ def _size_plot(landscape: Landscape) -> Plot:
         radial = np.abs(landscape.dv_rtn_m_s[:, 0]) * unit.per_si
         series.append(Series("|radial Δv|", landscape.epoch_s, radial, "dashed", colour=2))
     return Plot(Axis(f"Δv ({unit.name})", log=log, limits=limits), tuple(series))
-
-
-def _surface_chart(surface: Surface, accounts: list[tuple[Mark, Sequence[Burn]]]) -> Chart:
-    if surface.explanation == "finite":
-        title, x_label, y_axis, y_scale = "One long burn", "Start (UTC)", Axis("Length (min)"), 1 / 60
-        if surface.y_s.max() > 3 * _HOUR_S:
-            y_axis, y_scale = Axis("Length (h)"), 1 / _HOUR_S
-        caption = "The probability of each start and length, relative to the best."
-    else:
-        title, x_label, y_scale = "Two burns", "First burn (UTC)", 1.0
-        y_axis = Axis("Second burn (UTC)", is_time=True)
-        caption = "The probability of each pair of epochs, relative to the best."
-    marks = [Mark("", x=x_s, y=y_s * y_scale) for x_s, y_s in surface.minima]
-    for mark, burns in accounts:
-        place = _place_on(surface, burns)
-        if place and _covers(surface.x_s, place[0]) and _covers(surface.y_s, place[1]):
-            marks.append(replace(mark, x=place[0], y=place[1] * y_scale))
-    values = np.maximum(surface.log10_probability, -_DECADES)
-    heat_map = HeatMap("log₁₀ relative probability", surface.x_s, surface.y_s * y_scale, values)
-    caption += " Dots mark the minima of the cost, and numbers the candidates of this kind."
-    return Chart(title, Axis(x_label, is_time=True), (Plot(y_axis, (), tuple(marks), heat_map),), caption)
-
-
-def _place_on(surface: Surface, burns: Sequence[Burn]) -> tuple[float, float] | None:
-    if surface.explanation == "finite":
-        return (burns[0].start_s, burns[0].duration_s) if len(burns) == 1 and burns[0].duration_s else None
-    return (burns[0].epoch_s, burns[1].epoch_s) if len(burns) == 2 else None
-
-
-def _covers(centres: Floats, value: float) -> bool:
-    cell = np.ptp(centres) / max(len(centres) - 1, 1)
-    return bool(centres[0] - cell <= value <= centres[-1] + cell)
 
 
 def _track_spans(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark, ...]:

@@ -1,14 +1,19 @@
 """Marks that several charts share. Of a run of like marks only the first has a label, for the legend."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from core.model.chart import Axis, Mark
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
+from core.model.result import Candidate, Event
 from core.report.palette import ANNOUNCED, TRUTH
+from core.report.rivals import WORTH_NAMING
 
 TIME_AXIS = Axis("Time (UTC)", is_time=True)
+DECADES = 6  # of probability shown below the peak
+
+_ALWAYS_NUMBERED = 3
 
 
 def labelled_once(marks: Iterable[Mark]) -> tuple[Mark, ...]:
@@ -27,3 +32,14 @@ def known_burn_lines(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark
 
     true = burn_lines("True burn", inside(inputs.truth.burns if inputs.truth else ()), TRUTH)
     return true + burn_lines("Announced burn", inside(inputs.announced), ANNOUNCED)
+
+
+def numbered_candidates(event: Event, chosen: Collection[int]) -> list[tuple[int, Candidate]]:
+    return [
+        (index, candidate)
+        for index, candidate in enumerate(event.candidates)
+        if index < _ALWAYS_NUMBERED
+        or index in (event.adopted, *chosen)
+        or candidate.hand_picked
+        or candidate.probability >= WORTH_NAMING
+    ]

@@ -41,8 +41,11 @@ def analysis_document(findings: Findings, settings: ReportSettings, progress: Pr
     lead = lead_chart(findings)
     later = divided_warnings(result)[1]
     sections = [Section("Further warnings", (Warnings(later),))] if later else []
-    for done, (key, title) in enumerate(SECTIONS.items()):
-        progress.report(done / len(SECTIONS), f"Composing: {title}")
+    # A long arc's list of maneuvers is its main finding, so it comes first.
+    for done, key in enumerate(
+        sorted(SECTIONS, key=lambda key: not (findings.is_long_arc and key == "timeline"))
+    ):
+        progress.report(done / len(SECTIONS), f"Composing: {SECTIONS[key]}")
         if key in settings.sections:
             blocks = present(*_SECTION_BLOCKS[key](findings, progress.muted()))
             blocks = tuple(block for block in blocks if not _repeats(block, lead))
@@ -86,10 +89,13 @@ def _rivals(findings: Findings, _: Progress) -> Blocks:
     events = findings.result.detected_events
     if findings.is_long_arc:
         yield from _doubtful_events(findings)
-    elif events:
-        yield tables.candidates_table(events[0])
-        yield Bullets(events[0].notes)
-        yield from charts.surface_charts(events[0], findings.inputs)
+    elif (event := findings.event) is not None and findings.lists_candidates:
+        table = tables.candidates_table(event)
+        yield replace(table, title="" if event.detected else "If there was a maneuver")
+        yield Bullets(event.notes)
+        if charts.close_up(event) and (whole := charts.landscape_chart(event, findings.inputs)):
+            yield replace(whole, title="The whole landscape", caption="Page one shows a close-up of it.")
+        yield from charts.surface_charts(event, findings.inputs)
     if events and isinstance(findings.advice, Table):
         yield findings.advice
     elif events and findings.advice:
@@ -110,7 +116,7 @@ def _doubtful_events(findings: Findings) -> Blocks:
     yield Bullets(tuple(f"No. {', '.join(numbers)}: {note}" for note, numbers in noted.items()))
     name = f"the last maneuver, {utc_date(last.answer.maneuvers[0].epoch_s)}"
     yield replace(tables.candidates_table(last), title=f"Candidates for {name}")
-    if chart := charts.landscape_chart(last, findings.inputs):
+    if chart := charts.landscape_chart(last, findings.inputs, charts.close_up(last)):
         yield replace(chart, title=f"Cost landscape of {name}")
 
 
@@ -152,9 +158,11 @@ def _residuals(findings: Findings, _: Progress) -> Blocks:
 
 
 def _thrust(findings: Findings, _: Progress) -> Blocks:
-    if findings.result.thrust is not None:
-        yield tables.thrust_table(findings.result.thrust)
-        yield charts.thrust_chart(findings.result, findings.inputs)
+    yield charts.thrust_chart(findings.result, findings.inputs)
+    if findings.is_thrusting and (
+        chart := charts.thrust_chart(findings.result, findings.inputs, in_rtn=False)
+    ):
+        yield replace(chart, title="Thrust in inertial axes", plots=chart.plots[:3])
 
 
 def _timeline(findings: Findings, _: Progress) -> Blocks:
@@ -192,10 +200,10 @@ def _notes(findings: Findings, _: Progress) -> Blocks:
 _SECTION_BLOCKS: dict[str, Callable[[Findings, Progress], Blocks]] = {
     "rivals": _rivals,
     "comparison": _comparison,
-    "timeline": _timeline,
     "views": _views,
     "residuals": _residuals,
     "thrust": _thrust,
+    "timeline": _timeline,
     "method": _method,
     "orbits": _orbits,
     "excluded": _excluded,

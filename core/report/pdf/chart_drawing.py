@@ -100,12 +100,18 @@ def _series(axes: Axes, series: Series) -> Artist:
     else:
         dashes = (0, (4, 2)) if series.style == "dashed" else "-"
         steps = "steps-post" if series.style == "steps" else "default"
-        (drawn,) = axes.plot(x, y, color=ink, linestyle=dashes, drawstyle=steps)
+        (drawn,) = axes.plot(x, y, color=ink, linestyle=dashes, drawstyle=steps, linewidth=_line_width_pt(y))
     if series.y_error is not None:
         every = slice(None, None, 1 + len(x) // _MOST_POINTS)
         error = np.abs(series.y_error[every])
         axes.errorbar(x[every], y[every], error, fmt="none", ecolor=ink, elinewidth=0.5, alpha=0.7)
     return drawn
+
+
+def _line_width_pt(y: Floats) -> float:
+    """Finer for a line that turns so often that it would fill the plot."""
+    turns = np.count_nonzero(np.diff(np.sign(np.diff(y[np.isfinite(y)]))))
+    return 0.9 if turns < 250 else 0.45
 
 
 def _mark(axes: Axes, mark: Mark, crowded: bool) -> Artist:
@@ -165,7 +171,10 @@ def _label_axis(axes: Axes, name: str, axis: Axis, most_ticks: float, length_pt:
     places = ticks(axis, first, last, most_ticks)
     scale.set_ticks([10**at if axis.log else at for at, _ in places], [text for _, text in places])
     scale.set_ticks([], minor=True)
-    title = axis_title(axis, low, high) if name == "x" else axis.label
+    dated = np.clip(
+        np.sort(scale.get_data_interval()), low, high
+    )  # without the margins, which may be other days
+    title = axis_title(axis, *dated) if name == "x" else axis.label
     scale.set_label_text(textwrap.fill(title, max(int(length_pt / 3.6), 12)))
     axes.set(**{f"{name}lim": (low, high)})
 

@@ -6,6 +6,7 @@ from core.model.chart import Table
 from core.model.inputs import Inputs
 from core.model.result import Comparison, Event, Result
 from core.report.rivals import leading_event
+from core.report.verdict import SURE
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,11 @@ class Findings:
         """The last one detected, or else the likeliest."""
         index = leading_event(self.result)
         return None if index is None else self.result.events[index]
+
+    @property
+    def lists_candidates(self) -> bool:
+        """Those of a maneuver that is all but ruled out would only mislead."""
+        return self.event is not None and self.event.probability > 1 - SURE
 
     @property
     def is_long_arc(self) -> bool:

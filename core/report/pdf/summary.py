@@ -1,5 +1,7 @@
 """Page one, which stands alone: the verdict, the burn, its effect, how sure and why, and any warning."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.model.chart import Chart
@@ -70,8 +72,10 @@ def lead_chart(findings: Findings) -> Chart | None:
         return charts.timeline_chart(result, inputs)
     if findings.is_thrusting and not result.maneuvers:
         return charts.thrust_chart(result, inputs)
+    if event is not None and not findings.lists_candidates:
+        event = replace(event, candidates=())
     return (
-        (event and charts.landscape_chart(event, inputs))
+        (event and charts.landscape_chart(event, inputs, charts.close_up(event)))
         or charts.thrust_chart(result, inputs)
         or charts.residual_chart(result.residuals)
         or charts.elements_chart(result)
@@ -99,12 +103,10 @@ def describe_data(inputs: Inputs) -> str:
 
 
 def data_span(inputs: Inputs) -> str:
-    times_s = [inputs.included_observations().time_s]
+    times_s = [inputs.included_observations().time_s, np.array([orbit.epoch_s for orbit in inputs.orbits])]
     times_s += [inputs.ephemeris.time_s] if inputs.ephemeris is not None else []
     times_s += [inputs.element_sets.epoch_s] if inputs.element_sets is not None else []
     known_s = np.concatenate(times_s)
-    if not len(known_s):
-        known_s = np.array([orbit.epoch_s for orbit in inputs.orbits])
     if not len(known_s):
         return ""
     return " to ".join(dict.fromkeys(map(numbers.utc_date, (known_s.min(), known_s.max()))))
@@ -157,7 +159,11 @@ def _evidence(findings: Findings, event: Event) -> str:
     burns = event.answer.maneuvers
     before = sum(track.end_s < burns[0].start_s for track in tracks)
     after = sum(track.start_s > burns[-1].end_s for track in tracks)
-    around = f"Tracks: {before} before the maneuver and {after} after it." if tracks else ""
+    around = (
+        f"The maneuver has {counted(before, 'track')} before it and {counted(after, 'track')} after."
+        if tracks
+        else ""
+    )
     return f"{_fit(findings.result)} {around}".strip()
 
 
@@ -217,7 +223,13 @@ def _thrust(result: Result) -> Rows:
 def _no_burn(result: Result) -> Rows:
     if not result.explained:
         return []
+    hiding = (
+        "A smaller burn. So could a larger one near either end of the data, or across the track, since those "
+        "leave less trace."
+    )
+    if result.smallest_visible_m_s is None or not np.isfinite(result.smallest_visible_m_s):
+        hiding = describe_sensitivity(result)
     return [
         ("How sure", f"{percent(1 - result.maneuver_probability)} that there was no maneuver in these data."),
-        ("What could hide", describe_sensitivity(result)),
+        ("What could hide", hiding),
     ]

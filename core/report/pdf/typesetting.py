@@ -15,7 +15,7 @@ from core.model.chart import Chart, Table
 from core.model.progress import Progress
 from core.report.numbers import utc
 from core.report.pdf.chart_drawing import chart_svg, natural_height_pt
-from core.report.pdf.document import Block, Document, Globe, SideBySide
+from core.report.pdf.document import Block, Document, Globe, SideBySide, Verdict
 from core.report.pdf.globe_drawing import globe_svg
 from core.report.pdf.paper import FONT_FOLDER
 from core.report.settings import ReportSettings
@@ -25,7 +25,10 @@ _PAPERS_PT = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
 _MARGIN_PT = 54.0
 _GLOBE_HEIGHT_PT, _TALLEST_LEAD_PT = 235.0, 400.0
 _LEAST_PLOT_PT, _AXES_PT = 42.0, 45.0
-_NUMBER = re.compile(r"[-+−<>≈]?\d[\d.,e+-]*( (±|of) [\d.,]+)?( ?[^\s\d]{1,7})?|n/a|impulse|")
+_NUMBER = re.compile(
+    r"(under |over )?[-+−<>≈]?\d[\d.,e+-]*( (±|of) [\d.,]+)?( ?[^\s\d]{1,7})?|n/a|impulse\*?|"
+)
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 Data = dict[str, Any]
@@ -81,6 +84,8 @@ def _block(block: Block, width_pt: float) -> Data:
         figure = {"images": [image], "height": _GLOBE_HEIGHT_PT, "title": "The orbit", "caption": caption}
         return {"kind": "figure", **figure}
     data = {"kind": type(block).__name__.lower(), **asdict(block)}
+    if isinstance(block, Verdict):
+        data["text"], *data["details"] = _SENTENCE_END.split(block.text, maxsplit=1)
     if isinstance(block, Table):
         data["numeric"] = [
             all(_NUMBER.fullmatch(line) for row in block.rows for line in row[column].split("\n"))
