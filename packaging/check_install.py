@@ -82,6 +82,8 @@ def check_example(programs: Path, resources: Path, folder: Path) -> None:
         subprocess.run([*without_network(), *command], check=True, cwd=home, env=settings, timeout=600)
     if not json.loads((home / "result.json").read_text(encoding="utf-8"))["maneuvers"]:
         sys.exit("The example's burn was not found.")
+    if any(resources.parent.glob("core/**/*.nbc")):
+        sys.exit("Compiled code was cached in the install, which may be read-only.")
     for report in ("window.pdf", "command.pdf"):
         if not (home / report).read_bytes().startswith(b"%PDF"):
             sys.exit(f"{report} is not a PDF.")

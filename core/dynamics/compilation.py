@@ -10,6 +10,7 @@ from pathlib import Path
 import platformdirs
 
 MESSAGE = "Compiling the engine, which happens only once"
+_SLOW_KERNELS = ("fly_segments", "weigh_trials")
 _PACKAGE = Path(__file__).parent
 
 
@@ -30,4 +31,4 @@ def cache_folder() -> Path:
 
 
 def is_compiled() -> bool:
-    return any(cache_folder().glob("*/*fly_segments*.nbc"))
+    return all(any(cache_folder().glob(f"*/*{name}*.nbc")) for name in _SLOW_KERNELS)
