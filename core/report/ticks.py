@@ -22,13 +22,18 @@ _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def ticks(axis: Axis, low: float, high: float, most: float) -> Ticks:
-    """No more than about `most` of them. On a logarithmic axis the bounds and places are exponents."""
+def ticks(axis: Axis, low: float, high: float, most: float, whole: bool = False) -> Ticks:
+    """No more than about `most` of them, at whole numbers if the axis counts something.
+
+    On a logarithmic axis the bounds and places are exponents.
+    """
     most = max(most, 2.5)
     if not low < high:
         return []
     if axis.is_time:
         return _time_ticks(low, high, most)
+    if whole and not axis.log and high - low < most:
+        return [(at, f"{at:.0f}".replace("-", "−")) for at in _multiples(1.0, low, high)]
     return _log_ticks(low, high, most) if axis.log else _plain_ticks(low, high, most)
 
 

@@ -13,7 +13,7 @@ from core.model.chart import Axis, Chart
 from core.report.spreadsheets import chart_csv
 from core.report.ticks import axis_title
 from maneuver_gui.theme import Theme
-from maneuver_gui.views.frame import Range, fitted_y_range, home_x_range
+from maneuver_gui.views.frame import Range, counts_along_x, fitted_y_range, home_x_range
 from maneuver_gui.views.heat_painter import COLOUR_BAR_PIXELS, draw_colour_bar
 from maneuver_gui.views.ink import CENTRED, Ink, one_line, pen, small_font, tinted
 from maneuver_gui.views.legend import Legend, entries_by_plot
@@ -107,11 +107,13 @@ class ChartCanvas(pg.GraphicsView):
         while len(self._rows) < len(chart.plots):
             self._add_row()
         self.chart, self.home_range = chart, home_x_range(chart)
+        whole_x = counts_along_x(chart)
         tagged: set[tuple[str, float | None]] = set()
         for box, plot in zip(self.boxes, chart.plots, strict=True):
             box.y_by_hand &= keep_zoom and _same_scale(box.plot.y_axis, plot.y_axis)
             tags = {(mark.label, mark.x) for mark in plot.marks if mark.selects is not None}
             box.plot, box.x_axis, box.tagged = plot, chart.x_axis, not tags <= tagged
+            box.whole_x = whole_x
             tagged |= tags
         self._show_x(*(x_range or self.home_range))
         self.setAccessibleName(chart.title)

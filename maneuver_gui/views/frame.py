@@ -73,6 +73,12 @@ def home_x_range(chart: Chart) -> Range:
     return _spread(axis, np.concatenate([[], *extents]), 0.02)
 
 
+def counts_along_x(chart: Chart) -> bool:
+    """Whether x takes whole numbers only, as a filter's order or a run's seed does."""
+    columns = [series.x for plot in chart.plots for series in plot.series]
+    return bool(columns) and all(np.array_equal(x, np.round(x)) for x in columns)
+
+
 def fitted_y_range(plot: Plot, x_axis: Axis, x_range: Range, zoomed: bool) -> Range:
     """The axis's own limits. Without them, or inside them once zoomed, what the data in view need."""
     axis = plot.y_axis

@@ -41,6 +41,7 @@ class PlotBox(pg.ViewBox):
         self.ink = ink
         self.plot = Plot(Axis(""))
         self.x_axis = Axis("")
+        self.whole_x = False
         self.highlight = Highlight()
         self.tagged = True
         self.traces = False
@@ -66,9 +67,8 @@ class PlotBox(pg.ViewBox):
 
     def ticks(self, dimension: int) -> Ticks:
         scale = (self.frame.x, self.frame.y)[dimension]
-        found = ticks(
-            scale.axis, scale.low, scale.high, abs(scale.end - scale.start) / TICK_SPACING_PIXELS[dimension]
-        )
+        most = abs(scale.end - scale.start) / TICK_SPACING_PIXELS[dimension]
+        found = ticks(scale.axis, scale.low, scale.high, most, whole=dimension == X and self.whole_x)
         least_gap = QFontMetricsF(self.ink.font).height() * scale.per_pixel
         while len(found) > 1 and np.diff([place for place, _ in found]).min() < 0.85 * least_gap:
             found = found[::2]

@@ -55,8 +55,8 @@ def test_another_program_draws_the_svg_with_its_titles(rivals, clipboard, tmp_pa
     figure = rivals.views.landscape.widget
     from_menu(rivals, figure, "Copy as SVG")
     (tmp_path / "plot.svg").write_text(clipboard.text(), "utf-8")
-    page = f'#set page(width: auto, height: auto, margin: 0pt)\n#image("plot.svg", width: {figure.canvas.width()}pt)'
-    (tmp_path / "page.typ").write_text(page)
+    image_line = f'#image("plot.svg", width: {figure.canvas.width()}pt)'
+    (tmp_path / "page.typ").write_text("#set page(width: auto, height: auto, margin: 0pt)\n" + image_line)
     image = QImage.fromData(typst.compile(str(tmp_path / "page.typ"), format="png", ppi=72))
     for box in figure.canvas.boxes:
         title = [(int(box.x()) + x, int(box.y()) - y) for x in range(40) for y in range(2, 14)]

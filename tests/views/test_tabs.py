@@ -79,6 +79,7 @@ def test_a_methods_own_charts_are_turned_through(analyst):
     steps = Chart("Rank", Axis("Step"), (Plot(Axis("Rank"), (Series("Rank", x, 3 * x, "steps", 2),)),))
     analyst.begin(with_result(charts=(bars, steps)))
     book = analyst.open("method_charts").widget
+    assert [text for _, text in book.canvas.boxes[0].ticks(0)] == ["1", "2", "3"]
     analyst.hover(analyst.at(book.canvas, 2.1))
     assert book.canvas.reading.endswith("RMSE (m): 100")
     analyst.choose(book.chooser, "Rank")
