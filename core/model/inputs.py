@@ -1,10 +1,11 @@
 """Everything that one analysis of one object starts from."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from core.model.arrays import Floats, Ints
+from core.model.arrays import Flags, Floats, Ints
 from core.model.observations import NO_OBSERVATIONS, NO_TRANSMITTER, Kind, Observations, Sensor
 from core.model.orbit import Burn, Orbit, Spacecraft, ThrustProfile
 
@@ -18,7 +19,7 @@ class Ephemeris:
     position_m: Floats
     velocity_m_s: Floats | None = None
     segment_starts: tuple[int, ...] = (0,)
-    spacecraft: Spacecraft = Spacecraft(assumed=True)
+    spacecraft: Spacecraft = field(default_factory=lambda: Spacecraft(assumed=True))
     covariance_time_s: Floats | None = None
     covariance: Floats | None = None  # (m, 6, 6), at its own times
 
@@ -90,17 +91,17 @@ class Inputs:
 
     def included_observations(self) -> Observations:
         """The observations that the analyst has not excluded."""
-        return self.observations.take(~np.isin(self.observations.id, self.excluded_ids))
+        return self.observations.take(self._included)
 
     def missing_sensors(self) -> tuple[str, ...]:
         """The sensors that the included observations need, and that are absent or incomplete."""
-        return tuple(self._sensor_gaps())
+        return tuple(self._sensor_gaps)
 
     def missing(self) -> tuple[str, ...]:
         """What must be supplied before any method can run: a sentence each, with its remedy."""
-        sentences = list(self._sensor_gaps().values())
+        sentences = list(self._sensor_gaps.values())
         has_orbit_data = self.ephemeris is not None or self.element_sets is not None or len(self.orbits) > 1
-        if not has_orbit_data and not len(self.included_observations()):
+        if not has_orbit_data and not self._included.any():
             sentences.append(
                 "Every observation is excluded. Include some."
                 if len(self.observations)
@@ -109,16 +110,23 @@ class Inputs:
             )
         return tuple(sentences)
 
+    @cached_property
+    def _included(self) -> Flags:
+        return ~np.isin(self.observations.id, self.excluded_ids)
+
+    @cached_property
     def _sensor_gaps(self) -> dict[str, str]:
-        rows = self.included_observations()
-        rows = rows.take(rows.kind < Kind.POSITION_X)
+        rows = self.observations
+        used = self._included & (rows.kind < Kind.POSITION_X)
+        unweighted = used & np.isnan(rows.sigma)
+        taking_part = np.concatenate([rows.sensor[used], rows.transmitter[used]])
         defined = {sensor.name: sensor for sensor in self.sensors}
         in_orbit = {ephemeris.object_name for ephemeris in self.observer_ephemerides}
         gaps = {}
-        for index in np.setdiff1d(np.union1d(rows.sensor, rows.transmitter), [NO_TRANSMITTER]):
+        for index in np.flatnonzero(np.bincount(taking_part[taking_part != NO_TRANSMITTER])):
             name = rows.sensor_names[index]
             sensor = defined.get(name, Sensor(name))
-            kinds = np.unique(rows.kind[(rows.sensor == index) & np.isnan(rows.sigma)])
+            kinds = np.flatnonzero(np.bincount(rows.kind[unweighted & (rows.sensor == index)]))
             gap = _sensor_gap(sensor, name in in_orbit, [Kind(kind) for kind in kinds])
             if gap:
                 files = [source.path for source in self.sources if name in source.sensors]
@@ -139,4 +147,6 @@ def _sensor_gap(sensor: Sensor, has_ephemeris: bool, kinds_without_sigma: list[K
     of_angles = ("sigma_angle_arcsec", sensor.sigma_angle_rad)
     needed = dict(noise.get(kind, of_angles) for kind in kinds_without_sigma)
     absent = " and ".join(column for column, sigma in needed.items() if sigma is None)
-    return absent and f"The noise of the sensor {sensor.name} is not stated. Give {absent} in the sensors table."
+    if not absent:
+        return ""
+    return f"The noise of the sensor {sensor.name} is not stated. Give {absent} in the sensors table."
