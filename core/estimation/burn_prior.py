@@ -29,8 +29,9 @@ SHAPES: dict[Direction, tuple[tuple[float, tuple[float, float, float]], ...]] = 
     "in-plane": ((0.7, (0.1, 1.0, 0.02)), (0.3, (0.7, 0.7, 0.02))),
 }
 _SIZE_RATIOS = {1: 2.5, 2: 4.0}  # between neighbouring Gaussians, by the number of burns
-_ALIKE_CORRELATION = 0.97  # of the two burns of a pair that is one maneuver split in half
-_WEAKEST_THRUST_M_S2 = 5e-6
+_ALIKE_CORRELATION = 0.99  # of the two burns of a pair that is one maneuver split in half
+_HALF_ORBIT_SIGMA = 0.08  # of half a period
+_WEAKEST_THRUST_M_S2 = 1e-5
 _LONGEST_NORMAL_PERIODS = 1 / 3  # past this a normal burn mostly undoes itself
 _PLAN_ERROR, _PLAN_CHANCE = 0.05, 0.9
 _BOUND_SOFTNESS, _GREATEST_PENALTY = 0.05, 40.0
@@ -42,12 +43,15 @@ def longest_burn_s(period_s: float) -> float:
 
 
 def separation_density(separation_s: Floats, period_s: float) -> Floats:
-    """Per second, of the time between two burns."""
+    """Per second, of the time between two burns. Half of all pairs are timed to opposite or like phases."""
 
     def shape(time_s: Floats) -> Floats:
-        return np.exp(-((time_s / LONGEST_SEPARATION_S) ** 2)) / (np.abs(time_s) + period_s / 4)
+        halves = 2 * time_s / period_s
+        off = (halves - np.maximum(np.round(halves), 1)) / _HALF_ORBIT_SIGMA
+        timed = 1 + np.exp(-(off**2) / 2) / (np.sqrt(2 * np.pi) * _HALF_ORBIT_SIGMA)
+        return timed * np.exp(-((time_s / LONGEST_SEPARATION_S) ** 2)) / (np.abs(time_s) + period_s / 4)
 
-    grid_s = np.linspace(0, 3 * LONGEST_SEPARATION_S, 2000)
+    grid_s = np.linspace(0, 3 * LONGEST_SEPARATION_S, 4000)
     return shape(separation_s) / np.trapezoid(shape(grid_s), grid_s)
 
 

@@ -55,7 +55,7 @@ def burn_design(
     over, during = time_s >= burn.end_s, seeing & (time_s < burn.end_s)
     end_s = min(burn.end_s, trajectory.end_s)
     whole = np.linalg.solve(trajectory.transition(end_s), trajectory.burn_partials(burn, end_s))
-    by_dv = over[:, None] * (by_epoch_state @ whole)
+    by_dv = np.where(over[:, None], by_epoch_state @ whole, 0.0)
     if during.any():
         by_dv[during] = np.einsum(
             "ni,nij->nj", by_state[during], trajectory.burn_partials(burn, time_s[during])

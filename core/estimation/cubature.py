@@ -90,7 +90,7 @@ def integrate(
         most_cuts -= len(chosen)
         if not wanted.all():
             settled.append(_picked(cells, np.flatnonzero(~wanted)))
-            settled_log_mass = np.logaddexp(settled_log_mass, log_sum(log_mass[~wanted]))
+            settled_log_mass = float(np.logaddexp(settled_log_mass, log_sum(log_mass[~wanted])))
         wanted[chosen] = False
         centre, width, value = _thirds(_picked(cells, chosen), roughness[chosen].argmax(axis=1))
         cells = _joined(

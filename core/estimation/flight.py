@@ -144,7 +144,7 @@ def fly(
         burns=burns,
         drag=arc.drag_for(flown),
         radiation_scale=arc.radiation_for(flown),
-        atmosphere=earlier and earlier.trajectory.atmosphere,
+        atmosphere=earlier.trajectory.atmosphere if earlier else None,
         progress=progress.muted(),
     )
     every = np.concatenate([flown, *(burn.parameters for burn in burns)])

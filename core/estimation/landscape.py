@@ -126,7 +126,7 @@ def _axis(values: Floats, weight: Floats, margin: float, limits: tuple[float, fl
     order = np.argsort(values)
     low, high = np.interp(
         [_UNLIKELY_SHARE, 1 - _UNLIKELY_SHARE], np.cumsum(weight[order]) / weight.sum(), values[order]
-    )
+    ).tolist()
     margin += (high - low) / 8
     low, high = max(low - margin, min(limits[0], low)), min(high + margin, max(limits[1], high))
     return np.linspace(low, max(high, low + 1.0), _SURFACE_CELLS)

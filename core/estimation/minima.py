@@ -14,6 +14,7 @@ from core.model.orbit import Burn
 from core.model.result import Explanation, Maneuver
 
 _BINS_PER_PERIOD = 64
+_WIDEST_PERIODS = 0.5  # a wider minimum would not stand for one epoch
 _MOST_MINIMA = 40
 _LEAST_PROBABILITY = {1: 1e-3, 2: 5e-3}  # by the number of burns
 _ALWAYS_LISTED, _FAINTEST = 3, 1e-9
@@ -233,7 +234,7 @@ class Minima:
     @cached_property
     def _edges_s(self) -> Floats:
         edges_s = self.bin_edges_s
-        widest = round(self.posterior.weigher.scan.period_s / (edges_s[1] - edges_s[0]))
+        widest = round(_WIDEST_PERIODS * self.posterior.weigher.scan.period_s / (edges_s[1] - edges_s[0]))
         starts = basin_starts(self.mass_by_bin(self.posterior.trials), max(widest, 1))
         return edges_s[[*starts, -1]]
 

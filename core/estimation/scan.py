@@ -105,7 +105,7 @@ class Scanner:
         whole = rising.sum(axis=-1)
         integrals = np.dstack([np.cumsum(whole, axis=0) - whole, rising])
         arrays = node_s, series, integrals, scan.tag_s, scan.squares, scan.projections, scan.misfits
-        return tuple(np.require(array, float, "CW") for array in arrays)
+        return tuple(np.require(array, float, ["C", "W"]) for array in arrays)
 
 
 def compile_kernels() -> None:

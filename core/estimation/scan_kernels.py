@@ -14,7 +14,7 @@ _PIECES = 16
 @inner
 def _jump(node_s: Floats, series: Floats, time_s: float, sign: float, jump: Floats) -> None:
     """Adds the polynomial of the piece that holds this time."""
-    piece = min(max(np.searchsorted(node_s, time_s) - 1, 0), len(node_s) - 2)
+    piece = min(max(int(np.searchsorted(node_s, time_s)) - 1, 0), len(node_s) - 2)
     share = (time_s - node_s[piece]) / (node_s[piece + 1] - node_s[piece])
     for entry in range(18):
         value = 0.0

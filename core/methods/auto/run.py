@@ -1,10 +1,8 @@
 """Chooses how to go about the data at hand."""
 
-from core.estimation.arc import Arc
-from core.estimation.tracking import Tracking
+from core.methods import element_history
 from core.methods.auto import burn_prior
-from core.methods.auto.start import starting_point
-from core.methods.auto.window import Window
+from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.options import Options
 from core.model.progress import Progress
@@ -12,8 +10,18 @@ from core.model.result import Result
 
 
 def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
-    prior = burn_prior(options, inputs)
-    start = starting_point(inputs, progress.part(0, 0.05))
-    tracking = Tracking.of(start.inputs, start.later_orbits)
-    arc = Arc.of(start.orbit, tracking.span_s[1], tracking.bias_count)
-    return Window.of(arc, tracking, prior, progress.part(0.05, 1)).result(start.inputs)
+    """Each way is imported only when it is taken: element sets need no compiled engine."""
+    prior, has_tracks = burn_prior(options, inputs), len(inputs.included_observations()) > 0
+    if not has_tracks and inputs.ephemeris is not None:
+        from core.methods.auto.ephemeris.run import analyze_ephemeris
+
+        return analyze_ephemeris(inputs, prior, progress)
+    if has_tracks or len(inputs.orbits) > 1:
+        from core.methods.auto.tracks import analyze_tracks
+
+        return analyze_tracks(inputs, prior, progress)
+    from core.methods.element_history.run import run as run_element_history
+
+    if obstacle := element_history.METHOD.obstacle(inputs):
+        raise InputError(obstacle)
+    return run_element_history(inputs, element_history.METHOD.complete({}), progress)

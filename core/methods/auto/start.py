@@ -32,13 +32,14 @@ class Start:
     inputs: Inputs
     orbit: Orbit
     later_orbits: tuple[Orbit, ...] = ()
+    is_trusted: bool = True  # the orbit's covariance is its own
 
     def noting(self, note: str) -> "Start":
         return replace(self, inputs=replace(self.inputs, notes=(*self.inputs.notes, note)))
 
     def distrusted(self) -> "Start":
         note = "The orbit's covariance does not cover its misfit to the tracks, so a wide prior replaced it."
-        return replace(self, orbit=with_wide_covariance(self.orbit)).noting(note)
+        return replace(self, orbit=with_wide_covariance(self.orbit), is_trusted=False).noting(note)
 
 
 def starting_point(inputs: Inputs, progress: Progress) -> Start:
@@ -55,9 +56,10 @@ def starting_point(inputs: Inputs, progress: Progress) -> Start:
     if orbit.epoch_s > first_s + _LEAD_S:
         flown = propagate(orbit, first_s, first_s, partials=False, progress=progress.muted())
         orbit = flown.orbit_at(first_s)
-    if orbit.covariance is None:
+    is_trusted = orbit.covariance is not None
+    if not is_trusted:
         orbit = with_wide_covariance(orbit, share)
-    start = Start(_halved(inputs, orbit, first_s, progress), orbit, later)
+    start = Start(_halved(inputs, orbit, first_s, progress), orbit, later, is_trusted)
     return start.noting(note) if note else start
 
 

@@ -81,7 +81,8 @@ class Walk:
         return walk
 
     def _go(self) -> None:
-        index, failures, before_failures = 0, [], self.fit
+        index, before_failures = 0, self.fit
+        failures: list[int] = []
         while index < len(self.tracks):
             self.progress.report(index / len(self.tracks), "Testing each track")
             before_failures = before_failures if failures else self.fit

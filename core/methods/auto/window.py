@@ -8,6 +8,7 @@ from core.earth.time import format_utc
 from core.estimation.arc import STORM_AP, Arc
 from core.estimation.events import event_of, unconfirmed
 from core.estimation.fit import Fit
+from core.estimation.noise import explains
 from core.estimation.results import result_of
 from core.estimation.search import Search
 from core.estimation.tracking import Tracking
@@ -20,7 +21,7 @@ from core.model.progress import Progress
 from core.model.result import Event, Result, SetAside
 from core.model.scan import BurnPrior
 
-_STORM_DRAG_SIGMAS = 2.0
+_STORM_DRAG_CHANGE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +51,21 @@ class Window:
     def fit(self) -> Fit:
         return self.review.searches[-1].fit
 
-    def result(self, inputs: Inputs) -> Result:
-        fit, events = self.fit, [self._event(found) for found in self.review.searches]
+    @property
+    def explains(self) -> bool:
+        return self.lost_at_s is None and explains(self.fit)
+
+    def result(self, inputs: Inputs, until_s: float = np.inf) -> Result:
+        """Maneuvers after `until_s` are left to the next window."""
+        searches = [
+            found for found in self.review.searches if not found.burns or found.burns[0].epoch_s <= until_s
+        ]
+        fit, events = self.fit, [self._event(found) for found in searches]
         result = result_of(METHOD.name, inputs, fit, events, fit.without_event() if fit.burns else None)
         warnings = list(result.warnings)
         if self.lost_at_s is not None:
             warnings.append(f"No burn explains the tracks from {format_utc(self.lost_at_s, 0)} on.")
-        elif ending := _unexplained_ending(fit):
+        elif until_s >= fit.tracking.time_s[-1] and (ending := _unexplained_ending(fit)):
             warnings.append(ending)
         notes = [
             f"The forces fit {fit.arc.wander:g} times less well than usual, which the error bars allow for."
@@ -124,14 +133,15 @@ def _storms(fit: Fit) -> list[SetAside]:
     for run in np.split(stormy, np.flatnonzero(np.diff(stormy) > 1) + 1) if len(stormy) else []:
         factor = drag.scale[run].mean()
         if (
-            abs(factor - np.median(drag.scale)) > 0.1 * _STORM_DRAG_SIGMAS
+            abs(factor - np.median(drag.scale)) > _STORM_DRAG_CHANGE
             or arc.greatest_ap[run].max() > 2 * STORM_AP
         ):
             reason = (
                 f"A geomagnetic storm (ap {arc.greatest_ap[run].max():.0f}): drag was {factor:.1f} times the "
                 "model's, which is not a maneuver."
             )
-            found.append(SetAside("drag", *map(float, arc.drag_edges_s[[run[0], run[-1] + 1]]), 0, reason))
+            start_s, end_s = arc.drag_edges_s[[run[0], run[-1] + 1]].tolist()
+            found.append(SetAside("drag", start_s, end_s, 0, reason))
     return found
 
 

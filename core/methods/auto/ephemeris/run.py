@@ -1,0 +1,176 @@
+"""An ephemeris alone, as a result."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from core.dynamics.effects import burn_effect, is_geosynchronous
+from core.dynamics.elements import period_s
+from core.dynamics.interpolation import ephemeris_states
+from core.dynamics.mean_elements import mean_elements
+from core.dynamics.propagation import propagate
+from core.earth.frames import rtn_axes
+from core.earth.reference_data import coverage_warnings
+from core.earth.time import format_utc
+from core.estimation.results import any_maneuver
+from core.methods.auto import METHOD
+from core.methods.auto.ephemeris.burns import Finding, findings, smallest_visible_m_s
+from core.methods.auto.ephemeris.kicks import LONGEST_STEP_RAD, Kicks, kicks_of, orbit_of, step_angles_rad
+from core.methods.auto.tracks import analyze_tracks
+from core.model.arrays import Floats
+from core.model.elements import ElementHistory
+from core.model.errors import AnalysisError, FlightError, InputError
+from core.model.inputs import Ephemeris, Inputs
+from core.model.observations import Kind
+from core.model.orbit import Orbit
+from core.model.progress import Progress
+from core.model.result import Candidate, Event, Residuals, Result, SetAside
+from core.model.scan import BurnPrior
+
+_LEAST_STEPS = 12
+_MOST_GAPS = 12
+_MOST_POINTS = 600
+_PUSHING_DRAG_FACTOR = -1.0
+
+
+def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Result:
+    ephemeris = inputs.ephemeris
+    assert ephemeris is not None
+    step_rad = step_angles_rad(ephemeris.time_s, ephemeris.position_m)
+    short = (step_rad < LONGEST_STEP_RAD) & (step_rad > 0)
+    if short.sum() < max(_LEAST_STEPS, len(step_rad) / 2) or step_rad[short].sum() < LONGEST_STEP_RAD:
+        return _as_orbits(inputs, ephemeris, prior, progress)
+    kicks = kicks_of(ephemeris, progress.part(0, 0.7))
+    events, set_aside, left_m_s, kept = [], [], kicks.kick_m_s.copy(), kicks.known.copy()
+    for found in findings(kicks, prior, ephemeris.spacecraft):
+        progress.report(0.8, "Fitting the burns")
+        span_s = float(kicks.time_s[found.rows.start - 1]), float(kicks.time_s[found.rows.stop])
+        if found.probability >= 0.5:
+            events.append(_event(found, span_s, kicks, ephemeris, prior))
+            left_m_s[found.rows] -= found.explained_m_s
+        else:
+            kept[found.rows] = False
+            reason = f"The ephemeris is not smooth here, but a burn is unlikely ({found.probability:.0%})."
+            set_aside.append(SetAside(ephemeris.object_name, *span_s, len(found.explained_m_s), reason))
+    across, warnings = _across_gaps(inputs, ephemeris, kicks, prior, progress.part(0.85, 1))
+    events = sorted([*events, *across], key=lambda event: event.window_s)
+    if kicks.forces.drag and kicks.drag_factor < _PUSHING_DRAG_FACTOR:
+        warnings.append(
+            "Over most of the ephemeris the orbit rises where drag should lower it. That is steady thrust, "
+            "which the burns listed do not include."
+        )
+    radial, transverse, normal = 1000 * np.median(kicks.sigma_m_s[kicks.known], axis=0)
+    note = (
+        f"The noise was estimated from the ephemeris: each step departs from our forces by {radial:.2g} mm/s "
+        f"radially, {transverse:.2g} along the track and {normal:.2g} across it."
+    )
+    waypoints = [orbit_of(ephemeris, when_s) for when_s in kicks.time_s[:: max(len(kicks.time_s) // 200, 1)]]
+    return Result(
+        method=METHOD.name,
+        object_name=inputs.object_name,
+        maneuver_probability=any_maneuver(events),
+        events=tuple(events),
+        orbit=orbit_of(ephemeris, ephemeris.time_s[-1]),
+        initial_orbit=waypoints[0],
+        waypoints=tuple(waypoints[1:]),
+        forces=kicks.forces,
+        residuals=_residuals(ephemeris, kicks, left_m_s, kept),
+        residuals_unburnt=_residuals(ephemeris, kicks, kicks.kick_m_s, kept) if events else None,
+        smallest_visible_m_s=smallest_visible_m_s(kicks, prior),
+        set_aside=tuple(set_aside),
+        elements=_elements(ephemeris, kicks),
+        warnings=(*warnings, *coverage_warnings(*kicks.time_s[[0, -1]], kicks.forces.drag)),
+        notes=(*inputs.notes, note),
+    )
+
+
+def _event(
+    found: Finding, span_s: tuple[float, float], kicks: Kicks, ephemeris: Ephemeris, prior: BurnPrior
+) -> Event:
+    burn = found.maneuver
+
+    def flown(from_s: float, to_s: float) -> Orbit:
+        return propagate(orbit_of(ephemeris, from_s), to_s, to_s, kicks.forces, partials=False).orbit_at(to_s)
+
+    candidate = Candidate((burn,), 1.0)
+    with suppress(FlightError):
+        before, after = flown(span_s[0], burn.start_s), flown(span_s[1], burn.end_s)
+        left = (kicks.kick_m_s[found.rows] - found.explained_m_s) / kicks.sigma_m_s[found.rows]
+        wrms, last = float(np.sqrt(np.mean(left**2))), orbit_of(ephemeris, span_s[1])
+        candidate = Candidate((burn,), 1.0, wrms, before, after, last, effect=burn_effect(before, [burn]))
+    return Event(span_s, found.probability, (candidate,), landscape=found.landscape, prior=prior)
+
+
+def _as_orbits(inputs: Inputs, ephemeris: Ephemeris, prior: BurnPrior, progress: Progress) -> Result:
+    """Rows too few or too far apart for kicks are taken as so many orbits."""
+    times_s = np.unique(ephemeris.time_s)
+    if ephemeris.velocity_m_s is None or len(times_s) < 2:
+        raise InputError(
+            f"The ephemeris of {ephemeris.object_name} has too few rows a revolution to show a burn",
+            "Give at least a dozen rows and six a revolution, or at least two rows with velocities.",
+        )
+    orbits = tuple(orbit_of(ephemeris, when_s) for when_s in times_s)
+    return analyze_tracks(replace(inputs, ephemeris=None, orbits=orbits), prior, progress)
+
+
+def _across_gaps(
+    inputs: Inputs, ephemeris: Ephemeris, kicks: Kicks, prior: BurnPrior, progress: Progress
+) -> tuple[list[Event], list[str]]:
+    """The orbits on the two sides of a gap give the burn that links them, if they need one."""
+    gaps = np.flatnonzero(step_angles_rad(kicks.time_s, kicks.states[:, :3]) >= LONGEST_STEP_RAD)
+    events, unsearched = [], list(gaps[_MOST_GAPS:])
+    for gap in gaps[:_MOST_GAPS]:
+        orbits = tuple(orbit_of(ephemeris, when_s) for when_s in kicks.time_s[gap : gap + 2])
+        try:
+            result = analyze_tracks(Inputs(inputs.object_name, orbits=orbits), prior, progress.muted())
+        except AnalysisError:
+            unsearched.append(gap)
+            continue
+        note = "This burn lies in a gap of the ephemeris, and rests on the orbits at its two ends."
+        events += [replace(event, scan=None, notes=(note, *result.notes)) for event in result.detected_events]
+        unsearched += [gap] * (not result.explained)
+    first = unsearched and format_utc(kicks.time_s[min(unsearched)], 0)
+    warning = f"A burn is not ruled out in {len(unsearched)} of the ephemeris's gaps, the first from {first}."
+    return events, [warning] * bool(unsearched)
+
+
+def _residuals(ephemeris: Ephemeris, kicks: Kicks, left_m_s: Floats, kept: np.ndarray) -> Residuals:
+    """How far each row lies from the path through its two neighbours."""
+    rows = np.flatnonzero(kicks.known)
+    before_s, after_s = np.diff(kicks.time_s)[rows - 1], np.diff(kicks.time_s)[rows]
+    to_m = -rtn_axes(kicks.states[rows]) * (before_s * after_s / (before_s + after_s))[:, None, None]
+    value_m = np.einsum("nij,nj->ni", to_m, left_m_s[rows])
+    sigma_m = np.linalg.norm(to_m * kicks.sigma_m_s[rows, None], axis=-1)
+    count, kind = value_m.size, np.tile(Kind.POSITION_X + np.arange(3), len(rows))
+    time_s, sensor = np.repeat(kicks.time_s[rows], 3), np.zeros(count, int)
+    return Residuals(
+        (ephemeris.object_name,),
+        np.arange(count),
+        time_s,
+        sensor,
+        kind,
+        value_m.ravel(),
+        sigma_m.ravel(),
+        np.repeat(kept[rows], 3),
+    )
+
+
+def _elements(ephemeris: Ephemeris, kicks: Kicks) -> ElementHistory | None:
+    revolution_s, time_s = period_s(kicks.states[0]), kicks.time_s
+    ends = np.array([*ephemeris.segment_starts[1:], len(ephemeris.time_s)]) - 1
+    hole = ephemeris.time_s[ends[:-1] + 1] - ephemeris.time_s[ends[:-1]] > 1
+    holes_s = np.concatenate([time_s[~kicks.known], ephemeris.time_s[ends[:-1][hole]]])
+    step_s = max(revolution_s / 2, (time_s[-1] - time_s[0]) / _MOST_POINTS)
+    inner_s = np.arange(time_s[0], time_s[-1], step_s)
+    inner_s = inner_s[np.abs(inner_s[:, None] - holes_s).min(axis=1) > 1.01 * revolution_s]
+    with suppress(InputError):
+        if len(inner_s):
+            history = mean_elements(lambda when_s: ephemeris_states(ephemeris, when_s), inner_s, revolution_s)
+            stationary = is_geosynchronous(float(np.median(history.semi_major_axis_m)))
+            longitude_rad = history.longitude_rad
+            return replace(
+                history,
+                longitude_rad=np.unwrap(longitude_rad) if stationary and longitude_rad is not None else None,
+            )
+    return None

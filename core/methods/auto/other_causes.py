@@ -1,0 +1,129 @@
+"""Two things that are not burns but can look like them: a sensor's clock, and continuous thrust."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.earth.frames import rtn_axes
+from core.estimation.fit import Fit, triangle
+from core.estimation.tracking import Tracking
+from core.methods.auto.start import Start
+from core.methods.auto.window import Window
+from core.model.arrays import Floats
+from core.model.inputs import Inputs
+
+CLOCK_SIGMA_S = 0.3
+_CLOCK_ODDS, _THRUST_ODDS = 0.01, 0.001
+_LEAST_CLOCK_TRACKS, _LEAST_THRUST_TRACKS = 3, 6
+_CLOCK_SIGMAS = 4.0
+_THRUST_M_S2 = np.geomspace(1e-7, 1e-2, 6)
+_THRUST_TERMS = (1, 2, 4)
+_DECISIVE = 3.0  # nats
+
+
+def with_doubted_clocks(window: Window, start: Start) -> Inputs | None:
+    """The inputs with some clocks to be solved for, if that explains the tracks better."""
+    fit, inputs = window.fit, start.inputs
+    tracks = [track.sensor for track in fit.tracking.model.observations.tracks()]
+    trusted = [
+        s.name
+        for s in inputs.sensors
+        if not s.sigma_bias_time_s and tracks.count(s.name) >= _LEAST_CLOCK_TRACKS
+    ]
+    in_use = np.unique(fit.tracking.track[fit.tracking.kept])
+    if not trusted or (not fit.burns and len(in_use) == len(fit.tracking.track_rows) and fit.arc.wander == 1):
+        return None
+    every = Tracking.of(_doubting(inputs, trusted), start.later_orbits)
+    clocks = [i for i, bias in enumerate(every.model.biases) if bias.kind is None and bias.sensor in trusted]
+    columns = every.compare(fit.flight.trajectory, np.zeros(every.bias_count)).by_bias[:, clocks]
+    # Whole tracks that were set aside count here, since a wrong clock may be why they were.
+    whole = fit.using(fit.tracking.keeping(fit.tracking.kept | ~np.isin(fit.tracking.track, in_use)))
+    unburnt, cost = whole.without_event(), _burns_cost(window)
+    without_clock = max(whole.log_evidence - cost, unburnt.log_evidence)
+    trials = [
+        (_evidence(_root_with(trial, columns), len(trial.parameters), len(clocks), 1.0), own_cost)
+        for trial, own_cost in ((whole, cost), (unburnt, 0.0))
+    ]
+    (evidence, z, left), own_cost = max(trials, key=lambda trial: trial[0][0] - trial[1])
+    gain = evidence - own_cost + np.log(_CLOCK_ODDS) - without_clock
+    # A clock that only softens the misfit of one bad track is not that track's cause.
+    mends = left < 2 * max(fit.cost, whole.tracking.kept.sum())
+    late = [
+        every.model.biases[i].sensor
+        for i, sigmas in zip(clocks, z, strict=True)
+        if abs(sigmas) > _CLOCK_SIGMAS
+    ]
+    return _doubting(inputs, late) if gain > 0 and mends and late else None
+
+
+def thrust_is_likelier(window: Window) -> bool:
+    """Than the window's burns: an acceleration all through the arc, a polynomial in RTN or inertial axes."""
+    fit = window.fit
+    if not fit.burns or len(fit.tracking.track_rows) < _LEAST_THRUST_TRACKS:
+        return False
+    unburnt, needed = (
+        fit.without_event(),
+        fit.log_evidence - _burns_cost(window) + _DECISIVE - np.log(_THRUST_ODDS),
+    )
+    for columns in _thrust_columns(fit):
+        root = _root_with(unburnt, columns)
+        for terms in _THRUST_TERMS:
+            if any(
+                _evidence(root, len(unburnt.parameters), 3 * terms, size)[0] > needed for size in _THRUST_M_S2
+            ):
+                return True
+    return False
+
+
+def _doubting(inputs: Inputs, names: list[str]) -> Inputs:
+    sensors = tuple(
+        replace(s, sigma_bias_time_s=CLOCK_SIGMA_S) if s.name in names else s for s in inputs.sensors
+    )
+    return replace(inputs, sensors=sensors)
+
+
+def _burns_cost(window: Window) -> float:
+    """What a fit's evidence leaves out: the odds against each maneuver, and its choice of epoch."""
+    return sum(
+        max(found.fit.log_evidence - found.log_evidence, 0.0)
+        for found in window.review.searches
+        if found.burns
+    )
+
+
+def _root_with(fit: Fit, columns: Floats) -> Floats:
+    kept, size = fit.tracking.kept, len(fit.parameters)
+    rows = (
+        np.column_stack([fit.flight.design, columns, fit.flight.innovation])[kept]
+        * fit.tracking.weight[kept, None]
+    )
+    return triangle(np.vstack([rows, np.eye(size, rows.shape[1])]))
+
+
+def _evidence(root: Floats, known: int, count: int, sigma: float) -> tuple[float, Floats, float]:
+    """With `count` extra columns under a prior: the log evidence, their sigmas from zero, and the cost."""
+    rest = np.column_stack([root[known:, known : known + count] * sigma, root[known:, -1]])
+    small = triangle(np.vstack([rest, np.eye(count, count + 1)]))
+    inverse, cost = np.linalg.inv(small[:-1, :-1]), float(small[-1, -1] ** 2)
+    log_occam = -np.log(np.abs([*np.diag(root)[:known], *np.diag(small)[:-1]])).sum()
+    return float(log_occam - cost / 2), inverse @ small[:-1, -1] / np.linalg.norm(inverse, axis=1), cost
+
+
+def _thrust_columns(fit: Fit) -> list[Floats]:
+    flight, trajectory = fit.flight, fit.flight.trajectory
+    time_s = trajectory.node_times_s
+    share = 2 * (time_s - time_s[0]) / (time_s[-1] - time_s[0]) - 1
+    basis = np.polynomial.legendre.legvander(share, max(_THRUST_TERMS) - 1)
+    inertial = np.linalg.inv(trajectory.transition(time_s))[..., 3:]
+    after = np.clip(np.searchsorted(time_s, flight.time_s), 1, len(time_s) - 1)
+    into_s, step_s = (flight.time_s - time_s[after - 1])[:, None, None], np.diff(time_s)[:, None, None]
+    found = []
+    for jumps in (inertial, inertial @ rtn_axes(trajectory.states(time_s))):
+        rate = (jumps[:, :, None] * basis[:, None, :, None]).reshape(len(time_s), 6, -1)
+        slope = np.diff(rate, axis=0) / step_s
+        steps = step_s * (rate[1:] + rate[:-1]) / 2
+        flown = (np.cumsum(steps, axis=0) - steps)[after - 1] + into_s * (
+            rate[after - 1] + into_s * slope[after - 1] / 2
+        )
+        found.append(np.einsum("ni,nij->nj", flight.by_epoch_state, flown))
+    return found

@@ -1,0 +1,125 @@
+"""Tracks, or several orbits, from the starting orbit to a result."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from core.estimation.arc import Arc
+from core.estimation.fit import Fit
+from core.estimation.tracking import Tracking
+from core.methods import polynomial_filter
+from core.methods.auto import METHOD
+from core.methods.auto.long_arc import analyze_long_arc, fits_one_window
+from core.methods.auto.other_causes import thrust_is_likelier, with_doubted_clocks
+from core.methods.auto.start import Start, starting_point
+from core.methods.auto.window import Window
+from core.model.errors import AnalysisError, FitError, FlightError
+from core.model.inputs import Inputs
+from core.model.progress import Progress
+from core.model.result import Result
+from core.model.scan import BurnPrior
+
+_TELLING_BLEND_SIGMA = 0.33  # the two readings of a telescope's angles are then six sigmas apart
+_FIRST_TRACKS_FOR_READING = 24
+
+
+def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Result:
+    start = _with_angles_declared(starting_point(inputs, progress.part(0, 0.05)), prior, progress.muted())
+    tracking = Tracking.of(start.inputs, start.later_orbits)
+    if not fits_one_window(tracking):
+        return analyze_long_arc(start.inputs, start.orbit, tracking, prior, progress.part(0.05, 1))
+    try:
+        start, window = _best_window(start, prior, progress.part(0.05, 0.9))
+    except (FitError, FlightError):
+        if thrust := _as_thrust(start.inputs, progress.part(0.9, 1)):
+            return thrust
+        raise
+    progress.report(0.9, "Preparing the result")
+    if not window.explains or thrust_is_likelier(window):
+        return _as_thrust(start.inputs, progress.part(0.9, 1)) or window.result(start.inputs)
+    return window.result(start.inputs)
+
+
+def _best_window(start: Start, prior: BurnPrior, progress: Progress) -> tuple[Start, Window]:
+    """The orbit's covariance and the sensors' clocks are believed for as long as the tracks allow."""
+    try:
+        window = _window(start, prior, progress)
+    except FitError:
+        start = start.distrusted()
+        window = _window(start, prior, progress)
+    if doubted := with_doubted_clocks(window, start):
+        names = [
+            new.name for new, old in zip(doubted.sensors, start.inputs.sensors, strict=True) if new != old
+        ]
+        start = replace(start, inputs=doubted).noting(
+            f"The time tags of {' and '.join(names)} look offset, which can pass for a burn, "
+            "so the offset was solved for."
+        )
+        window = _window(start, prior, progress.muted())
+    if not window.explains and start.is_trusted:
+        with suppress(FitError, FlightError):
+            if (widely := _window(start.distrusted(), prior, progress.muted())).explains:
+                return start.distrusted(), widely
+    return start, window
+
+
+def _window(start: Start, prior: BurnPrior, progress: Progress) -> Window:
+    tracking = Tracking.of(start.inputs, start.later_orbits)
+    return Window.of(Arc.of(start.orbit, tracking.span_s[1], tracking.bias_count), tracking, prior, progress)
+
+
+def _with_angles_declared(start: Start, prior: BurnPrior, progress: Progress) -> Start:
+    """Where a telescope does not say whether it reduces against stars, a blend of both readings is fitted."""
+    tracking = Tracking.of(start.inputs, start.later_orbits)
+    if not tracking.undeclared:
+        return start
+    first_tracks = list(tracking.track_rows.values())[:_FIRST_TRACKS_FOR_READING]
+    tracking = tracking.take(tracking.time_s <= max(tracking.time_s[rows[-1]] for rows in first_tracks))
+    arc = Arc.of(start.orbit, tracking.span_s[1], tracking.bias_count)
+    try:
+        fit = Window.of(arc, tracking, prior, progress).review.fit
+    except (FitError, FlightError):
+        return start
+    for name, blend, sigma in _blends(fit):
+        if sigma > _TELLING_BLEND_SIGMA:
+            start = start.noting(
+                f"The data cannot tell whether the angles of {name} are star-referenced, "
+                "so the error bars allow for both."
+            )
+            continue
+        sensors = tuple(
+            replace(s, star_referenced=bool(blend > 0)) if s.name == name else s for s in start.inputs.sensors
+        )
+        start = replace(start, inputs=replace(start.inputs, sensors=sensors)).noting(
+            f"{name} does not say whether its angles are star-referenced. Both were fitted, and "
+            f"{'star-referenced' if blend > 0 else 'plain'} angles were used, as they fit better."
+        )
+    return start
+
+
+def _blends(fit: Fit) -> list[tuple[str, float, float]]:
+    names = fit.tracking.undeclared
+    picking = np.eye(len(fit.parameters))[fit.arc.biases][-len(names) :]
+    return list(
+        zip(names, picking @ fit.parameters, np.sqrt(np.diag(fit.covariance_of(picking))), strict=True)
+    )
+
+
+def _as_thrust(inputs: Inputs, progress: Progress) -> Result | None:
+    """The polynomial filter's account, if it explains the data."""
+    method = polynomial_filter.METHOD
+    if method.obstacle(inputs):
+        return None
+    from core.methods.polynomial_filter.run import run
+
+    try:
+        result = run(inputs, method.complete({}), progress)
+    except AnalysisError:
+        return None
+    note = (
+        "No burn explains the data as well as continuous thrust, so this is the polynomial filter's result."
+    )
+    return (
+        replace(result, method=METHOD.name, warnings=(note, *result.warnings)) if result.explained else None
+    )
