@@ -1,12 +1,10 @@
 """From files to the inputs of an analysis."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 
-from core.formats.assembly import assemble, inputs_of
-from core.formats.objects import gather
+from core.formats.assembly import assemble
 from core.formats.recognition import read_files
 from core.model.errors import InputError
 from core.model.inputs import Inputs
@@ -52,13 +50,3 @@ def load(
     return replace(
         inputs, load_flags=(*words, *["--same-object"] * (same_object and "--same-object" not in words))
     )
-
-
-def load_catalog(path: Path, progress: Progress = SILENT) -> Iterator[Inputs]:
-    """Each object of a file that holds many. A damaged element set is skipped, and counted in the source."""
-    contents = list(read_files([path], None, progress, tolerant=True))
-    for data in gather(contents):
-        progress.check()
-        inputs = inputs_of(data, Counter())
-        sources = tuple(replace(file.source, objects=(data.identity.label,)) for file in data.files)
-        yield replace(inputs, sources=sources, load_flags=("--object", data.identity.label))

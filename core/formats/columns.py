@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from core.formats.table import Table, is_blank
 from core.model.arrays import Floats
 from core.model.errors import InputError
 
-TIME_ROLES = ("time", "time_day_first", "time_month_first", "jd", "mjd", "unix", "date")
+CALENDAR_ROLES = ("year", "month", "day", "hour", "minute", "second")
+TIME_ROLES = ("time", "time_day_first", "time_month_first", "jd", "mjd", "excel", "unix", "date", "year")
 MEASURED_ROLES = ("ra", "dec", "azimuth", "elevation", "range", "range_rate")
 
 # An unknown header with one of these words may change the answer, so it is asked about, not passed over.
@@ -24,6 +26,7 @@ _TELLING_WORD = re.compile(
 _HARMLESS_WORD = re.compile(
     r"mag|magnitude|rcs|snr|min|minimum|max|maximum|mask|sun|solar|moon|residuals?|pixel|plate"
 )
+_ANGULAR_RATE = re.compile("(ra|dec|declination|az|azimuth|el|elevation) (rate|dot)")
 _SEXAGESIMAL = re.compile(
     r"([NSEW+-]?)\s*(\d{1,3})\s*([:hd°º ])\s*(\d{1,2}(?:[.,]\d+)?)"
     r"\s*(?:[:m'′’ ]\s*(?:(\d{1,2}(?:[.,]\d*)?)\s*(?:[s\"″”]|'')?)?)?"
@@ -194,7 +197,11 @@ def columns_of(table: Table, reading: Reading) -> Columns:
             picked.add(index)
         if meaning := (meaning_of(header) if choice is None else _meaning_chosen(header, choice)):
             columns.meanings[index] = meaning
+    _settle_calendar(columns, picked)
     timed = any(role in columns for role in TIME_ROLES)
+    if not (timed or "name" in columns or "sensor" in columns):
+        coded = (index for index in columns.unknown() if words_of(table.headers[index]) in (["id"], ["code"]))
+        columns.meanings |= dict.fromkeys(islice(coded, 1), Meaning("name"))
     for index, meaning in list(columns.meanings.items()):
         if index not in picked:
             columns.meanings[index] = replace(meaning, role=_role_in_context(meaning, columns, timed))
@@ -202,11 +209,27 @@ def columns_of(table: Table, reading: Reading) -> Columns:
     for index in columns.unknown():
         words = words_of(table.headers[index])
         telling = any(map(_TELLING_WORD.fullmatch, words)) and not any(map(_HARMLESS_WORD.fullmatch, words))
-        if telling and any(table.columns[index]):
+        if telling and not _ANGULAR_RATE.match(" ".join(words)) and any(table.columns[index]):
             raise columns.question(
                 f"The column {values.quoted(table.headers[index])} is not understood", [index]
             )
     return columns
+
+
+def _settle_calendar(columns: Columns, picked: set[int]) -> None:
+    """The parts of a date count only beside a year. Without one, a day is a whole date."""
+    has_year = "year" in columns
+    for index, meaning in list(columns.meanings.items()):
+        if index in picked:
+            continue
+        if has_year and words_of(columns.table.headers[index]) == ["doy"]:
+            columns.meanings[index] = Meaning("day")
+        elif not has_year and meaning.role == "day":
+            columns.meanings[index] = Meaning("date")
+        elif not has_year and meaning.role in CALENDAR_ROLES:
+            del columns.meanings[index]
+    if has_year and "day" not in columns and columns.index("year") not in picked:
+        del columns.meanings[columns.index("year")]
 
 
 def _role_in_context(meaning: Meaning, columns: Columns, timed: bool) -> str:

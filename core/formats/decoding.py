@@ -35,11 +35,15 @@ def decode(data: bytes) -> tuple[str, str | None]:
     elif text is None:
         guessed = _likeliest_code_page(data)
         text = data.decode(guessed, "replace")
-    for odd, plain in _PLAIN.items():
-        text = text.replace(odd, plain)
-    text = text.rstrip("\0")
+    text = plain_text(text).rstrip("\0")
     # Fixed-width exports pad with NULs. Any other control character marks a file that is not text.
     return text.replace("\0", " ") if "\0" in text and not _CONTROL.search(text) else text, guessed
+
+
+def plain_text(text: str) -> str:
+    for odd, plain in _PLAIN.items():
+        text = text.replace(odd, plain)
+    return text
 
 
 def _decoded_as_marked(data: bytes) -> str | None:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from core.formats import values
-from core.formats.columns import MEASURED_ROLES, TIME_ROLES, Columns, columns_of
+from core.formats.columns import CALENDAR_ROLES, MEASURED_ROLES, TIME_ROLES, Columns, columns_of
 from core.formats.content import Reading
 from core.formats.conventions import Frame, frame_named
+from core.formats.long_tables import widened
 from core.formats.names import Identity
 from core.formats.sensors import SENSOR_ROLES, SITE_ROLES, read_sensors
 from core.formats.table import Table
@@ -32,6 +33,7 @@ _KINDS = {
 _NOISE_ROLES = {role for roles in _SIGMA_ROLES.values() for role in roles}
 _ROLES = {
     *TIME_ROLES,
+    *CALENDAR_ROLES,
     *MEASURED_ROLES,
     *_NOISE_ROLES,
     "time_scale",
@@ -43,7 +45,7 @@ _ROLES = {
 
 
 def read_table(table: Table, reading: Reading) -> None:
-    columns = columns_of(table, reading)
+    columns = columns_of(widened(table), reading)
     timed, measured = (any(role in columns for role in roles) for roles in (TIME_ROLES, MEASURED_ROLES))
     named = "name" in columns or "sensor" in columns
     if timed and measured:
@@ -92,11 +94,8 @@ def _read_observations(columns: Columns) -> None:
             np.all([np.isnan(each.value) for each in series.values()], 0).sum(),
         )
         for first, second in (("ra", "dec"), ("azimuth", "elevation")):
-            lone = np.isnan(series[first].value) != np.isnan(series[second].value)
-            if lone.any():
-                reading.note(
-                    f"{lone.sum():,} rows have only one of {first} and {second}, from line {lines[lone][0]}."
-                )
+            if lone := abs(np.isnan(series[first].value).sum() - np.isnan(series[second].value).sum()):
+                reading.note(f"Values of {first} or {second} that lack the other angle: {lone:,}.")
         groups: dict[tuple[str, ...], list[int]] = {}
         for row, key in enumerate(
             zip(objects, sensors, columns.texts("transmitter"), columns.texts("frame"), strict=True)

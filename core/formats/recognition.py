@@ -51,14 +51,13 @@ def read_files(
     paths: Iterable[str | os.PathLike[str]],
     columns: Mapping[str, str] | None = None,
     progress: Progress = SILENT,
-    tolerant: bool = False,
     whole_path: bool | None = None,
 ) -> Iterator[FileContent]:
-    """A stranger in a folder or archive is named and passed over, as is a bad element set if `tolerant`."""
+    """A stranger in a folder or archive is named and passed over."""
     files = files_under(paths)
     for number, (path, named) in enumerate(files):
         part = progress.part(number / len(files), (number + 1) / len(files))
-        yield from read_path(path, named, columns, part, tolerant, whole_path)
+        yield from read_path(path, named, columns, part, whole_path=whole_path)
 
 
 def read_path(
@@ -69,7 +68,7 @@ def read_path(
     tolerant: bool = False,
     whole_path: bool | None = None,
 ) -> Iterator[FileContent]:
-    """One file, or each member of an archive."""
+    """One file, or each member of an archive. If `tolerant`, a bad element set is counted and passed over."""
     for file in unpack(path, named, progress):
         yield read_file(file, Reading(file.path, progress, columns or {}, tolerant, whole_path))
 
@@ -106,6 +105,8 @@ def _read(file: RawFile, reading: Reading) -> None:
     limits.require_within(text.count("\n"), limits.LINES, "lines in a file")
     if code_page:
         reading.note(f"The file was read as {code_page}: check its accented names.")
+    if re.match(r"<(!doctype\s+)?html", start, re.IGNORECASE):
+        raise Unrecognized("The file is a web page", "Download the data that it links to, or log in first.")
     if start.startswith("<"):
         from core.formats.ccsds_xml import xml_entries
 

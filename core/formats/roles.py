@@ -68,14 +68,21 @@ ROLES = {
     "time": Role("Date and time", f"({_TIME}|)(iso(8601)?|doy)?", SCALES),
     "time_day_first": Role("Date and time, day before month", "(?!)", SCALES),
     "time_month_first": Role("Date and time, month before day", "(?!)", SCALES),
-    "date": Role("Date, beside a time of day", "(obs)?date|day", SCALES),
+    "date": Role("Date, beside a time of day", "(obs)?date", SCALES),
+    "year": Role("Year", "year|yr|yyyy", SCALES),
+    "month": Role("Month", "month|mon|mo"),
+    "day": Role("Day of the month, or of the year", "day|dayofyear"),
+    "hour": Role("Hour", "hour|hr"),
+    "minute": Role("Minute", "minute|min"),
+    "second": Role("Second", "seconds?|sec"),
     "jd": Role("Julian date", f"({_TIME})?(jd|julian(date|day))", SCALES),
     "mjd": Role("Modified Julian date", f"({_TIME})?(mjd|modifiedjulian(date|day))(obs)?", SCALES),
+    "excel": Role("Days as a spreadsheet counts them", "(?!)", SCALES),
     "unix": Role("Unix time", f"({_TIME})?(unix|posix)(time(stamp)?)?s?"),
     "time_scale": Role("Time scale", "time(scale|system|sys|zone)|scale|tz"),
     "sensor": Role(
         "Sensor",
-        "(sensor|(ground)?station|site|observer|observatory|telescope|radar|receiver)(name|id|code)?|idsensor",
+        "(sensor|(ground)?station|stn|site|observer|observatory|telescope|radar|receiver)(name|id|code)?|idsensor",
     ),
     "name": Role("Name of the sensor", "name"),
     "transmitter": Role("Transmitter", "(transmitter|tx)(name|id)?"),
@@ -149,6 +156,8 @@ def meaning_of(header: str) -> Meaning | None:
     """A header is a name, with a unit before or after it, and for sky angles perhaps a frame."""
     if len(header) > 80 or not (words := words_of(header)):
         return None
+    if len(words) > 2 and words[-1] in ("n", "e", "w", "north", "east", "west"):  # as in Latitude (deg N)
+        words = [*words[:-2], words[-1], words[-2]]
     frame = ""
     if match := re.fullmatch(f"({_RA}|{_DEC})(.*?)({_FRAMES})(.*)", "".join(words)):
         frame, words = match[3], [match[1], match[2] + match[4]]

@@ -19,7 +19,7 @@ _DATE = r"(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d*\.?\d+|\d+\.)"
 SIGNATURE = re.compile(rf"^[ \t]*#[a-d ]?[PV ]?\s*{_DATE}\s+(\d+)(.*)\n\s*##", _FLAGS | re.MULTILINE)
 _EPOCH = re.compile(rf"\*\s*{_DATE}", _FLAGS)
 # A number that fills its 14 columns touches the one before it.
-_COORDINATE = r"\s*([+-]?\d*\.(?:\d{6,}?(?=\s|[+-]|\d{7}\.|$)|\d*(?=\s)))"
+_COORDINATE = r"\s*([+-]?\d*\.(?:\d{6,}?(?=\s|[+-]|\d{7}\.|$)|\d+(?=\s)))"
 _RECORD = re.compile(rf"[PV]\s*([A-Z]?)\s*(\d{{1,3}})(?=[\s+-]){_COORDINATE * 3}(.*)", _FLAGS)
 _INERTIAL_OR_ALIEN = r"ICRF.*|GCR.*|.*2000|J2K|EME.*|INERT.*|TOD|MOD|TEME|.*1950"
 _ABSENT_KM = 999_999.0

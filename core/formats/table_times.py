@@ -7,13 +7,14 @@ import numpy as np
 from core.earth.constants import DAY_S
 from core.earth.time import from_julian, from_unix
 from core.formats import values
-from core.formats.columns import TIME_ROLES, Columns
+from core.formats.columns import CALENDAR_ROLES, TIME_ROLES, Columns
 from core.formats.conventions import Clock, clock_named
 from core.model.arrays import Floats, Ints
 from core.model.errors import InputError
 
 _FLAGS = re.IGNORECASE | re.ASCII
-_MJD_ORIGIN_JD = 2_400_000.5
+_ORIGINS_JD = {"jd": 0.0, "mjd": 2_400_000.5, "excel": 2_415_018.5}
+_COUNTED = (*_ORIGINS_JD, "unix")
 _CLOCK = r"(?:[T_ ,:]+(\d{1,2}):(\d\d)(?::(\d\d?(?:[.,]\d*)?))?\s*([AP]M)?)?"
 _ZONE = r"\s*(?:Z|UTC|GMT|UT)?\s*(?:([+-])(\d\d):?(\d\d)?)?"
 _WRITTEN = re.compile(
@@ -21,23 +22,15 @@ _WRITTEN = re.compile(
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d(?:\.\d*)?)Z?", _FLAGS)
 _ISO = re.compile(r"\d{4}-(\d\d-\d\d|\d{3})[T ]\d\d:\d\d:\d\d(\.\d*)?Z?", re.ASCII)
+_TIME_OF_DAY = re.compile(r"\d{1,2}:[\d:.,]+ ?([AP]M|Z)?", _FLAGS)
 _SCALE_IN_TITLE = re.compile(r"\b(TAI|TT|TDB|GPS time|GPST|UT1|[Ll]ocal time)\b")
 
 
 def times_of(columns: Columns) -> Floats:
     role = next(role for role in TIME_ROLES if role in columns)
-    cells, lines = columns.texts(role), columns.table.lines
+    cells, lines = _cells(columns, role), columns.table.lines
     values.require(np.array(list(map(bool, cells))), "The row has no time", lines)
-    if (
-        role != "date"
-        and "date" in columns
-        and re.fullmatch(r"\d{1,2}:[\d:.,]+ ?([AP]M|Z)?", cells[0], _FLAGS)
-    ):
-        cells = [
-            f"{date.removesuffix('T00:00:00')} {time}"
-            for date, time in zip(columns.texts("date"), cells, strict=True)
-        ]
-    numeric = role in ("jd", "mjd", "unix") or (
+    numeric = role in _COUNTED or (
         values.is_number(cells[0].replace(",", ".")) and not _COMPACT.fullmatch(cells[0])
     )
     time_s = np.empty(len(cells))
@@ -51,6 +44,41 @@ def times_of(columns: Columns) -> Floats:
     for clock, rows in _clocks(columns, role):
         time_s[rows] = clock.times([texts[row] for row in rows.tolist()], lines[rows])
     return time_s - ahead_s
+
+
+def _cells(columns: Columns, role: str) -> list[str]:
+    """Each row's date and time of day, from however many columns hold them."""
+    cells = columns.texts(role)
+    if role == "year":
+        if absent := [part for part in CALENDAR_ROLES[2:] if part not in columns]:
+            raise columns.question(
+                f"No column was recognized as the {absent[0]}", columns.unknown(), absent[0]
+            )
+        rows = zip(_dates(columns), *map(columns.texts, CALENDAR_ROLES[3:]), strict=True)
+        return [f"{date} {hour}:{minute:0>2}:{second}" for date, hour, minute, second in rows]
+    if (
+        role == "date"
+        and len(cells) > 1
+        and columns.unknown()
+        and all(c.endswith("T00:00:00") for c in cells)
+    ):
+        raise columns.question("No column was recognized as the time of day", columns.unknown(), "time:utc")
+    if role != "date" and _is_dated(columns) and _TIME_OF_DAY.fullmatch(cells[0]):
+        return [f"{date} {time}" for date, time in zip(_dates(columns), cells, strict=True)]
+    return cells
+
+
+def _is_dated(columns: Columns) -> bool:
+    return "date" in columns or "year" in columns
+
+
+def _dates(columns: Columns) -> list[str]:
+    if "date" in columns:
+        return [date.removesuffix("T00:00:00") for date in columns.texts("date")]
+    rows = zip(*map(columns.texts, CALENDAR_ROLES[:3]), strict=True)
+    return [
+        f"{year}-{month}-{day}" if "month" in columns else f"{year}-{day:0>3}" for year, month, day in rows
+    ]
 
 
 def _clocks(columns: Columns, role: str) -> list[tuple[Clock, Ints]]:
@@ -75,21 +103,23 @@ def _clocks(columns: Columns, role: str) -> list[tuple[Clock, Ints]]:
 def _from_numbers(given: Floats, columns: Columns, role: str, clock: Clock) -> Floats:
     """Below 51544 (the year 2000), a count of days may be a spreadsheet's or GMAT's as well as an MJD."""
     form = role
-    if role not in ("jd", "mjd", "unix"):
+    if role not in _COUNTED:
         evident = {"jd": (2.4e6, 2.6e6), "mjd": (51_544, 88_000)}
         form = next(
             (name for name, (least, most) in evident.items() if least <= given.min() <= given.max() < most),
             "",
         )
-        if not form:
+        if not form or (
+            role != "date" and _is_dated(columns)
+        ):  # beside a date they may be seconds of the day
             header = values.quoted(columns.header(role))
-            reason = f"The column {header} holds numbers, which may be a jd, an mjd or unix time"
+            reason = f"The column {header} holds numbers, which may be jd, mjd, excel or unix time"
             raise columns.question(reason, [columns.index(role)], "mjd:utc")
         columns.reading.note(f"The times were taken as {form.upper()}.")
     if form == "unix":
         return from_unix(given)
     values.require(np.abs(given) < 1e7, "The date is not between 1957 and 2200", columns.table.lines)
-    return from_julian(given, _MJD_ORIGIN_JD * (form == "mjd"), clock.scale) + clock.behind_s
+    return from_julian(given, _ORIGINS_JD[form], clock.scale) + clock.behind_s
 
 
 def _as_iso(cells: list[str], columns: Columns, role: str) -> tuple[list[str], Floats]:

@@ -24,7 +24,9 @@ _OTHER_PACKING = {
     b"\xfd7zXZ": "xz",
     b"7z\xbc\xaf": "7-Zip",
     b"Rar!": "RAR",
+    b"ustar": "tar",
 }
+_TAR_MAGIC_AT = 257
 _CHUNK_BYTES = 1 << 22
 
 
@@ -98,7 +100,9 @@ class _Allowance:
 def _unpacked(file: RawFile, allowance: _Allowance, depth: int) -> Iterator[RawFile]:
     if not file.data.startswith((_GZIP, *_ZIP)):
         for magic, packer in _OTHER_PACKING.items():
-            if file.named and file.data.startswith(magic):
+            if file.data.startswith(magic, _TAR_MAGIC_AT * (packer == "tar")) and (
+                file.named or packer == "tar"
+            ):
                 raise InputError(
                     f"The file is packed with {packer}", "Unpack it, or use gzip or zip.", file.path
                 )

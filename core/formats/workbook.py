@@ -8,6 +8,7 @@ from datetime import date, datetime, time
 
 from core.formats import limits
 from core.formats.content import Reading
+from core.formats.decoding import plain_text
 from core.formats.table import Row
 from core.model.errors import InputError
 
@@ -58,4 +59,4 @@ def _text(cell: object) -> str:
         return f"{cell.isoformat()}T00:00:00"
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
-    return str(cell).strip()
+    return plain_text(str(cell)).strip()

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from core.analysis.loading import load
+from core.earth.time import parse_time
 from core.formats.questions import UnclearColumns
 from core.model.errors import InputError
 from tests.formats import samples
@@ -79,6 +80,7 @@ def test_a_workbook_gives_its_sheets(read):
         sheet.append(["A title"])
         for line in text.splitlines():
             sheet.append(list(map(_typed, line.split(","))))
+    sheet["C3"] = "\N{MINUS SIGN}5.5\N{NO-BREAK SPACE}"
     saved = io.BytesIO()
     book.save(saved)
     inputs = read(saved.getvalue())
@@ -135,6 +137,46 @@ def test_an_unclear_column_is_asked_about_and_the_answer_settles_it(read, clean,
     inputs = read(text, columns={header: answer})
     assert substance(inputs.observations) == substance(read(samples.TRACKS).observations)
     assert inputs.load_flags == ("--column", f"{header}={answer}")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Year,Month,Day,Hour,Min,Sec,Stn,Range (km),Az,El\n2021,3,4,5,0,0.0,Peak,1500.25,120.5,30.25\n",
+        "year,doy,time,site,range_m,az_deg,el_deg,az_rate\n2021,63,05:00:00,Peak,1500250,120.5,30.25,1\n",
+        "Date,UTC,Station,Range [km],Azimuth,Altitude\n4 Mar 2021,5:00:00 AM,Peak,1500.25,120°30′,30°15′\n",
+        "epoch,sensor,type,value,unit\n"
+        + "".join(
+            f"2021-03-04T06:00:00+01:00,Peak,{cells}\n"
+            for cells in ("RANGE,1500.25,km", "AZIMUTH,120.5,deg", "ELEVATION,30.25,deg")
+        ),
+    ],
+)
+def test_other_layouts_of_observations(read, table):
+    assert substance(read(table).observations) == substance(read(samples.TDM).observations)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "ID,Latitude (deg N),Longitude (°W),Altitude (km)\nPeak,37.25,5.5,0.1205\n",
+        "Station,Lat,Lon,Elevation\nPeak,37 15 00 N,5 30 00 W,120.5\n",
+    ],
+)
+def test_other_layouts_of_sites(read, table):
+    assert substance(read(table).sensors[0].site) == substance(read(samples.SENSORS).sensors[0].site)
+
+
+def test_a_spreadsheets_count_of_days_is_asked_about(read):
+    table = "time,az_deg,el_deg\n44259.25,120,30\n"
+    with pytest.raises(UnclearColumns, match="excel"):
+        read(table)
+    assert read(table, columns={"time": "excel"}).observations.time_s[0] == parse_time("2021-03-04T06:00:00")
+
+
+def test_seconds_of_the_day_are_not_taken_for_a_modified_julian_date(read):
+    with pytest.raises(UnclearColumns, match="holds numbers"):
+        read("date,time,az_deg,el_deg\n2021-03-04,55000.5,120,30\n")
 
 
 def test_a_comma_that_may_mark_thousands_is_refused(read):

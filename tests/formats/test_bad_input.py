@@ -1,4 +1,5 @@
 import gzip
+import tarfile
 
 import pytest
 
@@ -40,6 +41,7 @@ ENTITY = '<?xml version="1.0"?>\n<!DOCTYPE tdm [<!ENTITY name {}>]>\n' + samples
         ("omm_csv", "12:00:00.000000", "12:00", 2, "no seconds"),
         ("tle", "14.26735000    05", "14.2", 3, "cut off"),
         ("sp3", "PL01   6941.511770", "PL01   6941.5x", 13, "not an SP3 record"),
+        ("sp3", "6941.511770", ".", 13, "not an SP3 record"),
         ("stk", " 7.530274", "", 8, "cut off or malformed"),
         ("stk", "END Ephemeris\n", "", 16, "END Ephemeris is missing"),
         ("stk", "ICRF", "AWB Mine", 4, "defined outside"),
@@ -64,6 +66,13 @@ def test_the_message_names_the_file_the_line_and_a_remedy(save, name, good, bad,
 def test_a_file_cut_off_within_its_last_number_is_caught(read, lost):
     with pytest.raises(InputError, match=r"line 34"):
         read(samples.OPM[:-lost])
+
+
+def test_a_tar_archive_is_not_taken_for_the_text_in_it(save):
+    with tarfile.open(path := save(b""), "w:gz") as archive:
+        archive.add(save(samples.TLE), "sets")
+    with pytest.raises(InputError, match="packed with tar"):
+        load(path)
 
 
 def test_what_is_missing_is_named_with_its_remedy(read):

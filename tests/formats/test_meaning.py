@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core.analysis.loading import load, load_catalog
+from core.analysis.loading import load
 from core.earth.time import parse_time
 from core.formats.questions import NameMismatch, ObjectChoice
 from core.model.errors import InputError
@@ -179,7 +179,7 @@ def test_duplicated_unsorted_and_overlapping_records(read):
     assert (list(ephemeris.time_s - EPOCH_S), ephemeris.segment_starts) == ([0, 60, 120, 180], (0, 1))
 
 
-def test_the_analyst_picks_among_objects_and_declares_names_the_same(read, save):
+def test_the_analyst_picks_among_objects_and_declares_names_the_same(read):
     catalog = samples.TLE + samples.TLE.replace("41335", "41344").replace("SAT-1", "OTHER").replace(
         "011A", "011B"
     )
@@ -190,7 +190,6 @@ def test_the_analyst_picks_among_objects_and_declares_names_the_same(read, save)
         41344,
         41344,
     ]
-    assert [inputs.object_name for inputs in load_catalog(save(catalog))] == ["SAT-1", "OTHER"]
     for name in ("sat 1", "16011A"):
         assert read(samples.OPM, samples.TDM.replace("SAT-1", name)).object_name == "SAT-1"
     with pytest.raises(NameMismatch, match="--same-object"):
