@@ -15,7 +15,7 @@ from core.model.progress import SILENT, Progress
 from core.model.result import Candidate, Comparison, Result
 from core.model.studies import MonteCarlo
 from core.report.json_result import result_json
-from core.report.rivals import leading_event, rival_minima
+from core.report.rivals import in_doubt, leading_event
 from core.report.settings import ReportSettings
 from core.report.spreadsheets import result_sheets
 
@@ -162,7 +162,7 @@ def default_until_s(result: Result, candidate: Candidate | None = None) -> float
 def _advice(inputs: Inputs, result: Result, progress: Progress) -> Table | str | None:
     """The passes that would tell the last event's rivals apart, or why there are none."""
     index = leading_event(result)
-    if index is None or not result.events[index].detected or not rival_minima(result.events[index]):
+    if index is None or not result.events[index].detected or not in_doubt(result.events[index]):
         return None
     if not len(inputs.observations):
         return "No sensor is loaded, so no pass can be advised. Later or denser data may settle it."

@@ -52,6 +52,15 @@ def significant(value: float, digits: int = 3) -> str:
     return _fixed(value, _decimals(value, digits))
 
 
+def to_place_of(value: float, whole: float) -> str:
+    """A component, to the place of its vector's third digit."""
+    return (
+        _fixed(value, _decimals(whole, 3))
+        if math.isfinite(value) and 0 < whole < math.inf
+        else significant(value)
+    )
+
+
 def signed(value: float) -> str:
     """A change, to two digits: as "+0.047" or "-1.2×10⁻⁶"."""
     if value == 0 or not math.isfinite(value) or abs(value) >= 1e-3:
@@ -107,7 +116,7 @@ def percent(probability: float) -> str:
         return "<0.1 %"
     if share > 99.9:
         return ">99.9 %"
-    return f"{share:.0f} %" if 1 <= share <= 99 else f"{share:.1f} %"
+    return f"{share:.0f} %" if 0.95 <= share <= 99 else f"{share:.1f} %"
 
 
 def utc(time_s: float, sigma_s: float | None = None) -> str:

@@ -1,5 +1,7 @@
 """Which of an event's burns are rivals, and which are one minimum under another explanation."""
 
+import math
+
 from core.model.result import Candidate, Event, Explanation, Maneuver, Result
 
 EXPLANATION_NAMES: dict[Explanation, str] = {
@@ -61,11 +63,18 @@ def tied_explanations(event: Event) -> list[tuple[Explanation, float]]:
     return close if len(close) > 1 else []
 
 
+def in_doubt(event: Event) -> bool:
+    """Whether its epoch or its kind is open."""
+    return bool(rival_minima(event) or tied_explanations(event) or event.adopted)
+
+
 def _same_minimum(burn: Maneuver, candidate: Candidate, other: Maneuver, other_candidate: Candidate) -> bool:
     gap_s = abs(burn.epoch_s - other.epoch_s)
     both_impulses = explanation_of(candidate) == explanation_of(other_candidate) == "impulse"
     if both_impulses and not (candidate.hand_picked or other_candidate.hand_picked):
         return gap_s == 0  # a scan lists each of its minima once, however wide they are
+    if math.isclose(burn.probability, other.probability, rel_tol=1e-9) and burn.probability > 0:
+        return True  # both carry the probability of the one minimum that they lie in
     return gap_s <= (burn.duration_s + other.duration_s) / 2 + 3 * min(
         burn.sigma_epoch_s, other.sigma_epoch_s
     )

@@ -26,8 +26,8 @@
 // A long word, such as a path, may break anywhere rather than run off the page.
 #show regex("\S{66,}"): word => word.text.clusters().chunks(8).map(part => box(part.join())).join()
 
-// A value stays on one line with its uncertainty, and a percentage with its sign.
-#show regex("[-+]?[\d.]{1,16} (± [\d.]{1,16}|%)"): box
+// No line breaks inside a date, between a value and its uncertainty, or before a percent sign.
+#show regex("[-+<>]?[\d.]{1,16} (± [\d.]{1,16}|%|[A-Z][a-z]{2} \d{4})"): box
 
 #show heading.where(level: 1): it => block(
   above: 20pt, below: 9pt, sticky: true, width: 100%, inset: (bottom: 4pt), stroke: (bottom: 0.6pt + accent),

@@ -141,3 +141,9 @@ def test_a_rival_minimum_is_told_once_and_by_its_likeliest_candidate():
     pair = candidate(burn(1.71, probability=0.4), burn(6, probability=0.02), probability=0.02)
     found = event(candidate(burn(probability=0.55)), candidate(burn(1.7, probability=0.39)), pair)
     assert "ambiguous: one rival, at 3 Jul 2017 11:26:26 (39 %)" in verdict(result_of(found))
+
+
+def test_a_pair_that_straddles_the_answer_is_no_rival_to_it():
+    straddling = candidate(burn(-1, probability=0.996), burn(1, probability=0.996), probability=0.03)
+    found = event(candidate(burn(probability=0.996), probability=0.97), straddling)
+    assert "rival" not in verdict(result_of(found))

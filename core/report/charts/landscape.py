@@ -11,11 +11,11 @@ from core.model.inputs import Inputs
 from core.model.result import Comparison, Event, Landscape
 from core.report import numbers
 from core.report.charts.marks import DECADES, known_burn_lines, labelled_once, numbered_candidates
+from core.report.landscape_framing import likely_span_s
 from core.report.palette import GREY
-from core.report.rivals import leading_event
+from core.report.rivals import EXPLANATION_NAMES, explanation_of, leading_event
 
 _HOUR_S = 3600.0
-_CONTEXT_S = 8 * _HOUR_S  # around a close-up: several revolutions in low orbit
 _MOST_TRACKS = 300
 _EPOCH_AXIS = Axis("Burn epoch (UTC)", is_time=True)
 
@@ -33,24 +33,32 @@ def landscape_chart(
     start_s, end_s = _padded(landscape.epoch_s)
     backdrop = _track_spans(inputs, start_s, end_s) + known_burn_lines(inputs, start_s, end_s)
     minima = [
-        Mark(numbers.rank_mark(index), x=burn.epoch_s, colour=index, selects=index)
+        (
+            Mark(numbers.rank_mark(index), x=burn.epoch_s, colour=index, selects=index),
+            explanation_of(candidate),
+        )
         for index, candidate in numbered_candidates(event, chosen)
-        # A pair is no minimum of this curve, and has its own map: only one that matters is marked here too.
+        # A pair is no minimum of these curves, and has its own map: only one that matters is marked here too.
         if len(candidate.maneuvers) == 1 or index in (event.adopted, *chosen) or candidate.probability >= 0.1
         for burn in candidate.maneuvers
         if start_s <= burn.epoch_s <= end_s
     ]
-    plots = []
+    plots: list[Plot] = []
     for plot in (_density_plot(landscape), _wrms_plot(landscape), _size_plot(landscape)):
-        curve = plot.series[0]
-        on_curve = tuple(replace(mark, y=_height(curve, mark.x)) for mark in minima)
+        # The WRMS and the size are an impulse's, which another kind of burn does not share.
+        own = (mark for mark, kind in minima if kind == "impulse" or not plots)
+        on_curve = tuple(replace(mark, y=_height(plot.series[0], mark.x)) for mark in own)
         plots.append(replace(plot, marks=backdrop + plot.marks + on_curve))
         backdrop = tuple(replace(mark, label="") for mark in backdrop)
     caption = (
-        "The best single impulse at each trial epoch: how probable that epoch is given a maneuver, how well "
-        "it fits the data, and how large the burn would be."
+        "How probable each epoch is, given a maneuver; then how well the best single impulse at that epoch "
+        "fits the data, and how large it would be."
     )
     caption += " Numbers mark the candidates." if minima else ""
+    if event.detected and (kind := explanation_of(event.answer)) != "impulse":
+        caption += (
+            f" The answer is {EXPLANATION_NAMES[kind]}, so its own WRMS and Δv are not on these curves."
+        )
     return Chart("Cost landscape", replace(_EPOCH_AXIS, limits=(start_s, end_s)), tuple(plots), caption)
 
 
@@ -62,7 +70,11 @@ def landscape_readout(event: Event, epoch_s: float, landscape: Landscape | None 
     row = int(np.argmin(np.abs(landscape.epoch_s - epoch_s)))
     dv_m_s = landscape.dv_rtn_m_s[row]
     unit = numbers.speed_unit(float(np.linalg.norm(dv_m_s)))
-    parts = (f"{axis} {numbers.in_unit(dv, None, unit)}" for axis, dv in zip("RTN", dv_m_s, strict=True))
+    size = float(np.linalg.norm(dv_m_s)) * unit.per_si
+    parts = (
+        f"{axis} {numbers.to_place_of(dv * unit.per_si, size)}"
+        for axis, dv in zip("RTN", dv_m_s, strict=True)
+    )
     return (
         f"{numbers.utc(landscape.epoch_s[row])} UTC\n{'  '.join(parts)} {unit.name}\n"
         f"WRMS {numbers.significant(landscape.wrms[row], 4)}\n"
@@ -86,17 +98,11 @@ def with_detail(whole: Landscape, zoomed: Landscape) -> Landscape:
 
 def close_up(event: Event) -> Landscape | None:
     """The part of the landscape that holds the answer and the probability, if that is a small part."""
-    landscape = event.landscape
-    if landscape is None or not len(landscape.epoch_s) or not event.detected:
+    landscape, span_s = event.landscape, likely_span_s(event)
+    if landscape is None or span_s is None:
         return None
-    density = np.nan_to_num(landscape.density_per_s, posinf=0.0)
-    likely_s = np.append(
-        landscape.epoch_s[density >= density.max() * 10.0 ** (1 - DECADES)],
-        [burn.epoch_s for burn in event.answer.maneuvers],
-    )
-    margin_s = max(0.15 * np.ptp(likely_s), _CONTEXT_S)
-    rows = (landscape.epoch_s >= likely_s.min() - margin_s) & (landscape.epoch_s <= likely_s.max() + margin_s)
-    if rows.sum() < 10 or np.ptp(landscape.epoch_s[rows]) > 0.4 * np.ptp(landscape.epoch_s):
+    rows = (landscape.epoch_s >= span_s[0]) & (landscape.epoch_s <= span_s[1])
+    if rows.sum() < 10:
         return None
     return _by_column(landscape, lambda name: getattr(landscape, name)[rows])
 
@@ -147,7 +153,16 @@ def _density_plot(landscape: Landscape) -> Plot:
 
 def _wrms_plot(landscape: Landscape) -> Plot:
     limit = () if landscape.wrms_limit is None else (Mark("Threshold", y=landscape.wrms_limit, colour=1),)
-    axis = Axis("WRMS", log=_spans_decades(landscape.wrms))
+    known = np.isfinite(landscape.wrms)
+    epoch_s, wrms = landscape.epoch_s[known], landscape.wrms[known]
+    axis = Axis("WRMS", log=_spans_decades(wrms))
+    if len(wrms):
+        # A narrow spike beside a track would flatten everything else.
+        usual = np.percentile(np.interp(np.linspace(epoch_s[0], epoch_s[-1], 500), epoch_s, wrms), 90)
+        least = float(wrms.min())
+        top = float(max(1.5 * least, 1.2 * (landscape.wrms_limit or 0.0), least + 1.5 * (usual - least)))
+        if wrms.max() > 1.5 * top and top < 10 * least:
+            axis = Axis("WRMS", limits=(least - 0.08 * (top - least), top))
     return Plot(axis, (Series("WRMS", landscape.epoch_s, landscape.wrms),), limit)
 
 

@@ -8,12 +8,12 @@ from core.model.inputs import Inputs
 from core.model.orbit import Burn
 from core.model.result import Candidate, Event
 from core.report.palette import ANNOUNCED, TRUTH
-from core.report.rivals import WORTH_NAMING
+from core.report.rivals import WORTH_NAMING, explanation_of
 
 TIME_AXIS = Axis("Time (UTC)", is_time=True)
 DECADES = 6  # of probability shown below the peak
 
-_ALWAYS_NUMBERED = 3
+_ALWAYS_NUMBERED, _MOST_NUMBERED = 3, 8
 
 
 def labelled_once(marks: Iterable[Mark]) -> tuple[Mark, ...]:
@@ -35,11 +35,12 @@ def known_burn_lines(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark
 
 
 def numbered_candidates(event: Event, chosen: Collection[int]) -> list[tuple[int, Candidate]]:
+    most = _MOST_NUMBERED if event.detected else _ALWAYS_NUMBERED
     return [
         (index, candidate)
         for index, candidate in enumerate(event.candidates)
-        if index < _ALWAYS_NUMBERED
-        or index in (event.adopted, *chosen)
+        if index in (event.adopted, *chosen)
         or candidate.hand_picked
-        or candidate.probability >= WORTH_NAMING
+        or (index < most and candidate.probability >= WORTH_NAMING)
+        or (index < _ALWAYS_NUMBERED and explanation_of(candidate) == "impulse")
     ]

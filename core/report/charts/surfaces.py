@@ -9,7 +9,7 @@ from core.model.arrays import Floats
 from core.model.chart import Axis, Chart, HeatMap, Mark, Plot
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
-from core.model.result import Event, Surface
+from core.model.result import Event, Explanation, Surface
 from core.report import numbers
 from core.report.charts.marks import DECADES, numbered_candidates
 from core.report.palette import TRUTH
@@ -28,13 +28,15 @@ def surface_charts(
     true = inputs.truth.burns if inputs is not None and inputs.truth is not None else ()
     true = tuple(burn for burn in true if event.window_s[0] <= burn.epoch_s <= event.window_s[1])
     return tuple(
-        _surface_chart(surface, [*accounts, (Mark("True", colour=TRUTH), true)])
+        _surface_chart(surface, [*accounts, (Mark("True", colour=TRUTH), true)], dict(event.explanations))
         for surface in event.surfaces
         if surface.log10_probability.size
     )
 
 
-def _surface_chart(surface: Surface, accounts: list[tuple[Mark, Sequence[Burn]]]) -> Chart:
+def _surface_chart(
+    surface: Surface, accounts: list[tuple[Mark, Sequence[Burn]]], chances: dict[Explanation, float]
+) -> Chart:
     if surface.explanation == "finite":
         title, x_label, y_axis, y_scale = "One long burn", "Start (UTC)", Axis("Length (min)"), 1 / 60
         if surface.y_s.max() > 3 * _HOUR_S:
@@ -55,6 +57,8 @@ def _surface_chart(surface: Surface, accounts: list[tuple[Mark, Sequence[Burn]]]
     if surface.explanation == "pair":
         values = np.where(surface.y_s[:, None] < surface.x_s, np.nan, values)
     heat_map = HeatMap("log₁₀ relative probability", surface.x_s, surface.y_s * y_scale, values)
+    if surface.explanation in chances:
+        caption += f" This kind of maneuver has {numbers.percent(chances[surface.explanation])} in all."
     caption += " Dots mark its peaks, and numbers the candidates." if marks else ""
     return Chart(title, Axis(x_label, is_time=True), (Plot(y_axis, (), tuple(marks), heat_map),), caption)
 

@@ -8,7 +8,6 @@ from core.methods.registry import method_named
 from core.model.chart import Chart, Table
 from core.model.errors import AnalysisError
 from core.model.progress import Progress
-from core.model.result import Event
 from core.report import charts, orbit_tables, tables
 from core.report.agreement import agreement
 from core.report.numbers import utc_date
@@ -27,7 +26,7 @@ from core.report.pdf.document import (
 from core.report.pdf.findings import Findings
 from core.report.pdf.repeating import repeat_blocks
 from core.report.pdf.summary import data_span, divided_warnings, lead_chart, summary_blocks
-from core.report.rivals import leading_event, rival_minima, tied_explanations
+from core.report.rivals import WORTH_NAMING, in_doubt, leading_event
 from core.report.scene import contenders
 from core.report.scene_building import build_scene
 from core.report.scene_relative import relative_chart
@@ -70,7 +69,7 @@ def _repeats(block: Block, lead: Chart | None) -> bool:
 
 
 def _title(key: str, findings: Findings) -> str:
-    if key == "rivals" and not any(map(_in_doubt, findings.result.detected_events)):
+    if key == "rivals" and not any(map(in_doubt, findings.result.detected_events)):
         return "Candidates"
     if key == "orbits" and not findings.result.maneuvers:
         return "The fitted orbit"
@@ -79,10 +78,6 @@ def _title(key: str, findings: Findings) -> str:
     if key == "method":
         return "Details of the method"
     return SECTIONS[key]
-
-
-def _in_doubt(event: Event) -> bool:
-    return bool(rival_minima(event) or tied_explanations(event) or event.adopted)
 
 
 def _rivals(findings: Findings, _: Progress) -> Blocks:
@@ -95,7 +90,9 @@ def _rivals(findings: Findings, _: Progress) -> Blocks:
         yield Bullets(event.notes)
         if charts.close_up(event) and (whole := charts.landscape_chart(event, findings.inputs)):
             yield replace(whole, title="The whole landscape", caption="Page one shows a close-up of it.")
-        yield from charts.surface_charts(event, findings.inputs)
+        chances = dict(event.explanations)
+        plausible = tuple(each for each in event.surfaces if chances.get(each.explanation, 1) >= WORTH_NAMING)
+        yield from charts.surface_charts(replace(event, surfaces=plausible), findings.inputs)
     if events and isinstance(findings.advice, Table):
         yield findings.advice
     elif events and findings.advice:
@@ -107,7 +104,7 @@ def _rivals(findings: Findings, _: Progress) -> Blocks:
 def _doubtful_events(findings: Findings) -> Blocks:
     """Those whose epoch or kind is open, then the last one in full."""
     *earlier, last = events = findings.result.detected_events
-    doubtful = {number: event for number, event in enumerate(earlier, 1) if _in_doubt(event)}
+    doubtful = {number: event for number, event in enumerate(earlier, 1) if in_doubt(event)}
     yield tables.rivals_table(doubtful)
     noted = defaultdict(list)
     for number, event in enumerate(events, 1):

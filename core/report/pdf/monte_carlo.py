@@ -33,7 +33,7 @@ def monte_carlo_document(study: MonteCarlo, settings: ReportSettings, command: s
     failures = Table("", ("Seed", "Reason"), tuple((str(seed), reason) for seed, reason in study.failures))
     repeat = (Facts(method_facts(method)), options_table(method, study.options))
     contents = (
-        ("method", "Results", present(*study.tables[1:], *study.charts[1:])),
+        ("results", "Results", present(*study.tables[1:], *study.charts[1:])),
         ("excluded", "Runs with no result", present(failures)),
         ("notes", SECTIONS["notes"], present(Paragraph(notes.strip()))),
         ("repeat", SECTIONS["repeat"], present(*repeat, Heading("Command" * bool(command)), Code(command))),
@@ -45,6 +45,8 @@ def monte_carlo_document(study: MonteCarlo, settings: ReportSettings, command: s
         summary,
         study.charts[0] if study.charts else None,
         tuple(
-            Section(title, blocks) for key, title, blocks in contents if blocks and key in settings.sections
+            Section(title, blocks)
+            for key, title, blocks in contents
+            if blocks and key in ("results", *settings.sections)
         ),
     )

@@ -10,6 +10,7 @@ from core.model.observations import Kind
 from core.model.result import Event, Maneuver, Result
 from core.report import charts, numbers
 from core.report.agreement import agreement
+from core.report.landscape_framing import linear_probability, suits_linear
 from core.report.numbers import capitalized, counted, duration, listed, percent, speed, utc
 from core.report.pdf.document import Block, Facts, Verdict, Warnings, present
 from core.report.pdf.findings import Findings
@@ -74,9 +75,10 @@ def lead_chart(findings: Findings) -> Chart | None:
         return charts.thrust_chart(result, inputs)
     if event is not None and not findings.lists_candidates:
         event = replace(event, candidates=())
+    if event is not None and (chart := charts.landscape_chart(event, inputs, charts.close_up(event))):
+        return linear_probability(chart) if suits_linear(event) else chart
     return (
-        (event and charts.landscape_chart(event, inputs, charts.close_up(event)))
-        or charts.thrust_chart(result, inputs)
+        charts.thrust_chart(result, inputs)
         or charts.residual_chart(result.residuals)
         or charts.elements_chart(result)
         or charts.coverage_chart(inputs)
@@ -139,7 +141,7 @@ def _components(burn: Maneuver) -> str:
 
 def _confidence(event: Event) -> Rows:
     chances = listed([percent(burn.probability) for burn in event.answer.maneuvers])
-    epochs = "this epoch" if len(event.answer.maneuvers) == 1 else "each of these epochs"
+    epochs = "this epoch" if len(event.answer.maneuvers) == 1 else "these epochs in turn"
     sure = f"{percent(event.probability)} that it maneuvered and, if it did, {chances} for {epochs}."
     if event.explanations:
         ranked = sorted(event.explanations, key=lambda pair: -pair[1])

@@ -23,7 +23,8 @@ from core.version import VERSION
 
 _PAPERS_PT = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
 _MARGIN_PT = 54.0
-_GLOBE_HEIGHT_PT, _TALLEST_LEAD_PT = 235.0, 400.0
+_GLOBE_HEIGHT_PT = 215.0
+_LEAD_STRETCH = 1.75
 _LEAST_PLOT_PT, _AXES_PT = 42.0, 45.0
 _NUMBER = re.compile(
     r"(under |over )?[-+−<>≈]?\d[\d.,e+-]*( (±|of) [\d.,]+)?( ?[^\s\d]{1,7})?|n/a|impulse\*?|"
@@ -56,7 +57,7 @@ def typeset(document: Document, settings: ReportSettings, progress: Progress) ->
         data["lead"] = _figure([], 0.0, chart)
         room_pt = json.loads(_compiler(data).query("<room>", "value", one=True))
         least_pt = _AXES_PT + _LEAST_PLOT_PT * len(chart.plots)
-        height_pt = min(max(room_pt, least_pt), max(natural_height_pt(chart), _TALLEST_LEAD_PT))
+        height_pt = min(max(room_pt, least_pt), _LEAD_STRETCH * natural_height_pt(chart))
         data["lead"] = _figure([chart_svg(chart, width_pt, height_pt)], height_pt, chart)
     for done, section in enumerate(document.sections):
         blocks = []
