@@ -5,17 +5,20 @@ import os
 import signal
 import socket
 import time
+from dataclasses import replace
 
 import pytest
 
 from core.analysis.batch import batch, cluster
 from core.analysis.fleet import is_fleet, open_fleet, open_object
+from core.analysis.simulating import write_simulation
 from core.analysis.workers import LOST, Failure, on_every_core
 from core.cli.main import main
 from core.earth.constants import DAY_S
 from core.formats.tle import write_tle
 from core.model.errors import Cancelled, InputError
 from core.model.progress import SILENT, Progress
+from core.simulation.presets import geo_optical
 from tests.methods.catalogs import START_S, made_history
 
 METHOD = "element-history"
@@ -168,3 +171,21 @@ def test_a_scheduler_that_is_down_is_named(tmp_path, monkeypatch):
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(InputError, match=f"No Dask scheduler answers at {address}"):
             batch(folders(tmp_path / "in", 1), tmp_path / "out", METHOD, scheduler=address)
+
+
+@pytest.mark.parametrize("in_folders", [True, False])
+def test_tracked_objects_share_one_table_of_sensors(tmp_path, in_folders):
+    source = tmp_path / "in"
+    for name, dv_m_s in (("EAST", -0.2), ("WEST", 0.4)):
+        scenario = replace(geo_optical(nights=3).with_burn(30.0, (0.0, dv_m_s, 0.0)), object_name=name)
+        write_simulation(scenario, source / name, 0)
+        (source / name / "sensors.csv").replace(source / "sensors.csv")
+        (source / name / "truth.json").unlink()
+        if not in_folders:
+            for file in list((source / name).iterdir()):
+                file.replace(source / f"{name}-{file.name}")
+            (source / name).rmdir()
+    rows = batch(source, tmp_path / "out", jobs=1).rows
+    assert {row.object_name: row.last_size_m_s for row in rows} == pytest.approx(
+        {"EAST": 0.2, "WEST": 0.4}, 0.02
+    )

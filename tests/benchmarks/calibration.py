@@ -169,7 +169,7 @@ def plot(rows, cases, path):
         axes.annotate(f"{number:.0f}", (x, y), side[:2], textcoords="offset points", ha=side[2], fontsize=8)
     axes.set(xlabel="Stated probability of a minimum", ylabel="Share that were right")
     axes.set_title(f"{cases} sparse cases drawn from the prior")
-    axes.legend(loc="upper left", frameon=False)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=8)
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=120)
 

@@ -77,6 +77,16 @@ def with_faults(sets, faults, seed=0):
     return sets
 
 
+def gone_stale(sets, burns, most_days, seed=0):
+    """After each (day, transverse, _) burn the sets go on showing the old orbit for a while."""
+    axis_m = np.cbrt(EARTH_GM_M3_S2 / np.median(sets.mean_motion_rad_s) ** 2)
+    for (day, dv_m_s, _), days in zip(burns, np.random.default_rng(seed).random(len(burns)), strict=True):
+        since_s = sets.epoch_s - START_S - day * DAY_S
+        unseen_m_s = dv_m_s * ((since_s > 0) & (since_s < days**2 * most_days * DAY_S))
+        sets = _shifted(sets, axis_m, -unseen_m_s, -unseen_m_s * since_s)
+    return sets
+
+
 def _shifted(sets, axis_m, level_m_s, phase_m):
     return replace(
         sets,

@@ -13,7 +13,15 @@ from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
 from core.report.json_result import result_json
-from tests.methods.catalogs import FAULTS, START_S, f1_score, logged_case, made_history, with_faults
+from tests.methods.catalogs import (
+    FAULTS,
+    START_S,
+    f1_score,
+    gone_stale,
+    logged_case,
+    made_history,
+    with_faults,
+)
 
 MAKE_UP = [(day, 0.02, 0.0) for day in np.arange(30.3, 1000, 47.37)]
 KEEPING = [(day, 0.16, 0.0) for day in np.arange(20.3, 1000, 40.21)]
@@ -59,9 +67,24 @@ def test_ten_quiet_years_have_no_maneuver(geostationary, faults):
     assert 0 < result.smallest_visible_m_s < 0.2
 
 
+def test_sets_that_show_the_old_orbit_for_days_do_not_move_the_epoch():
+    result = analyzed(gone_stale(made_history(1000, KEEPING, True), KEEPING, most_days=6))
+    assert days_of(result) == pytest.approx(np.array(KEEPING)[:, 0], abs=0.5)
+
+
+def test_burns_every_four_sets_are_not_taken_for_noise():
+    burns = [(day, 0.01, 0.0) for day in np.arange(5.8, 295, 4.0)]
+    assert len(analyzed(made_history(300, burns)).maneuvers) == len(burns)
+
+
 def test_heavy_drag_is_no_maneuver_and_a_reboost_is():
     result = analyzed(made_history(400, [(200.4, 1.0, 0.0)], decay_m_s_day=0.04))
     assert days_of(result) == pytest.approx([200.4], abs=0.1)
+
+
+def test_steady_thrust_is_not_passed_off_as_coasting():
+    result = analyzed(made_history(100, decay_m_s_day=-0.5))
+    assert not result.explained and "That takes thrust" in result.warnings[0]
 
 
 def test_the_noise_is_learned_for_each_period():

@@ -7,6 +7,7 @@ import numpy as np
 from core.analysis.advice.looks import Pass, passes_over, planned_rows, pointing_rad
 from core.analysis.advice.separation import Expected, chance_to_settle, expected, separation_sigma
 from core.analysis.advice.table import advice_table
+from core.analysis.revising import complete_candidate
 from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
 from core.earth.constants import DAY_S
@@ -19,6 +20,7 @@ from core.model.orbit import Orbit
 from core.model.progress import SILENT, Progress
 from core.model.result import Result
 from core.model.studies import AdvisedPass
+from core.report.rivals import rival_minima
 
 __all__ = ["advice_table", "advise"]
 
@@ -76,9 +78,15 @@ def advise(
 
 
 def _rivals(inputs: Inputs, result: Result, event: int, progress: Progress) -> list[tuple[Orbit, float]]:
-    """Each likely candidate's orbit and probability, with the adopted one first."""
+    """The orbit and probability of the adopted candidate, and then of one for each rival minimum."""
     searched = result.events[event]
-    likely = [k for k, each in enumerate(searched.candidates) if each.probability >= LEAST_PROBABILITY]
+    minima = rival_minima(searched)
+    likely = [
+        k
+        for k, each in enumerate(searched.candidates)
+        if (each.hand_picked or each.probability >= LEAST_PROBABILITY)
+        and any(burn in minima or each.hand_picked for burn in each.maneuvers)
+    ]
     likely.sort(key=lambda k: -searched.candidates[k].probability)
     chosen = list(dict.fromkeys([searched.adopted, *likely]))[:MOST_CANDIDATES]
     if len(chosen) < 2:
@@ -86,8 +94,6 @@ def _rivals(inputs: Inputs, result: Result, event: int, progress: Progress) -> l
     for done, k in enumerate(chosen):
         progress.report(done / len(chosen), "Fitting the rivals")
         if searched.candidates[k].orbit is None and searched.scan is not None:
-            from core.analysis.revising import complete_candidate
-
             result = complete_candidate(inputs, result, event, k, progress.muted())
     candidates = [result.events[event].candidates[k] for k in chosen]
     return [(each.orbit, each.probability) for each in candidates if each.orbit is not None]

@@ -50,12 +50,18 @@ def expected(model: MeasurementModel, flights: list[Trajectory], noise_scale: fl
 
 
 def separation_sigma(candidates: list[Expected]) -> float:
-    """The Mahalanobis distance from the leader to its nearest rival."""
+    """From the leader to its nearest rival, as √(8 × Bhattacharyya's distance).
+
+    Between predictions of one covariance that is their distance in sigmas. It also counts a difference of
+    covariance: two long thin clouds that cross hardly overlap.
+    """
     leader, *rivals = candidates
-    return min(
-        float(np.linalg.norm(_whitening(np.hstack([leader.spread, rival.spread]))[0] @ rival.offset))
-        for rival in rivals
-    )
+    squares = []
+    for rival in rivals:
+        whitening, log_width = _whitening(np.hstack([leader.spread, rival.spread]) / np.sqrt(2))
+        unlike = 2 * log_width - _whitening(leader.spread)[1] - _whitening(rival.spread)[1]
+        squares.append(np.sum((whitening @ rival.offset) ** 2) + 4 * max(unlike, 0.0))
+    return float(np.sqrt(min(squares)))
 
 
 def chance_to_settle(candidates: list[Expected], weights: Floats) -> float:

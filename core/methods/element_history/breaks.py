@@ -14,7 +14,7 @@ BREAK_SIGMAS = 3.5
 SUSPECT_SIGMAS = 2.5  # at first, frequent burns inflate the noise that they are judged by
 LONGEST_LAG_S = 12 * DAY_S
 LESSONS = 3  # times that the noise and the drift are learned again, without the breaks found so far
-MOST_ROUNDS = 12
+MOST_ROUNDS = 200
 
 
 @dataclass(frozen=True, eq=False)

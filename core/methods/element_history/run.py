@@ -26,6 +26,8 @@ from core.model.result import Event, Result
 
 VISIBLE_SIGMAS = 10.0
 ENOUGH_SETS = 60
+NEAR_CIRCULAR = 0.1
+THRUSTING_M_S2, LOW_PERIOD_S = 0.02 / DAY_S, 4 * 3600.0
 LONG_GAP_S = 30 * DAY_S
 UNSEEN_CHANCE = 0.01  # of a maneuver that left no break
 
@@ -48,6 +50,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     possible = [event for event in found if not event.detected]
     burns = [event.answer.maneuvers[0] for event in events]
 
+    climbing = _climbing(track)
     orbit = None
     with suppress(FlightError):  # the last set of a decayed object
         orbit = orbit_from_elements(sets, float(sets.epoch_s[-1]))
@@ -56,6 +59,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         inputs.object_name,
         max([UNSEEN_CHANCE, *(event.probability for event in found)]),
         events,
+        explained=bool(events or not climbing),
         orbit=orbit,
         smallest_visible_m_s=max(_smallest_visible_m_s(track), options["smallest_m_s"]),
         elements=ElementHistory(
@@ -68,7 +72,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         pattern=pattern_of(burns, float(sets.epoch_s[0]), float(sets.epoch_s[-1])),
         charts=(level_chart(track.speed, burns, VISIBLE_SIGMAS * _sigmas_m_s(track)),),
         tables=(possible_table(possible),) if possible else (),
-        warnings=_warnings(sets.epoch_s, distinct.epoch_s[-1], possible),
+        warnings=climbing + _warnings(sets, distinct.epoch_s[-1], possible),
         notes=(
             f"Of {len(inputs.element_sets.epoch_s):,} element sets, "
             f"{len(inputs.element_sets.epoch_s) - len(wild):,} repeat another or come within hours of a "
@@ -99,8 +103,27 @@ def _smallest_visible_m_s(track: Track) -> float:
     return float(VISIBLE_SIGMAS * np.quantile(_sigmas_m_s(track), 0.9))
 
 
-def _warnings(time_s: Floats, latest_s: float, possible: list[Event]) -> tuple[str, ...]:
-    warnings = []
+def _climbing(track: Track) -> tuple[str, ...]:
+    """A warning of steady thrust, which is taken out with the natural drift. Nature raises no low orbit."""
+    speed = track.speed
+    rising = (speed.rate > THRUSTING_M_S2) & ~speed.broken
+    if track.period_s > LOW_PERIOD_S or rising.sum() < FEWEST_SETS:
+        return ()
+    gaps_s = np.diff(speed.time_s)[rising]
+    return (
+        f"The orbit rises steadily for {gaps_s.sum() / DAY_S:.0f} days from "
+        f"{format_utc(speed.time_s[rising.argmax()], 0)[:10]}, by {speed.rate[rising] @ gaps_s:.1f} m/s. "
+        "That takes thrust, which is not among the maneuvers listed.",
+    )
+
+
+def _warnings(sets: ElementSets, latest_s: float, possible: list[Event]) -> tuple[str, ...]:
+    time_s, warnings = sets.epoch_s, []
+    if (eccentricity := np.median(sets.eccentricity)) > NEAR_CIRCULAR:
+        warnings.append(
+            f"The sizes are those for a circular orbit, and this one's eccentricity is {eccentricity:.2f}: "
+            "a burn at perigee reads too large, and one at apogee too small."
+        )
     if latest_s > time_s[-1]:
         warnings.append(
             f"The latest element set, of {format_utc(latest_s, 0)}, departs from the orbit before it. "

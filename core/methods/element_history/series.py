@@ -112,7 +112,18 @@ def wild_misses(time_s: Floats, level: Floats, floor: float) -> Floats:
 
 
 def _rough_rate(time_s: Floats, level: Floats) -> Floats:
-    lag = 3 if len(time_s) > 4 * 3 else 1
+    """Slopes over three gaps have less noise, unless burns come so often that most of them hold one."""
+    near = _median_slope(time_s, level, 1)
+    if len(time_s) <= FEWEST_SAMPLES:
+        return near
+    far = _median_slope(time_s, level, 3)
+    near_miss, far_miss = (
+        running_median(np.abs(np.diff(level) - r * np.diff(time_s)), DRIFT_REACH) for r in (near, far)
+    )
+    return np.where(2 * near_miss < far_miss, near, far)
+
+
+def _median_slope(time_s: Floats, level: Floats, lag: int) -> Floats:
     slopes = np.pad((level[lag:] - level[:-lag]) / (time_s[lag:] - time_s[:-lag]), lag // 2, mode="reflect")
     return running_mean(running_median(slopes, DRIFT_REACH), np.ones_like(slopes), DRIFT_REACH // 2)
 

@@ -18,6 +18,7 @@ SLACK_S = 0.15 * DAY_S
 NEIGHBOURS = 4  # clear burns on either side, from which the catalog's habits are taken
 QUIET_GAPS = 4  # after so many, the sets have come to rest
 ALONE_SHARE = 0.25
+MARGIN = 1.3  # the tail of a lag hides in the noise
 
 
 def settled(track: Track, pieces: Breaks) -> Breaks:
@@ -71,6 +72,6 @@ def _widened(track: Track, breaks: Breaks) -> Breaks:
     # A gap in the history is no lag: the last unsettled set bounds it.
     settling_s = usual_of_clear(jumps, time_s[breaks.after - 1] - burn_s)
     latest = np.append(breaks.before[1:], len(time_s) - 1)
-    after = np.clip(np.searchsorted(time_s, burn_s + settling_s), breaks.after, latest)
+    after = np.clip(np.searchsorted(time_s, burn_s + MARGIN * settling_s), breaks.after, latest)
     before = np.clip(np.searchsorted(time_s, burn_s) - 1, np.append(0, after[:-1]), breaks.before)
     return Breaks(before, after)
