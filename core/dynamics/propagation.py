@@ -29,6 +29,8 @@ _DAYS_PER_STAGE_WITHOUT_AIR = 16
 _SCOUT_DEGREE = 4
 _AIR_SAMPLE_SHARES = np.arange(3) / 3
 _MOST_AIR_TABLES = 6
+_GREATEST_SPEED_M_S = 1e5  # only a wild step of a fit gets there, and faster would never finish
+_GREATEST_M2_KG = 1e3  # beyond any foil, and the integrator would not follow it
 _NO_AIR = np.array([[0.0, 1.0], [-100.0, -100.0], [0.0, 0.0]])
 
 
@@ -58,9 +60,10 @@ def propagate(
     forces = forces or default_forces(orbit)
     start_s, end_s = float(min(start_s, end_s, orbit.epoch_s)), float(max(start_s, end_s, orbit.epoch_s))
     schedule = Schedule(float(orbit.epoch_s), tuple(burns), thrust, drag)
-    flight = _Flight(
-        orbit, forces, _model(orbit, forces, radiation_scale), schedule, dict(atmosphere or {}), progress
-    )
+    for burn in schedule.burns:
+        _require_possible(burn.dv_rtn_m_s)
+    model = _model(orbit, forces, radiation_scale, drag)
+    flight = _Flight(orbit, forces, model, schedule, dict(atmosphere or {}), progress)
 
     runs: list[Segments] = []
     done_s = 0.0
@@ -163,6 +166,7 @@ class _Flight:
             self.progress.check()
             run = empty_segments(_SEGMENTS_PER_CALL, columns)
             count, time_s, came_down = fly_segments(model, tables, legs, time_s, state, partials, run)
+            _require_possible(state[1])
             if count:
                 runs.append(Segments(*(array[:count] for array in run)))
         return _Point(time_s, state.ravel(), partials.reshape(6, columns), came_down)
@@ -177,13 +181,13 @@ class _Flight:
         return Trajectory(self.orbit, self.forces, edges_s.min(), edges_s.max(), segments, {})
 
 
-def _model(orbit: Orbit, forces: ForceModel, radiation_scale: float) -> Model:
+def _model(orbit: Orbit, forces: ForceModel, radiation_scale: float, drag: DragProfile | None) -> Model:
     craft = orbit.spacecraft
     if not 0 <= forces.gravity_degree <= GREATEST_DEGREE:
         raise InputError(f"The gravity degree is {forces.gravity_degree}", f"Choose 0 to {GREATEST_DEGREE}.")
     if not craft.mass_kg > 0:
         raise InputError(f"The spacecraft's mass is {craft.mass_kg:g} kg", "Give a mass above zero.")
-    return Model(
+    model = Model(
         int(forces.gravity_degree),
         TIDE_DEGREE if forces.solid_tides else 0,
         bool(forces.sun_and_moon),
@@ -193,6 +197,21 @@ def _model(orbit: Orbit, forces: ForceModel, radiation_scale: float) -> Model:
         ),
         float(radiation_scale),
     )
+    drag_m2_kg = model.drag_m2_kg * (1.0 if drag is None else np.abs(drag.scale).max())
+    if not drag_m2_kg + abs(model.radiation_m2_kg * radiation_scale) < _GREATEST_M2_KG:
+        raise FlightError(
+            f"Drag or sunlight would act on more than {_GREATEST_M2_KG:.0f} m² a kilogram",
+            "Check the spacecraft's mass, areas and coefficients.",
+        )
+    return model
+
+
+def _require_possible(velocity_m_s: Floats) -> None:
+    if not np.abs(velocity_m_s).max() < _GREATEST_SPEED_M_S:
+        raise FlightError(
+            f"The satellite would pass {_GREATEST_SPEED_M_S / 1000:.0f} km/s",
+            "Check the orbit, its units, its mass and areas, and any burns.",
+        )
 
 
 def _in_time_order(runs: list[Segments]) -> Segments:

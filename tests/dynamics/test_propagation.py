@@ -184,6 +184,24 @@ def test_an_absurd_orbit_is_a_flight_error(velocity):
         propagate(Orbit(EPOCH_S, np.array([7e6, 0, 0]), np.array(velocity, float)), EPOCH_S, EPOCH_S + DAY_S)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_wild_step_of_a_fit_gives_a_finite_path_or_a_flight_error():
+    random, outcomes = np.random.default_rng(0), set()
+    for _ in range(60):
+        wild = (
+            random.normal(size=5) * 10.0 ** random.choice([-1, -1, 1, 3, 4, 6, 15, 200], 3)[[0, 0, 0, 1, 2]]
+        )
+        burn = Burn(EPOCH_S + random.uniform(-5e3, 5e3), wild[:3], random.choice([0, 0.01, 3000]))
+        changes = {"burns": [burn], "drag": DragProfile(np.empty(0), wild[3:4]), "radiation_scale": wild[4]}
+        try:
+            path = propagate(LOW, EPOCH_S - 1e4, EPOCH_S + 1e4, ForceModel(8), **changes)
+        except FlightError:
+            outcomes.add("refused")
+        else:
+            outcomes.add("flown" if np.isfinite(path.partials(path.node_times_s)).all() else "not finite")
+    assert outcomes == {"flown", "refused"}
+
+
 def test_a_little_outside_the_span_is_extrapolated_and_far_outside_is_refused():
     short, long = (propagate(LOW, EPOCH_S - span_s, EPOCH_S + span_s) for span_s in (0, 100))
     time_s = EPOCH_S + np.array([-3.0, 3.0])
