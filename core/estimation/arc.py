@@ -17,7 +17,7 @@ from core.earth.constants import DAY_S
 from core.earth.frames import rtn_axes
 from core.earth.space_weather import indices_at
 from core.model.arrays import Floats
-from core.model.orbit import DragProfile, ForceModel, Orbit
+from core.model.orbit import DragProfile, ForceModel, Orbit, Spacecraft
 
 DRAG_PIECE_S = DAY_S / 2
 _MOST_PIECES = 60
@@ -36,14 +36,13 @@ def with_wide_covariance(orbit: Orbit, share: float = WIDE_SHARE) -> Orbit:
 
 @dataclass(frozen=True, eq=False)
 class Arc:
-    """`wander` multiplies the allowance for forces that the model lacks. Zero leaves it out."""
+    """`wander` multiplies the allowance for forces that the model lacks, and for misstated areas and mass."""
 
     orbit: Orbit
     forces: ForceModel
     end_s: float
     bias_count: int = 0
     wander: float = 1.0
-    wander_step_s: float = DAY_S
 
     @classmethod
     def of(cls, orbit: Orbit, end_s: float, bias_count: int, forces: ForceModel | None = None) -> "Arc":
@@ -86,7 +85,7 @@ class Arc:
 
     @cached_property
     def wander_times_s(self) -> Floats:
-        edges_s = self._edges_s(self.wander_step_s)
+        edges_s = self._edges_s(DAY_S)
         return (edges_s[1:] + edges_s[:-1]) / 2
 
     @property
@@ -103,7 +102,7 @@ class Arc:
 
     @property
     def wanders(self) -> slice:
-        return slice(self.biases.stop, self.biases.stop + 5 * len(self.wander_times_s))
+        return slice(self.biases.stop, self.biases.stop + 2 + 5 * len(self.wander_times_s))
 
     @property
     def size(self) -> int:
@@ -125,6 +124,21 @@ class Arc:
     def radiation_for(self, parameters: Floats) -> float:
         return float(1 + self.radiation_sigma * parameters[self.radiation])
 
+    def spacecraft_for(self, parameters: Floats) -> Spacecraft:
+        """With the mean drag and the radiation pressure that these parameters amount to."""
+        drag, craft = self.drag_for(parameters), self.orbit.spacecraft
+        factors = np.array([drag.scale.mean() if drag else 1.0, self.radiation_for(parameters)])
+        more_drag, more_radiation = np.maximum(factors + self._misstatement * parameters[self.wanders][:2], 0)
+        return replace(
+            craft,
+            drag_coefficient=craft.drag_coefficient * float(more_drag),
+            radiation_coefficient=craft.radiation_coefficient * float(more_radiation),
+        )
+
+    @property
+    def _misstatement(self) -> Floats:
+        return (self.wander - 1) * np.array([_DRAG_SIGMA, _RADIATION_SIGMA])
+
     def design(self, trajectory: Trajectory, time_s: Floats, by_flight: Floats) -> Floats:
         """Rows' partials by every parameter but the biases, from those by the trajectory's own eight."""
         by_epoch_state, design = by_flight[:, :6], np.zeros((len(time_s), self.size))
@@ -140,7 +154,8 @@ class Arc:
             design[:, self.drag] = np.diff(by_drag_until, axis=1) @ self.drag_by_parameter
         jumps = self._wander_jumps(trajectory)
         seen = np.repeat(time_s[:, None] > self.wander_times_s, jumps.shape[-1], axis=1)
-        design[:, self.wanders] = seen * (by_epoch_state @ np.hstack(list(jumps)))
+        misstated = by_flight[:, 6:] * self._misstatement
+        design[:, self.wanders] = np.hstack([misstated, seen * (by_epoch_state @ np.hstack(list(jumps)))])
         return design
 
     def _wander_jumps(self, trajectory: Trajectory) -> Floats:

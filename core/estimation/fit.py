@@ -18,6 +18,8 @@ from core.model.progress import SILENT, Progress
 
 _MOST_FLIGHTS = 14
 _CONVERGED = 0.25  # of the range over which a flight's partials hold
+_LONGEST_IDLE_STEP = 20.0
+_DAMPING_GROWTH = 30.0
 _SHORTEST_STEP = 1 / 20
 
 
@@ -81,13 +83,25 @@ class Fit:
     def burns(self) -> tuple[FreeBurn, ...]:
         return _burns_for(self.flight, self.parameters)
 
-    @property
+    @cached_property
+    def step_cost(self) -> float:
+        """How much worse the parameters as flown are than the best."""
+        root, free = self.root[:-1, :-1], self.flight.never_flown
+        miss = root @ (self.parameters - self.flight.parameters)
+        return float(triangle(np.column_stack([root[:, free], miss]))[-1, -1] ** 2)
+
+    @cached_property
     def nonlinearity(self) -> float:
         return self.flight.nonlinearity(self.parameters, np.flatnonzero(self.tracking.kept))
 
     @property
     def converged(self) -> bool:
-        return self.nonlinearity < 1
+        return self.nonlinearity < 1 or self.at_valley_floor
+
+    @property
+    def at_valley_floor(self) -> bool:
+        """Where the data hardly fix a direction, steps along it stay long although they gain nothing."""
+        return self.nonlinearity < _LONGEST_IDLE_STEP and self.step_cost < 2
 
     def covariance_of(self, design: Floats) -> Floats:
         """Of quantities that have these partials by the parameters."""
@@ -105,12 +119,7 @@ class Fit:
         """With their covariances, and with the fitted drag and radiation pressure in the spacecraft."""
         designs, arc = self.flight.state_design(time_s), self.arc
         states = self.flight.trajectory.states(time_s) + designs @ (self.parameters - self.flight.parameters)
-        drag, craft = arc.drag_for(self.parameters), arc.orbit.spacecraft
-        craft = replace(
-            craft,
-            drag_coefficient=craft.drag_coefficient * (max(float(drag.scale.mean()), 0.0) if drag else 1.0),
-            radiation_coefficient=craft.radiation_coefficient * max(arc.radiation_for(self.parameters), 0.0),
-        )
+        craft = arc.spacecraft_for(self.parameters)
         return tuple(
             Orbit(float(when_s), state[:3], state[3:], self.covariance_of(design), craft)
             for when_s, state, design in zip(time_s, states, designs, strict=True)
@@ -152,26 +161,42 @@ def fit_orbit(
 
 
 def converge(fit: Fit, progress: Progress = SILENT, most_flights: int = _MOST_FLIGHTS) -> Fit:
-    """Gauss-Newton. A step is shortened when its flight comes down, or when the cost grows twice running."""
-    share, lowest, rises = 1.0, _flown_cost(fit), 0
+    """Gauss-Newton, damped as by Levenberg once a step has overshot, and shortened if it does so again."""
+    best, share, damping = fit, 1.0, 0.0
     for _ in range(most_flights):
         if _settled(fit) or share < _SHORTEST_STEP:
             break
         flight = fit.flight
-        parameters = flight.parameters + share * (fit.parameters - flight.parameters)
+        parameters = flight.parameters + share * _step(fit, damping)
         try:
             burns = _burns_for(flight, parameters)
             trial = Fit(fit.tracking, fly(fit.arc, fit.tracking, burns, parameters, flight, progress))
         except FlightError:
             share /= 3
             continue
-        # A full step along a curved valley often lands higher, and the next one drops to the floor.
-        cost = _flown_cost(trial)
-        if not np.isfinite(cost) or (cost > lowest and rises and not trial.converged):
-            share /= 3
+        if _flown_cost(trial) <= _flown_cost(best) or _settled(trial):
+            fit, best, share, damping = trial, trial, min(1.0, share * 2), damping / _DAMPING_GROWTH**0.5
             continue
-        fit, rises, lowest, share = trial, int(cost > lowest), min(cost, lowest), min(1.0, share * 2)
-    return fit
+        damping = max(damping, 1.0) * _DAMPING_GROWTH
+        # A full step along a curved valley lands above its floor, and the next one drops down to it.
+        if fit is best and np.isfinite(_flown_cost(trial)):
+            fit = trial
+        else:
+            fit, share = best, share / 2
+    return fit if _settled(fit) else best
+
+
+def _step(fit: Fit, damping: float) -> Floats:
+    step, root = fit.parameters - fit.flight.parameters, fit.root[:-1, :-1]
+    if damping < 1:
+        return step
+    held = np.delete(np.eye(len(step), len(step) + 1), fit.flight.never_flown, axis=0) * np.sqrt(damping)
+    damped = triangle(np.vstack([np.column_stack([root, root @ step]), held]))
+    return solve_triangular(damped[:-1, :-1], damped[:-1, -1], check_finite=False)
+
+
+def _flown_cost(fit: Fit) -> float:
+    return fit.cost + fit.step_cost
 
 
 def _settled(fit: Fit) -> bool:
@@ -180,12 +205,7 @@ def _settled(fit: Fit) -> bool:
         not moved or moved < 0.1 * np.sqrt(fit.burn_covariance(index)[3, 3])
         for index, moved in enumerate(moved_s)
     )
-    return still and fit.nonlinearity < _CONVERGED
-
-
-def _flown_cost(fit: Fit) -> float:
-    weighted = fit.flight.comparison.residual * fit.tracking.weight
-    return float(weighted @ weighted + fit.flight.parameters @ fit.flight.parameters)
+    return still and (fit.nonlinearity < _CONVERGED or fit.at_valley_floor)
 
 
 def _burns_for(flight: Flight, parameters: Floats) -> tuple[FreeBurn, ...]:

@@ -69,7 +69,7 @@ class Flight:
         if not len(rows):
             return 0.0
         step = parameters - self.parameters
-        step[self._never_flown] = 0.0
+        step[self.never_flown] = 0.0
         probes = np.minimum(
             np.searchsorted(self._probe_times_s, self.time_s[rows]), len(self._probe_design) - 1
         )
@@ -102,7 +102,8 @@ class Flight:
         return replace(self.with_burn_priors(burns), comparison=replace(self.comparison, residual=residual))
 
     @cached_property
-    def _never_flown(self) -> Ints:
+    def never_flown(self) -> Ints:
+        """The parameters that act only to first order."""
         slack = [[3, 4][burn.moves :] for burn in self.burns]
         own = [self.columns_of(index).start + offset for index, part in enumerate(slack) for offset in part]
         return np.array([*range(self.arc.size)[self.arc.wanders], *own], int)

@@ -1,7 +1,7 @@
 """The epoch scan: a fit reduced to sums, from which any trial burn costs one small solve."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -15,11 +15,12 @@ from core.estimation.burns import epoch_jumps
 from core.estimation.fit import Fit
 from core.estimation.scan_kernels import reduce_trials, weigh_trials
 from core.model.arrays import Floats, Ints
+from core.model.orbit import Burn
 from core.model.scan import ReducedScan
 
 _NODES_PER_TURN = 48
 _STENCIL = 6
-_MOST_TAGS = 1200
+_MOST_TAGS, _TAGS_BESIDE_BURN = 1500, 150
 
 
 def reduce_fit(fit: Fit, window_s: tuple[float, float], without: Collection[int] = ()) -> ReducedScan:
@@ -40,7 +41,7 @@ def reduce_fit(fit: Fit, window_s: tuple[float, float], without: Collection[int]
 
     # Orthonormal partials keep the sums well scaled; the jumps take on the rest.
     by_jump, scaling = np.linalg.qr(np.vstack([flight.by_epoch_state[kept] * weight, np.zeros((6, 6))]))
-    firsts = _tag_rows(time_s, window_s)
+    firsts = _tag_rows(time_s, window_s, [flight.burns[index] for index in without])
     beside = np.column_stack([by_jump[: len(time_s)], residual[: len(time_s)], basis[: len(time_s)]])
     edges = [*firsts, np.searchsorted(time_s, window_s[1], "right"), len(time_s)]
     sums = np.array([by_jump[first:end].T @ beside[first:end] for first, end in pairwise(edges)])
@@ -115,17 +116,28 @@ def compile_kernels() -> None:
     weigh_trials(solid, plane, solid, plane, plane, solid)
 
 
-def _tag_rows(time_s: Floats, window_s: tuple[float, float]) -> Ints:
-    """The first row at each time tag in the window. Of too many tags, those after the longest gaps stay."""
+def resolves(scan: ReducedScan, fit: Fit, burns: Sequence[Burn]) -> bool:
+    """Whether the scan has every time tag around these burns, so that it knows which rows see them."""
+    tag_s = np.unique(fit.flight.time_s[fit.tracking.kept])
+    tag_s = tag_s[(tag_s >= scan.window_s[0]) & (tag_s <= scan.window_s[1])]
+    return bool(np.isin(tag_s[_beside(tag_s, burns, _TAGS_BESIDE_BURN // 5)], scan.tag_s).all())
+
+
+def _beside(tag_s: Floats, burns: Sequence[Burn], count: int) -> Ints:
+    edges = np.searchsorted(tag_s, [edge_s for burn in burns for edge_s in (burn.start_s, burn.end_s)])
+    return np.intersect1d(edges[:, None] + np.arange(-count, count), np.arange(len(tag_s)))
+
+
+def _tag_rows(time_s: Floats, window_s: tuple[float, float], burns: Sequence[Burn]) -> Ints:
+    """The first row at each time tag in the window. Of too many, some stay: after gaps and beside burns."""
     tag_s, firsts = np.unique(time_s, return_index=True)
     inside = (tag_s >= window_s[0]) & (tag_s <= window_s[1])
     tag_s, firsts = tag_s[inside], firsts[inside]
-    if len(firsts) > _MOST_TAGS:
-        gap_s = np.diff(tag_s, prepend=-np.inf)
-        stride = -(-2 * len(firsts) // _MOST_TAGS)
-        long_gaps = np.argsort(-gap_s, kind="stable")[: _MOST_TAGS // 2]
-        firsts = firsts[np.union1d(long_gaps, np.arange(0, len(firsts), stride))]
-    return firsts
+    if len(firsts) <= _MOST_TAGS:
+        return firsts
+    after_gaps = np.argsort(-np.diff(tag_s, prepend=-np.inf), kind="stable")[: _MOST_TAGS // 4]
+    evenly = np.arange(0, len(firsts), -(-2 * len(firsts) // _MOST_TAGS))
+    return firsts[np.unique(np.concatenate([after_gaps, evenly, _beside(tag_s, burns, _TAGS_BESIDE_BURN)]))]
 
 
 def _nodes_s(trajectory: Trajectory, window_s: tuple[float, float]) -> Floats:

@@ -10,7 +10,7 @@ from core.estimation.fit import Fit, converge
 from core.estimation.flight import fly
 from core.estimation.minima import Estimate, Minima, Minimum
 from core.estimation.posterior import EVERY_KIND, Posterior, weigh_scan
-from core.estimation.scan import reduce_fit
+from core.estimation.scan import reduce_fit, resolves
 from core.model.errors import FlightError
 from core.model.progress import SILENT, Progress
 from core.model.result import Explanation
@@ -91,7 +91,8 @@ def search(
         burns = minima.ranked[0].estimate.burns if minima.posterior.probability >= 0.5 else ()
         fit, cost_error = refit(fit, event, burns, progress, near=minima.ranked[0] if burns else None)
         found = Search(event, fit, minima)
-        if abs(cost_error) < _LINEAR_COST_ERROR and fit.converged:
+        exact = resolves(minima.posterior.weigher.scan, fit, burns)
+        if abs(cost_error) < _LINEAR_COST_ERROR and fit.converged and exact:
             return found
         if best is None or _merit(fit) > _merit(best.fit) - _LINEAR_COST_ERROR:
             best = found

@@ -1,7 +1,7 @@
 """Any length of tracking, in overlapping windows, so that time grows with the arc and memory does not."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -164,47 +164,3 @@ def _cut_s(window: Window, is_last: bool) -> float:
 def _carried_roughly(orbit: Orbit, to_s: float, progress: Progress) -> Orbit:
     flown = propagate(replace(orbit, covariance=None), to_s, to_s, partials=False, progress=progress.muted())
     return with_wide_covariance(flown.orbit_at(to_s))
-
-
-def _until(result: Result, end_s: float) -> Result:
-    return replace(
-        result,
-        waypoints=tuple(point for point in result.waypoints if point.epoch_s <= end_s),
-        residuals=_rows_until(result.residuals, end_s),
-        residuals_unburnt=_rows_until(result.residuals_unburnt, end_s),
-        set_aside=tuple(part for part in result.set_aside if part.start_s <= end_s),
-        elements=_rows_until(result.elements, end_s),
-    )
-
-
-def _rows_until(columns: Columns | None, end_s: float) -> Columns | None:
-    if columns is None:
-        return None
-    return replace(
-        columns, **{name: array[columns.time_s <= end_s] for name, array in _arrays(columns).items()}
-    )
-
-
-def _joined(parts: list[Columns | None]) -> Columns | None:
-    some = [part for part in parts if part is not None]
-    if not some:
-        return None
-    arrays = [_arrays(part) for part in some]
-    joined = {
-        name: np.concatenate([each[name] for each in arrays])
-        if all(name in each for each in arrays)
-        else None
-        for name in arrays[0]
-    }
-    return replace(some[0], **joined)  # type: ignore[arg-type]
-
-
-def _arrays(columns: Residuals | ElementHistory) -> dict:
-    values = {field.name: getattr(columns, field.name) for field in fields(columns)}
-    return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-
-
-def _unwrapped(elements: ElementHistory | None) -> ElementHistory | None:
-    if elements is None or elements.longitude_rad is None:
-        return elements
-    return replace(elements, longitude_rad=np.unwrap(elements.longitude_rad))

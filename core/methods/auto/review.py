@@ -18,14 +18,20 @@ from core.estimation.fit import Fit, converge
 from core.estimation.noise import channel_noises, explains, widened, wild_points
 from core.estimation.posterior import EVERY_KIND
 from core.estimation.search import Search, burns_of, check_rivals, scan_event, search
-from core.methods.auto.walk import IMPULSE, WANDER_LEVELS, event_window_s, events_of, next_event
+from core.methods.auto.walk import (
+    IMPULSE,
+    WANDER_LEVELS,
+    WANDER_STEP_COST,
+    event_window_s,
+    events_of,
+    next_event,
+)
 from core.model.arrays import Flags, Ints
 from core.model.progress import Progress
 from core.model.result import Explanation
 from core.model.scan import BurnPrior
 
 _MOST_ROUNDS = 4
-_WANDER_STEP_COST = 3.0  # nats, against each step to a looser force model
 _GROSS_SURPRISE = 100.0
 _BEYOND_DOUBT = 500.0  # log odds
 _MOST_RETRIED_TRACKS = 4
@@ -109,13 +115,13 @@ class Review:
         """The allowance for missing forces, by its evidence with any further burn summed over."""
         fit, event = self.fit, next_event(self.fit)
         trials = {level: Fit(fit.tracking, fit.flight.with_wander(level)) for level in WANDER_LEVELS[:2]}
-        if fit.arc.wander == 1 and trials[3.0].log_evidence - _WANDER_STEP_COST < fit.log_evidence:
+        if fit.arc.wander == 1 and trials[3.0].log_evidence - WANDER_STEP_COST < fit.log_evidence:
             return
         scores = []
         for step, level in enumerate(WANDER_LEVELS):
             trial = trials.get(level) or Fit(fit.tracking, fit.flight.with_wander(level))
             evidence = self._scanned(trial, event, self._window_s(event, fit), IMPULSE).log_evidence
-            scores.append((evidence - step * _WANDER_STEP_COST, step, trial))
+            scores.append((evidence - step * WANDER_STEP_COST, step, trial))
         self.fit = max(scores, key=lambda score: score[:2])[2]
 
     def _look_again(self) -> None:
@@ -157,7 +163,7 @@ class Review:
             looser = [level for level in WANDER_LEVELS if level > fit.arc.wander]
             for step, level in enumerate(looser, 1):
                 evidence = Fit(fit.tracking, unburnt.flight.with_wander(level)).log_evidence
-                if evidence - step * _WANDER_STEP_COST > found.log_evidence:
+                if evidence - step * WANDER_STEP_COST > found.log_evidence:
                     return Fit(fit.tracking, fit.flight.with_wander(level))
         number, surprise = most_telling_track(unburnt)
         tracking = fit.tracking

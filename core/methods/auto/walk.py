@@ -27,6 +27,8 @@ from core.model.scan import BurnPrior
 
 WANDER_LEVELS = (1.0, 3.0, 10.0, 30.0)
 IMPULSE: tuple[Explanation, ...] = ("impulse",)
+WANDER_STEP_COST = 3.0  # nats, against each step to a looser force model
+_STRAINED = 12.0
 _FIRST_TRACKS = 3
 _LOOK_AHEAD = 5
 _RECENT_TRACKS = 8  # for this many tracks after a burn, a surprise may be that burn misplaced
@@ -105,7 +107,7 @@ class Walk:
                 return True
             trial = self._explain(index)
         if trial.surprise < SURPRISING:
-            self.fit = trial.fit
+            self.fit = _loosened_if_called_for(trial.fit) if trial.surprise > _STRAINED else trial.fit
             self.accepted.append(index)
         return trial.surprise < SURPRISING
 
@@ -178,6 +180,16 @@ class Walk:
         )
         longer = replace(longer, kept=kept, widening=widening)
         return Fit(longer, fly(fit.arc, longer, fit.burns, fit.parameters, fit.flight, self.progress))
+
+
+def _loosened_if_called_for(fit: Fit) -> Fit:
+    """Or misstated forces would pass for a string of small burns. The review weighs this again."""
+    for level in (level for level in WANDER_LEVELS if level > fit.arc.wander):
+        looser = Fit(fit.tracking, fit.flight.with_wander(level))
+        if looser.log_evidence - WANDER_STEP_COST < fit.log_evidence:
+            break
+        fit = looser
+    return fit
 
 
 def _up_to(tracking: Tracking, tracks: list[Ints]) -> Tracking:
