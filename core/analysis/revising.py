@@ -8,12 +8,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.estimation.events import candidate_of, completed, event_of, unconfirmed
+from core.estimation.events import candidate_of, completed, event_of, unconfirmed, with_spread
 from core.estimation.landscape import landscape
 from core.estimation.minima import Minima, Minimum
 from core.estimation.posterior import EVERY_KIND, weigh_scan
 from core.estimation.results import any_maneuver
 from core.methods.auto.refit import EVENT, refit_event
+from core.methods.published import own_landscape
 from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
@@ -45,8 +46,10 @@ def reweigh(result: Result, event: int, prior: BurnPrior) -> Result:
     adopted = next(
         (i for i, c in enumerate(candidates) if old.adopted and c.orbit and c.orbit is old.answer.orbit), 0
     )
+    weighed = event_of(minima)
     new = replace(
-        event_of(minima),
+        weighed,
+        landscape=weighed.landscape and _as_shown(weighed.landscape, old.landscape),
         candidates=candidates,
         status=old.status,
         notes=old.notes,
@@ -60,9 +63,7 @@ def reweigh(result: Result, event: int, prior: BurnPrior) -> Result:
 def zoom_landscape(result: Result, event: int, start_s: float, end_s: float) -> Landscape:
     """Worked out afresh between these times, so that a minimum seconds wide shows."""
     searched = result.events[event]
-    zoomed = landscape(_minima(searched), (start_s, end_s))
-    shown = searched.landscape
-    return replace(zoomed, wrms_limit=shown.wrms_limit, show_radial=shown.show_radial) if shown else zoomed
+    return _as_shown(landscape(_minima(searched), (start_s, end_s)), searched.landscape)
 
 
 def fit_at(inputs: Inputs, result: Result, event: int, epoch_s: float, progress: Progress = SILENT) -> Result:
@@ -90,7 +91,8 @@ def complete_candidate(
     )
     epochs_s = np.array([burn.epoch_s for burn in bare.maneuvers])
     burns = minimum.burns_at(epochs_s, bare.maneuvers[0].duration_s)
-    whole = completed(bare, refit_event(inputs, result, event, burns, progress), EVENT)
+    fit = refit_event(inputs, result, event, burns, progress)
+    whole = with_spread(completed(bare, fit, EVENT), minimum, fit, EVENT)
     candidates = (*searched.candidates[:candidate], whole, *searched.candidates[candidate + 1 :])
     return _with_event(result, event, replace(searched, candidates=candidates))
 
@@ -116,6 +118,15 @@ def _minima(event: Event, prior: BurnPrior | None = None) -> Minima:
 @lru_cache(maxsize=3)
 def _weighed(scan: ReducedScan, prior: BurnPrior, kinds: tuple[Explanation, ...]) -> Minima:
     return Minima(weigh_scan(scan, prior, kinds))
+
+
+def _as_shown(new: Landscape, old: Landscape | None) -> Landscape:
+    """A published method keeps its own curves, and takes only the density."""
+    if old is None:
+        return new
+    if old.own_curves and old.epoch_s[0] < new.epoch_s[-1] and new.epoch_s[0] < old.epoch_s[-1]:
+        return own_landscape(new, old.epoch_s, old.wrms, old.dv_rtn_m_s, old.wrms_limit, old.show_radial)
+    return replace(new, wrms_limit=old.wrms_limit, show_radial=old.show_radial)
 
 
 def _is_the_runs(prior: BurnPrior, result: Result) -> bool:

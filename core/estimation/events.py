@@ -17,6 +17,7 @@ from core.model.orbit import Burn
 from core.model.result import Candidate, Event
 
 _JUST_BEFORE_S = 1e-6
+_SPREAD_DRAWS = 12
 # A burn is visible when it would raise the cost by this much, which overcomes the odds against it.
 _VISIBLE_COST = 30.0
 # One track cannot tell a burn from a fault of its own, however well a burn fits it.
@@ -36,7 +37,11 @@ def event_of(minima: Minima, fits: Sequence[Fit] = (), event: int = 0, chosen: B
         )
         first = Candidate(estimate.maneuvers, own.probability, estimate.wrms)
         fit = next((fit for fit in fits if own.holds(burns_of(fit, event))), None)
-        candidates.append(replace(completed(first, fit, event), maneuvers=first.maneuvers) if fit else first)
+        candidates.append(
+            replace(with_spread(completed(first, fit, event), own, fit, event), maneuvers=first.maneuvers)
+            if fit
+            else first
+        )
         ranked = [minimum for minimum in ranked if minimum.spans_s != own.spans_s]
     for minimum in ranked:
         candidates.append(
@@ -60,7 +65,26 @@ def candidate_of(minimum: Minimum, fit: Fit | None = None, event: int = 0) -> Ca
         return Candidate(minimum.estimate.maneuvers, minimum.probability, minimum.estimate.wrms)
     burns = burns_of(fit, event)
     estimate = minimum.estimate_at(np.array([burn.epoch_s for burn in burns]), burns[0].duration_s)
-    return completed(Candidate(estimate.maneuvers, minimum.probability), fit, event)
+    return with_spread(
+        completed(Candidate(estimate.maneuvers, minimum.probability), fit, event), minimum, fit, event
+    )
+
+
+def with_spread(candidate: Candidate, minimum: Minimum, fit: Fit, event: int) -> Candidate:
+    """Across a wide minimum the last orbit moves along a curve, which no covariance at one epoch shows."""
+    last = candidate.orbit
+    if (
+        last is None
+        or last.covariance is None
+        or candidate.maneuvers[0].sigma_epoch_s < fit.arc.period_s / 100
+    ):
+        return candidate
+    others, covariance = [burn for burn in fit.flight.burns if burn.event != event], last.covariance
+    for share, burns in minimum.fair_draws(_SPREAD_DRAWS):
+        if burns[-1].end_s <= fit.flight.trajectory.end_s:
+            apart = fit.state_if([*others, *burns], last.epoch_s) - last.state
+            covariance = covariance + share * np.outer(apart, apart)
+    return replace(candidate, orbit=replace(last, covariance=covariance))
 
 
 def completed(candidate: Candidate, fit: Fit, event: int = 0) -> Candidate:

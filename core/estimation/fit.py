@@ -125,6 +125,17 @@ class Fit:
             for when_s, state, design in zip(time_s, states, designs, strict=True)
         )
 
+    def state_if(self, burns: Sequence[FreeBurn], time_s: float) -> Floats:
+        """The best state at a time, to first order, had these been the burns."""
+
+        def moved(flight: Flight, parameters: Floats) -> Floats:
+            expected = (flight.trajectory.burn_partials(b, time_s) @ b.dv_mean_m_s for b in flight.burns)
+            return flight.state_design(np.array([time_s]))[0] @ parameters + sum(expected)
+
+        other = Fit(self.tracking, self.flight.as_if(burns))
+        change = moved(other.flight, other.parameters) - moved(self.flight, self.flight.parameters)
+        return self.flight.trajectory.states(time_s) + change
+
     def orbit_at(self, time_s: float) -> Orbit:
         return self.orbits_at(np.array([time_s]))[0]
 

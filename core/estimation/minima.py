@@ -70,7 +70,7 @@ class Minimum:
         maneuvers = []
         for index, burn in enumerate(burns):
             own = slice(3 * index, 3 * index + 3)
-            hidden = ["duration"] * (sigma_duration_s > duration_s / 2)
+            hidden = ["duration"] if sigma_duration_s > duration_s / 2 else []
             hidden += [
                 axis for axis, open_ in zip(_AXES, open_m2_s2[own], strict=True) if open_ > burn.size_m_s**2
             ]
@@ -107,6 +107,15 @@ class Minimum:
             )
             for when_s, own in zip(epoch_s.tolist(), (slice(0, 3), slice(3, 6)), strict=False)
         )
+
+    def fair_draws(self, count: int) -> list[tuple[float, tuple[FreeBurn, ...]]]:
+        """About so many trials that stand for the whole minimum, each with its share and its best burns."""
+        found = []
+        for part, weight in zip(self.parts, self._weights, strict=True):
+            if weight.sum() * count > 0.5:
+                for row, share in zip(*_drawn(weight, round(weight.sum() * count)), strict=True):
+                    found.append((float(share), self.burns_at(part.epoch_s[row], part.duration_s[row])))
+        return found
 
     def holds(self, burns: Sequence[Burn]) -> bool:
         return len(burns) == len(self.spans_s) and all(

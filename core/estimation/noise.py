@@ -12,7 +12,7 @@ from core.model.observations import Kind
 WILD_SIGMAS = 4.5
 _MAD_TO_SIGMA = 1.4826
 _LEAST_ROWS = 12
-_SIGNIFICANT = 3.0
+_SIGNIFICANT, _WORTH_SAYING = 3.0, 1.15
 _UNEXPLAINED_RATIO = 3.0  # of the residuals to the scatter from one point to the next
 _LEAST_KEPT_SHARE = 0.6
 
@@ -80,8 +80,8 @@ def noise_warnings(fit: Fit) -> tuple[str, ...]:
     for channel, noise in channel_noises(tracking, fit.residual, tracking.kept).items():
         factor = float(tracking.widening[tracking.channel == channel].max())
         sensor, kind = divmod(channel, len(Kind))
-        faults = [f"{noise.scale:.1f} times the stated noise"] * (noise.scale >= 1.15)
-        faults += ["correlated in time"] * (noise.inflation >= 1.15)
+        faults = [f"{noise.scale:.1f} times the stated noise"] if noise.scale >= _WORTH_SAYING else []
+        faults += ["correlated in time"] if noise.inflation >= _WORTH_SAYING else []
         if faults and kind < Kind.POSITION_X:
             name = tracking.model.observations.sensor_names[sensor]
             done = f"Their weight was cut, which widens the error bars by up to {factor:.1f} times."

@@ -154,6 +154,7 @@ def with_slack(fit: Fit, event: int, estimate: Estimate) -> Fit:
         doubt = next(doubts, estimate.maneuvers[-1])
         return replace(
             burn,
+            dv_root=np.linalg.cholesky(burn.dv_root @ burn.dv_root.T + doubt.dv_covariance),
             epoch_slack_s=min(_SLACK_SIGMAS * doubt.sigma_epoch_s, longest_s),
             duration_slack_s=min(_SLACK_SIGMAS * doubt.sigma_duration_s, longest_s, burn.duration_s),
         )

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from core.dynamics.trajectory import Trajectory
-from core.measurements.model import MeasurementModel
+from core.measurements.model import Flight, MeasurementModel
 from core.model.arrays import Flags, Floats, Ints
 from core.model.inputs import Inputs
 from core.model.observations import Kind
@@ -123,7 +122,7 @@ class Tracking:
             self.starry_model and self.starry_model.take(picked),
         )
 
-    def compare(self, trajectory: Trajectory, bias_sigmas: Floats) -> Comparison:
+    def compare(self, trajectory: Flight, bias_sigmas: Floats) -> Comparison:
         """`bias_sigmas` holds each bias in sigmas from its prior, then each blend, from −1 to 1."""
         count, observed = len(self), self.observed
         found = Comparison(
@@ -133,7 +132,7 @@ class Tracking:
             self._compare_observations(trajectory, bias_sigmas, found)
         for orbit, rows in zip(self.later_orbits, np.flatnonzero(~observed).reshape(-1, 6), strict=True):
             whitening = solve_triangular(cholesky(orbit.covariance, lower=True), np.eye(6), lower=True)
-            found.residual[rows] = whitening @ (orbit.state - trajectory.states(orbit.epoch_s))
+            found.residual[rows] = whitening @ (orbit.state - trajectory.states(np.array([orbit.epoch_s]))[0])
             found.by_state[rows], found.distance_m[rows] = whitening, np.linalg.norm(orbit.position_m)
         return found
 
@@ -145,7 +144,7 @@ class Tracking:
         value, kept = in_sigmas[self.observed] * sigma, self.kept[self.observed]
         return Residuals(seen.sensor_names, seen.id, seen.time_s, seen.sensor, seen.kind, value, sigma, kept)
 
-    def _compare_observations(self, trajectory: Trajectory, bias_sigmas: Floats, found: Comparison) -> None:
+    def _compare_observations(self, trajectory: Flight, bias_sigmas: Floats, found: Comparison) -> None:
         seen, sigma, stated = self.model.observations, self.model.sigma, len(self.model.biases)
         bias_sigma = np.array([bias.sigma for bias in self.model.biases])
         bias_values = np.array([bias.prior for bias in self.model.biases]) + bias_sigma * bias_sigmas[:stated]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,16 +11,15 @@ from core.earth.constants import DAY_S
 from core.earth.time import format_utc
 from core.estimation.arc import Arc, with_wide_covariance
 from core.estimation.detection import without_rows
-from core.estimation.results import any_maneuver
+from core.estimation.joining import joined, result_until
 from core.estimation.tracking import Tracking
 from core.methods.auto.window import Window
 from core.model.arrays import Flags
-from core.model.elements import ElementHistory
 from core.model.errors import FitError, FlightError
 from core.model.inputs import Inputs
 from core.model.orbit import Orbit
 from core.model.progress import Progress
-from core.model.result import Residuals, Result, SetAside
+from core.model.result import Result, SetAside
 from core.model.scan import BurnPrior
 
 _WINDOW_S, _MOST_TRACKS, _MOST_ROWS, _LEAST_TRACKS = 24 * DAY_S, 120, 24_000, 16
@@ -30,8 +28,6 @@ _OVERLAP = 0.3  # the end of a window is judged again in the next, since a small
 _MARGIN_TRACKS = 3
 _REACH_S, _REACH_PERIODS = 3 * DAY_S, 8
 _MOST_WARNINGS = 8
-
-Columns = TypeVar("Columns", Residuals, ElementHistory)
 
 
 def fits_one_window(tracking: Tracking) -> bool:
@@ -46,40 +42,20 @@ def analyze_long_arc(
     if not results:
         raise FitError("No part of the tracking fits the orbit", "Check that the orbit is this object's.")
     lost = [part for part in parts if isinstance(part, SetAside)]
-    events = [event for result in results for event in result.detected_events]
-    if not events:
-        events = [max((e for result in results for e in result.events), key=lambda event: event.probability)]
     warnings = [
         f"Nothing explains the tracks from {format_utc(p.start_s, 0)} to {format_utc(p.end_s, 0)}, "
         "so a maneuver there is not ruled out."
         for p in lost
     ]
-    warnings = list(
-        dict.fromkeys([*warnings, *(warning for result in results for warning in result.warnings)])
-    )
+    whole = joined(results)
+    warnings += whole.warnings
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"There are {len(warnings) - _MOST_WARNINGS} more warnings like these."]
-    visible = [result.smallest_visible_m_s for result in results if result.smallest_visible_m_s is not None]
-    residuals = _joined([result.residuals for result in results])
     return replace(
-        results[-1],
-        maneuver_probability=any_maneuver(events),
-        events=tuple(events),
-        explained=all(result.explained for result in results) and not lost,
-        initial_orbit=results[0].initial_orbit,
-        waypoints=tuple(point for result in results for point in result.waypoints),
-        residuals=residuals,
-        residuals_unburnt=_joined([r.residuals_unburnt or r.residuals for r in results])
-        if any(e.detected for e in events)
-        else None,
-        error_scale=float(np.median([result.error_scale for result in results])),
-        smallest_visible_m_s=float(np.median(visible)) if visible else None,
-        set_aside=tuple(
-            sorted([*lost, *(p for result in results for p in result.set_aside)], key=lambda p: p.start_s)
-        ),
-        elements=_unwrapped(_joined([result.elements for result in results])),
+        whole,
+        explained=whole.explained and not lost,
+        set_aside=tuple(sorted([*lost, *whole.set_aside], key=lambda part: part.start_s)),
         warnings=tuple(warnings),
-        notes=tuple(dict.fromkeys(note for result in results for note in result.notes)),
     )
 
 
@@ -108,7 +84,7 @@ def _parts(
             orbit = _carried_roughly(orbit, from_s, progress)
             continue
         from_s = _cut_s(window, is_last=rows.time_s[-1] == tracking.time_s[-1])
-        yield _until(window.result(inputs, until_s=from_s), from_s)
+        yield result_until(window.result(inputs, until_s=from_s), from_s)
         if from_s < tracking.time_s[-1]:
             known = without_rows(window.fit, np.flatnonzero(rows.time_s > from_s))
             fitted = known.orbit_at(from_s) if known.converged else window.fit.orbit_at(from_s)
