@@ -72,7 +72,6 @@ def run_window(arguments: argparse.Namespace) -> int:
         status = application.exec()
     if controller.workspace.jobs.working_threads:
         # A thread inside the compiler or a download cannot be stopped, and has nothing left to save.
-        sys.stdout.flush()
         os._exit(status)
     return status
 

@@ -7,7 +7,7 @@ TERMS = {
     "wrms": "Weighted root mean square of the residuals. Near 1, the fit is as good as the sensors' noise "
     "allows. Rival solutions often have nearly the same WRMS: judge them by probability.",
     "probability": "The chance that this is the true solution, given the data, the prior, and that there was "
-    "a maneuver.",
+    "a maneuver. The verdict's figure can be higher: it counts every candidate with a burn at that epoch.",
     "^± epoch": "The epoch's 1σ uncertainty within this minimum. It does not cover the rivals.",
     "epoch": "The burn's midpoint in UTC.",
     r"^r \(|radial": "Radial delta-v, away from the Earth's centre, ± 1σ.",

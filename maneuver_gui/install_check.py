@@ -22,7 +22,7 @@ def check_install(controller: Controller, report: Path) -> int:
     if problem or result is None:
         print(problem or controller.workspace.obstacle, file=sys.stderr)
         return 2
-    print(f"{verdict(result)}\nWrote {report}")
+    print(f"{verdict(result)}\nWrote {report}", flush=True)
     return 0
 
 

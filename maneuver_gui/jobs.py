@@ -41,7 +41,8 @@ class Outcome:
 class JobRunner(QObject):
     """A channel holds one job. Starting another cancels it, so a late result never overwrites a newer one."""
 
-    changed = Signal()  # a job began, advanced or ended
+    changed = Signal()  # a job began or ended
+    advanced = Signal()
     failed = Signal(object)  # the exception of a job that has no handler of its own
     _advanced = Signal()
     _ended = Signal(object)
@@ -51,7 +52,7 @@ class JobRunner(QObject):
         self._pool = QThreadPool(self)
         self._pool.setMaxThreadCount(THREADS)
         self._jobs: dict[str, Job] = {}
-        self._advanced.connect(self.changed, Qt.ConnectionType.QueuedConnection)
+        self._advanced.connect(self.advanced, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def start(

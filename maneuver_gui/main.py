@@ -10,6 +10,7 @@ from pathlib import Path
 from core.analysis.examples import EXAMPLES
 from core.version import VERSION
 
+BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 NO_DISPLAY = 3
 NO_DISPLAY_TEXT = (
     "There is no display to open the window on. Run this from a desktop, or use the command line: "
@@ -23,6 +24,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not _has_display():
         print(NO_DISPLAY_TEXT, file=sys.stderr)
         return NO_DISPLAY
+
+    # On matrices this small, BLAS threads would only compete with the window.
+    os.environ.update({name: os.environ.get(name, "1") for name in BLAS_THREAD_VARIABLES})
 
     from maneuver_gui.application import run_window
 

@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from core.analysis.examples import Example
+from core.analysis.fleet import is_fleet, open_fleet, open_object
 from core.formats.questions import NameMismatch, ObjectChoice, UnclearColumns
 from core.model.errors import InputError
 from core.model.inputs import Inputs
@@ -75,7 +76,7 @@ class Opener(QObject):
         self._workspace.announced.emit("The remembered column mappings are forgotten.")
 
     def offer(self, paths: list[Path]) -> None:
-        """Files join data that have not been analyzed yet. After a run they may be meant either way."""
+        """Files join data that are incomplete. Otherwise they may be meant either way."""
         workspace = self._workspace
         add = partial(self._read, Request(paths, adding=True))
         if _stands_alone(paths):
@@ -84,7 +85,7 @@ class Opener(QObject):
             self._read(replace(self._pending, paths=self._pending.paths + paths))
         elif not workspace.has_data or workspace.hint:
             self.open(paths)
-        elif workspace.result is None:
+        elif workspace.result is None and _is_incomplete(workspace.inputs):
             add()
         else:
             name = workspace.inputs.object_name or "this object"
@@ -94,8 +95,6 @@ class Opener(QObject):
 
     def open(self, paths: list[Path], run: bool = False) -> None:
         """As a new analysis, or as a fleet."""
-        from core.analysis.fleet import is_fleet, open_fleet
-
         saved = [path for path in paths if is_saved_analysis(path)]
         if saved and len(paths) > 1:
             problem = InputError("A saved analysis holds all its inputs", "Open it alone.", str(saved[0]))
@@ -126,8 +125,6 @@ class Opener(QObject):
         self.fleet_opened.emit(fleet)
 
     def open_fleet_object(self, fleet: Fleet, key: str) -> None:
-        from core.analysis.fleet import open_object
-
         self.begin_with("Opening the object", lambda progress: open_object(fleet, key, progress))
 
     def begin_with(
@@ -138,6 +135,7 @@ class Opener(QObject):
         path: Path | None = None,
         hint: str = "",
         then: Callable[[], object] | None = None,
+        failed: Callable[[Exception], object] | None = None,
     ) -> None:
         """Replace the analysis by one that is made on the pool."""
 
@@ -150,7 +148,7 @@ class Opener(QObject):
 
         def start() -> None:
             self._pending = Request([])
-            self._start(title, make, show)
+            self._start(title, make, show, failed)
 
         self._keeper.before_leaving(start)
 
@@ -268,7 +266,9 @@ class Opener(QObject):
             ColumnsDialog(self._window, table, chosen).open()
 
 
-def _stands_alone(paths: list[Path]) -> bool:
-    from core.analysis.fleet import is_fleet
+def _is_incomplete(inputs: Inputs) -> bool:
+    return bool(inputs.missing()) or not (inputs.orbits or inputs.ephemeris or inputs.element_sets)
 
+
+def _stands_alone(paths: list[Path]) -> bool:
     return any(map(is_saved_analysis, paths)) or (len(paths) == 1 and is_fleet(paths[0]))

@@ -1,43 +1,69 @@
 """Work that starts from a scenario or from many objects: simulations, Monte Carlo runs and fleets."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
+from core.model.errors import AnalysisError
 from core.model.progress import Progress
 from core.model.studies import Fleet, MonteCarlo
 from core.project import Analysis
 from maneuver_gui import work
+from maneuver_gui.dialogs.base import show_problem
 from maneuver_gui.exporting import Exporter
 from maneuver_gui.opening import Opener
 from maneuver_gui.workspace import Workspace
 
 if TYPE_CHECKING:
-    from maneuver_gui.dialogs.studies import FleetRequest, MonteCarloRequest, SimulationRequest
+    from maneuver_gui.dialogs.studies import (
+        FleetRequest,
+        MonteCarloDialog,
+        MonteCarloRequest,
+        SimulationDialog,
+        SimulationRequest,
+    )
 
 
 class Studies:
-    """Their dialogs are imported on first use, to keep the window's start short."""
+    """Their forms are imported on first use, to keep the window's start short.
+
+    A scenario's form is kept, so that it opens again as it was left.
+    """
 
     def __init__(self, window: QWidget, workspace: Workspace, opener: Opener, exporter: Exporter) -> None:
         self._window, self._workspace, self._opener, self._exporter = window, workspace, opener, exporter
 
-    def ask_for_simulation(self) -> None:
+    @cached_property
+    def _simulation_form(self) -> "SimulationDialog":
         from maneuver_gui.dialogs.studies import SimulationDialog
 
-        SimulationDialog(self._window, self._workspace, self._simulate).open()
+        return SimulationDialog(self._window, self._workspace, self._simulate)
 
-    def ask_for_monte_carlo(self) -> None:
+    @cached_property
+    def _monte_carlo_form(self) -> "MonteCarloDialog":
         from maneuver_gui.dialogs.studies import MonteCarloDialog
 
-        MonteCarloDialog(self._window, self._workspace, self._run_monte_carlo).open()
+        return MonteCarloDialog(self._window, self._workspace, self._run_monte_carlo)
+
+    def ask_for_simulation(self) -> None:
+        self._simulation_form.open()
+
+    def ask_for_monte_carlo(self) -> None:
+        self._monte_carlo_form.open()
 
     def ask_for_fleet(self, source: Path | None = None) -> None:
         from maneuver_gui.dialogs.studies import FleetDialog
 
         FleetDialog(self._window, self._workspace, source, self._analyze_fleet).open()
+
+    def _offer_again(self, ask_again: Callable[[], object], error: Exception) -> None:
+        if isinstance(error, AnalysisError):
+            show_problem(self._window, error, {"Change the scenario": ask_again, "Close": None})
+        else:
+            self._workspace.jobs.failed.emit(error)
 
     def _simulate(self, asked: "SimulationRequest") -> None:
         def simulate(progress: Progress) -> Analysis:
@@ -50,7 +76,9 @@ class Studies:
             paths = write_simulation(asked.scenario, asked.folder, asked.seed, progress.part(0, 0.8))
             return Analysis(work.load(list(paths), progress.part(0.8, 1)))
 
-        self._opener.begin_with("Simulating", simulate)
+        self._opener.begin_with(
+            "Simulating", simulate, failed=partial(self._offer_again, self.ask_for_simulation)
+        )
 
     def _run_monte_carlo(self, asked: "MonteCarloRequest") -> None:
         from maneuver_gui.dialogs.monte_carlo import MonteCarloWindow
@@ -67,7 +95,8 @@ class Studies:
             export = partial(self._exporter.ask_for_study_report, study)
             MonteCarloWindow(self._window, self._workspace, study, export).show()
 
-        self._workspace.jobs.start("monte carlo", "Monte Carlo", run, show)
+        failed = partial(self._offer_again, self.ask_for_monte_carlo)
+        self._workspace.jobs.start("monte carlo", "Monte Carlo", run, show, failed)
 
     def _analyze_fleet(self, asked: "FleetRequest") -> None:
         def run(progress: Progress) -> Fleet:

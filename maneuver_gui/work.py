@@ -98,9 +98,8 @@ def advise(
     inputs: Inputs, result: Result, event: int, start_s: float | None, days: float, progress: Progress
 ) -> Table:
     from core.analysis import advice
-    from core.report.tables import advice_table
 
-    return advice_table(advice.advise(inputs, result, event, start_s, days, progress=progress))
+    return advice.advice_table(advice.advise(inputs, result, event, start_s, days, progress=progress))
 
 
 def exporting() -> ModuleType:

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from core.methods.registry import method_named
+from core.methods.registry import METHODS
 from core.model.arrays import Ints
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
@@ -36,6 +36,7 @@ class Workspace(QObject):
     selection_changed = Signal()
     method_changed = Signal()
     notes_changed = Signal()
+    obstacles_changed = Signal()
     theme_changed = Signal()
     edited = Signal()  # anything that a saved analysis holds
     began = Signal()  # another analysis took the place of the last
@@ -57,6 +58,7 @@ class Workspace(QObject):
         self.event_index = 0
         self.candidate_index = 0
         self.overlay_index: int | None = None
+        self.obstacles: dict[str, str | None] = {}  # why each method cannot use the inputs
         self._completion_tried: list[Candidate] = []
         self.edited.connect(self._count_edit)
 
@@ -110,7 +112,7 @@ class Workspace(QObject):
     @property
     def obstacle(self) -> str | None:
         """Why the chosen method cannot run yet."""
-        return " ".join(self.inputs.missing()) or method_named(self.method).obstacle(self.inputs)
+        return " ".join(self.inputs.missing()) or self.obstacles.get(self.method)
 
     @property
     def announced_burns(self) -> list[Burn]:
@@ -357,12 +359,26 @@ class Workspace(QObject):
             self.jobs.cancel(REVISE, COMPLETE)
             self._settle_selection(afresh or state.basis is not before.basis)
         if state.inputs is not before.inputs:
+            self._find_obstacles()
             self.inputs_changed.emit()
         if state.result is not before.result or state.comparison is not before.comparison:
             self.result_changed.emit()
             self._publish_selection()
         if is_edit:
             self.edited.emit()
+
+    def _find_obstacles(self) -> None:
+        """On the pool, since each method looks through every observation."""
+        inputs, self.obstacles = self.inputs, {}
+
+        def find(_: Progress) -> dict[str, str | None]:
+            return {method.name: method.obstacle(inputs) for method in METHODS}
+
+        def accept(obstacles: dict[str, str | None]) -> None:
+            self.obstacles = obstacles
+            self.obstacles_changed.emit()
+
+        self.jobs.start("obstacles", "", find, accept, quiet=True)
 
     def _count_edit(self) -> None:
         self.revision += 1

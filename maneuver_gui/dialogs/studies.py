@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from core.analysis.examples import EXAMPLES
@@ -80,9 +82,9 @@ class ScenarioDialog(FormDialog):
     ) -> None:
         super().__init__(parent, title, then, verb)
         self._workspace = workspace
-        inputs = workspace.inputs
-        loaded = {LOADED: "The loaded orbit and sensors"} if inputs.orbits and inputs.sensors else {}
-        self.start = Choice("Start from", PRESETS | loaded, "rival-minima")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)
+        self._prepared_from: Inputs | None = None
+        self.start = Choice("Start from", PRESETS | {LOADED: "The loaded orbit and sensors"}, "rival-minima")
         self.start.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.seed = NumberField(
             "Seed", "", (0, 2**32), 0, whole=True, tip="The same seed gives the same noise."
@@ -96,7 +98,13 @@ class ScenarioDialog(FormDialog):
         card = frame(self._place, "card")
         card.setMinimumSize(620, FORM_HEIGHT_PX)
         self.lay_out(label(purpose), form(self.start), card, below)
-        self._prepare()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.problem.hide()
+        outdated = self.start.value() == LOADED and self._prepared_from is not self._workspace.inputs
+        if self.scenario is None or outdated:
+            self._prepare()
 
     def typed_scenario(self) -> Scenario:
         if self.scenario is None:
@@ -105,10 +113,19 @@ class ScenarioDialog(FormDialog):
 
     def _prepare(self) -> None:
         name, inputs = self.start.value(), self._workspace.inputs
-        self.scenario = None
+        self.scenario, self._prepared_from = None, inputs
+        if name == LOADED and not (inputs.orbits and inputs.sensors):
+            self._workspace.jobs.cancel(CHANNEL)
+            self._say("First open an orbit and a table of sensors, or type them in from the Edit menu.")
+        else:
+            self._say("Preparing the scenario…")
+            self._workspace.jobs.start(CHANNEL, "", lambda _: _scenario(name, inputs), self._show, quiet=True)
+
+    def _say(self, text: str) -> None:
         clear(self._place)
-        self._place.addWidget(label("  Preparing the scenario…", "muted"))
-        self._workspace.jobs.start(CHANNEL, "", lambda _: _scenario(name, inputs), self._show, quiet=True)
+        message = label(text, "muted")
+        message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._place.addWidget(message)
 
     def _show(self, scenario: Scenario) -> None:
         clear(self._place)
@@ -142,6 +159,7 @@ class SimulationDialog(ScenarioDialog):
             self._may_replace = folder
             remedy = "Press Simulate again to replace them, or choose another folder."
             raise self.folder.refuse("This folder has files of the same names", remedy)
+        self._may_replace = None
         return request
 
 

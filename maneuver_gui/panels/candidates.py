@@ -54,7 +54,7 @@ class CandidatesPanel(Panel):
                 self.overlay.addItem(f"Overlay {rank_mark(index)} {percent(rival.probability)}", index)
         self.overlay.setCurrentIndex(max(self.overlay.findData(self.workspace.overlay_index), 0))
         self.overlay.setVisible(count > 1)
-        self.adopt.setVisible(count > 1)
+        self.adopt.setVisible(count > 1 and event is not None and event.detected)
         self.adopt.setEnabled(event is not None and self.workspace.candidate_index != event.adopted)
 
     def _list(self, event: Event | None) -> None:
@@ -68,9 +68,10 @@ class CandidatesPanel(Panel):
             return "After a run, every solution that fits the data is listed here with its probability."
         if event is None or not event.candidates:
             return "This result has no burn to list."
-        odds = "  ·  ".join(f"{cells[0]} {cells[1]}" for cells in explanations_table(event).rows)
         if not event.detected:
-            return f"No maneuver was found; these would be the likeliest.  {odds}"
+            chance = percent(event.probability)
+            return f"A maneuver has a probability of {chance}. Had there been one, it would be among these."
+        odds = "  ·  ".join(f"{cells[0]} {cells[1]}" for cells in explanations_table(event).rows)
         events = self.workspace.result.detected_events
         place = f"Maneuver {events.index(event) + 1} of {len(events)}.  " if len(events) > 1 else ""
         return place + (odds or self.table.rows.caption)

@@ -115,6 +115,7 @@ class NotesPanel(Panel):
         self.editor = QPlainTextEdit()
         self.editor.setAccessibleName("Notes")
         self.editor.setMinimumHeight(60)
+        self.editor.setAcceptDrops(False)  # files are for the window
         self.editor.setPlaceholderText("Your notes are saved with the analysis and printed in the report.")
         self.editor.textChanged.connect(self._store)
         self.setLayout(column(self.editor, margin=4))

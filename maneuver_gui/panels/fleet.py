@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from core.model.studies import Fleet, FleetRow
-from core.report.numbers import counted, percent, speed, utc, utc_date
+from core.report.numbers import capitalized, counted, percent, speed, utc, utc_date
 from maneuver_gui.widgets.parts import STRETCH, button, check_box, column, frame, label, row
 from maneuver_gui.widgets.table import TextTable
 
@@ -73,10 +73,10 @@ class FleetPage(QWidget):
         self._fleet = fleet
         maneuvered = sum(entry.maneuvers > 0 for entry in fleet.rows)
         unusual = sum(entry.unusual for entry in fleet.rows)
-        failed = f" {counted(len(fleet.failures), 'object')} could not be analyzed." if fleet.failures else ""
+        failed = f", {len(fleet.failures):,} failed" if fleet.failures else ""
+        objects = capitalized(counted(len(fleet.rows), "object"))
         self.summary.setText(
-            f"{counted(len(fleet.rows), 'object')}: {maneuvered:,} maneuvered, and {unusual:,} last did so "
-            f"out of pattern.{failed}"
+            f"{objects}: {maneuvered:,} maneuvered, {unusual:,} last did so out of pattern{failed}."
         )
         self.hint.setText(
             f"Fleet in {Path(fleet.folder).name}. Click a heading to sort; double-click a row to open it."

@@ -29,7 +29,8 @@ class KnowledgePanel(Panel):
         self.direction = Choice("Direction", DIRECTIONS, tip="The direction that you expect of the burn.")
         self.earliest = TimeField("From", blank="the start of the search", tip=WINDOW_TIP)
         self.latest = TimeField("Until", blank="the end of the search", tip=WINDOW_TIP)
-        for field in (self.smallest, self.largest, self.earliest, self.latest):
+        self._typed = (self.smallest, self.largest, self.earliest, self.latest)
+        for field in self._typed:
             field.editingFinished.connect(self._apply)
         self.direction.activated.connect(self._apply)
         self.reset = button("Reset", self._reset, "Forget the window, the bounds and the direction.")
@@ -58,11 +59,13 @@ class KnowledgePanel(Panel):
         show_text(self.hint, "" if usable else hint)
         show_text(self.problem, "")
         prior = self._prior_in_force()
-        self.smallest.set_value(prior.smallest_m_s)
-        self.largest.set_value(prior.largest_m_s)
+        search_s = event.window_s if event else ()
+        start_s, end_s = (None if end in search_s else end for end in prior.window_s or (None, None))
+        self.smallest.follow(prior.smallest_m_s)
+        self.largest.follow(prior.largest_m_s)
         self.direction.set_value(prior.direction)
-        self.earliest.set_value(prior.window_s[0] if prior.window_s else None)
-        self.latest.set_value(prior.window_s[1] if prior.window_s else None)
+        self.earliest.follow(start_s)
+        self.latest.follow(end_s)
         self.reset.setEnabled(prior != BurnPrior())
         self.use_announced.setVisible(bool(self.workspace.announced_burns))
 
@@ -91,6 +94,8 @@ class KnowledgePanel(Panel):
             self.reset.setEnabled(True)
             return
         show_text(self.problem, "")
+        for field in self._typed:
+            field.setModified(False)
         if prior != self._prior_in_force():
             self.workspace.set_prior(prior)
 

@@ -13,7 +13,7 @@ from maneuver_gui.workspace import Workspace
 
 class MethodPanel(Panel):
     def __init__(self, workspace: Workspace, commands: Commands) -> None:
-        super().__init__(workspace, workspace.method_changed, workspace.inputs_changed)
+        super().__init__(workspace, workspace.method_changed, workspace.obstacles_changed)
         self.choice = CaptionedList("Method", [method.title for method in METHODS])
         self.choice.activated.connect(self._choose)
         self.options = button("Options…", self._edit_options, "The defaults suit most data.")
@@ -29,7 +29,7 @@ class MethodPanel(Panel):
 
     def refresh(self) -> None:
         chosen = method_named(self.workspace.method)
-        obstacles = [method.obstacle(self.workspace.inputs) for method in METHODS]
+        obstacles = [self.workspace.obstacles.get(method.name) for method in METHODS]
         for index, (method, obstacle) in enumerate(zip(METHODS, obstacles, strict=True)):
             self.choice.describe(index, obstacle or method.purpose, enabled=obstacle is None)
         self.choice.setCurrentIndex(METHODS.index(chosen))

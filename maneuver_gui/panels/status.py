@@ -31,6 +31,7 @@ class StatusBar(QStatusBar):
         self._expiry = QTimer(self, singleShot=True, interval=NEWS_LASTS_MS)
         self._expiry.timeout.connect(self._announce)
         workspace.jobs.changed.connect(self._refresh)
+        workspace.jobs.advanced.connect(self._refresh)
         workspace.announced.connect(self._announce)
         self._refresh()
 

@@ -14,7 +14,8 @@ MOST_SHOWN = 8
 
 class VerdictPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, workspace.edited, workspace.result_changed, workspace.jobs.changed)
+        changes = (workspace.edited, workspace.result_changed, workspace.obstacles_changed)
+        super().__init__(workspace, *changes, workspace.jobs.changed)
         self.sentence = label(role="verdict", selectable=True)
         self.hint = label(role="muted")
         self.cautions = label(role="warning", selectable=True)

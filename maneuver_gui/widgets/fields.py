@@ -33,6 +33,12 @@ class Field(QLineEdit, Generic[Value]):
         self.setCursorPosition(0)
         self._given = None if value is None else (self.text(), value)
 
+    def follow(self, value: Value | None) -> None:
+        """Show a value that changed elsewhere, without disturbing an analyst who is at this field."""
+        unchanged = self.text() == ("" if value is None else self._write(value))
+        if not (self.hasFocus() and (self.isModified() or unchanged)):
+            self.set_value(value)
+
     def value(self) -> Value:
         if self._given and self._given[0] == self.text():
             return self._given[1]
