@@ -7,6 +7,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from core.analysis.monte_carlo.burns import burn_findings
+from core.analysis.monte_carlo.scenario_table import scenario_findings
 from core.analysis.monte_carlo.states import orbit_findings, thrust_findings
 from core.analysis.monte_carlo.trials import Findings, Outcome, Trial, answer, judged, tracks_after_burns
 from core.analysis.workers import Failure, on_every_core
@@ -81,7 +82,7 @@ def monte_carlo(
     outcomes.sort(key=lambda outcome: (outcome.seed, outcome.tracks_after))
     whole = [outcome for outcome in outcomes if outcome.tracks_after == len(later)]
     found = thrust_findings(whole) + burn_findings(flight, whole, outcomes) + orbit_findings(whole)
-    found += _failure_findings(whole, len(failures))
+    found += _failure_findings(whole, len(failures)) + scenario_findings(flight)
     return MonteCarlo(
         method,
         scenario.object_name,

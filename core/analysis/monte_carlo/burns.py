@@ -86,7 +86,8 @@ def _by_tracks(flight: Flight, every: list[Outcome]) -> Findings:
         cells = ["", "", ""]
         if pairs:
             late_s, larger = np.array([(pair.error[0], pair.size_error) for pair in pairs]).T
-            series.append(Series(counted(count, "track"), late_s / 60, 100 * larger, "points", colour))
+            label = f"{count} track{'s' * (count != 1)}"
+            series.append(Series(label, late_s / 60, 100 * larger, "points", colour))
             cells = [
                 share(float(np.mean([pair.got.probability for pair in pairs]))),
                 duration(float(np.median(np.abs(late_s)))),

@@ -38,6 +38,7 @@ class Series:
     time_s: Floats
     level: Floats
     rate: Floats  # of the natural drift, in each gap
+    spacing_s: Floats  # the usual gap, at each set
     broken: Flags
     scatter: Floats
 
@@ -57,12 +58,6 @@ class Series:
     @cached_property
     def sums(self) -> Floats:
         return np.append(0.0, np.cumsum(self.flat))
-
-    @cached_property
-    def spacing_s(self) -> Floats:
-        gaps_s = np.diff(self.time_s)
-        usual_s = running_mean(np.minimum(gaps_s, 3 * running_median(gaps_s, 10)), np.ones_like(gaps_s), 50)
-        return np.append(usual_s, usual_s[-1])
 
     def with_broken(self, broken: Flags) -> "Series":
         return replace(self, broken=broken)
@@ -98,7 +93,8 @@ def learned(time_s: Floats, level: Floats, floor: float, broken: Flags | None = 
         # Gaps beside a break weigh less: the noise of a run's end sets does not cancel, and they may lag.
         inner = np.convolve(~broken, np.ones(5))[2:-2] / 5
         rate = running_mean(rises / gaps_s, gaps_s * ~broken * inner**3, DRIFT_REACH)
-    series = Series(time_s, level, rate, broken, np.empty(0))
+    usual_s = running_mean(np.minimum(gaps_s, 3 * running_median(gaps_s, 10)), np.ones_like(gaps_s), 50)
+    series = Series(time_s, level, rate, np.append(usual_s, usual_s[-1]), broken, np.empty(0))
     return replace(series, scatter=_scatter(series, floor))
 
 
