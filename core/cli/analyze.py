@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         check_exports(arguments, [source.path for source in analysis.inputs.sources if source.counts])
         result = analysis.result
         if result is None or analysis.stale:
-            analysis, result = _analyzed(analysis, arguments.compare, progress.part(0.1, 1))
+            analysis, result = _analyzed(analysis, arguments, progress.part(0.1, 1))
         else:
             print("Showing the saved result. Add --rerun to analyze again.", file=sys.stderr)
     try:
@@ -97,13 +97,15 @@ def _as_asked(analysis: "Analysis", arguments: argparse.Namespace) -> "Analysis"
     )
 
 
-def _analyzed(analysis: "Analysis", comparing: bool, progress: Progress) -> tuple["Analysis", Result]:
+def _analyzed(
+    analysis: "Analysis", arguments: argparse.Namespace, progress: Progress
+) -> tuple["Analysis", Result]:
     from core.analysis.running import analyze, compare
 
     comparison = None
-    if comparing:
+    if arguments.compare:
         comparison = compare(analysis.inputs, dict(analysis.options), progress)
-        if not comparison.results:
+        if not comparison.results or arguments.method in dict(comparison.failures):
             raise InputError(dict(comparison.failures)[analysis.method])
         result = next((r for r in comparison.results if r.method == analysis.method), comparison.results[0])
     else:

@@ -48,7 +48,7 @@ def _result(result: Result) -> Document:
         "explained": result.explained,
         "warnings": cautions(result),
         "notes": result.notes,
-        "maneuver_probability": result.maneuver_probability,
+        "maneuver_probability": _probability(result.maneuver_probability),
         "maneuvers": [
             _burn(burn)
             | {"status": event.status, "alternatives": list(map(_burn, alternatives(event, burn)))}
@@ -88,7 +88,7 @@ def _burn(burn: Maneuver) -> Document:
         "dv_rtn_m_s": burn.dv_rtn_m_s,
         "sigma_dv_rtn_m_s": burn.sigma_dv_rtn_m_s,
         "dv_covariance_m2_s2": burn.dv_covariance,
-        "probability": burn.probability,
+        "probability": _probability(burn.probability),
         "unobservable": burn.unobservable,
     }
 
@@ -96,9 +96,9 @@ def _burn(burn: Maneuver) -> Document:
 def _event(event: Event) -> Document:
     return {
         **_span(*event.window_s),
-        "probability": event.probability,
+        "probability": _probability(event.probability),
         "status": event.status,
-        "explanations": dict(event.explanations),
+        "explanations": {kind: _probability(chance) for kind, chance in event.explanations},
         "candidates": [_candidate(candidate) for candidate in event.candidates],
         "adopted": event.adopted,
         "adoption_note": event.adoption_note,
@@ -110,7 +110,7 @@ def _candidate(candidate: Candidate) -> Document:
     effect = candidate.effect
     return {
         "explanation": explanation_of(candidate),
-        "probability": candidate.probability,
+        "probability": _probability(candidate.probability),
         "wrms": candidate.wrms,
         "hand_picked": candidate.hand_picked,
         "burns": [_burn(burn) for burn in candidate.maneuvers],
@@ -170,6 +170,11 @@ def _pattern(pattern: Pattern) -> Document:
         "next_due": None if pattern.next_due_s is None else format_utc(pattern.next_due_s),
         "unusual_events": pattern.unusual,
     }
+
+
+def _probability(value: float) -> float:
+    """A sum of shares may pass 1 by a rounding error."""
+    return float(np.clip(value, 0.0, 1.0))
 
 
 def _span(start_s: float, end_s: float) -> Document:

@@ -9,13 +9,14 @@ import numpy as np
 from core.model.chart import Table
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
-from core.model.result import Comparison, Event, Maneuver, Residuals, Result
+from core.model.result import Comparison, Event, Maneuver, Residuals, Result, SetAside
 from core.report import numbers
 from core.report.numbers import UNKNOWN, capitalized, duration, in_unit, percent, significant, speed, utc
 from core.report.rivals import EXPLANATION_NAMES, WORTH_NAMING
 from core.report.statistics import lag_one_correlation, residual_groups, result_wrms, rms
 
 _MOST_RIVALS = 4
+_STRAY_COUNT = 2
 _STAR = "*"
 _SIGMA_NOTE = "Uncertainties are 1σ. R, T and N are radial, transverse and normal."
 
@@ -115,7 +116,10 @@ def comparison_table(comparison: Comparison) -> Table:
         method = result.method + ("" if result.explained else " (poor fit)")
         rows.append((method, *cells, chances, _wrms(result_wrms(result)), duration(result.run_time_s)))
     header = ("Method", *columns.header, "Probability", "WRMS", "Run time")
-    failures = (f"No result from {method}: {reason}" for method, reason in comparison.failures)
+    failures = (
+        f"No result: {reason}" if reason.startswith(method) else f"No result from {method}: {reason}"
+        for method, reason in comparison.failures
+    )
     caption = "\n".join(
         [f"The probability is that of the epoch, given a maneuver. {columns.note}", *failures]
     )
@@ -164,7 +168,7 @@ def set_aside_table(result: Result, inputs: Inputs) -> Table:
             f"{part.count:,}" if part.count else "",
             capitalized(part.reason),
         )
-        for part in result.set_aside
+        for part in _gathered(result.set_aside)
     ]
     if (residuals := result.residuals) is not None:
         for sensor, name in enumerate(residuals.sensor_names):
@@ -208,6 +212,17 @@ def announced_table(result: Result, inputs: Inputs) -> Table:
     header = ("Burn", "Epoch (UTC)", "Length", *(f"{axis} ({unit.name})" for axis in "RTN"), "Difference")
     kinds = numbers.listed(sorted({label.lower() for label, _ in known}))
     return Table(capitalized(f"{kinds} burns beside the estimate".strip()), header, tuple(rows))
+
+
+def _gathered(parts: Sequence[SetAside]) -> list[SetAside]:
+    """In time order. One sensor's stray measurements share a row, and each track keeps its own."""
+    rows: dict[object, SetAside] = {}
+    for part in sorted(parts, key=lambda part: part.start_s):
+        key = (part.sensor, part.reason) if 0 < part.count <= _STRAY_COUNT else id(part)
+        if earlier := rows.get(key):
+            part = replace(part, start_s=earlier.start_s, count=earlier.count + part.count)
+        rows[key] = part
+    return list(rows.values())
 
 
 def _counting_other_kinds(event: Event) -> str:

@@ -94,6 +94,19 @@ def describe_epoch(burn: Maneuver) -> str:
     return f"{utc(burn.epoch_s, burn.sigma_epoch_s)} UTC ± {duration(burn.sigma_epoch_s)}"
 
 
+def describe_odds(event: Event) -> str:
+    answer = event.answer
+    if len(answer.maneuvers) == 1:
+        odds = f"{percent(answer.maneuvers[0].probability)} for this epoch"
+    else:
+        odds = f"{percent(answer.probability)} for these epochs"
+    return (
+        odds
+        if event.probability >= 0.99
+        else f"{percent(event.probability)} that it maneuvered; if so, {odds}"
+    )
+
+
 def describe_effect(effect: Effect, burns: Sequence[Maneuver] = ()) -> str:
     """Given the burns, a change that rests on components within their own 2σ is not quoted."""
     clear = [np.abs(burn.dv_rtn_m_s) > 2 * burn.sigma_dv_rtn_m_s for burn in burns]
@@ -167,25 +180,12 @@ def _one_event(event: Event) -> str:
     qualifiers = ["possible"] if event.probability < SURE else []
     qualifiers += [] if event.status == "confirmed" else [event.status]
     subject = counted(count, " ".join([*qualifiers, "maneuver" if count == 1 else "burn"]))
-    sentences = [f"{capitalized(subject)}: {describe_candidate(answer)} ({_odds(event)})."]
+    sentences = [f"{capitalized(subject)}: {describe_candidate(answer)} ({describe_odds(event)})."]
     if event.adopted:
         sentences.append("Chosen by the analyst.")
     if event.status != "confirmed":
         sentences.append(f"{capitalized(_STATUS_MEANINGS[event.status])}.")
     return " ".join(filter(None, [*sentences, _rivalry(event), _kind_in_doubt(event), _unobservable(answer)]))
-
-
-def _odds(event: Event) -> str:
-    answer = event.answer
-    if len(answer.maneuvers) == 1:
-        odds = f"{percent(answer.maneuvers[0].probability)} for this epoch"
-    else:
-        odds = f"{percent(answer.probability)} for these epochs"
-    return (
-        odds
-        if event.probability >= 0.99
-        else f"{percent(event.probability)} that it maneuvered; if so, {odds}"
-    )
 
 
 def _rivalry(event: Event) -> str:
@@ -228,7 +228,7 @@ def _many_events(events: tuple[Event, ...]) -> str:
     return (
         f"{capitalized(counted(len(events), 'maneuver'))}{in_burns} {dates}, {total} in all"
         f"{f'; {listed(said)}' if said else ''}. "
-        f"The last{standing}: {describe_candidate(last.answer)} ({_odds(last)})."
+        f"The last{standing}: {describe_candidate(last.answer)} ({describe_odds(last)})."
     )
 
 

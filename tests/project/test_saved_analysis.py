@@ -5,13 +5,18 @@ import os
 import random
 import zipfile
 from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from core.analysis.revising import reweigh
 from core.model.errors import InputError
 from core.model.result import Comparison
+from core.model.scan import BurnPrior
 from core.project import Analysis, is_saved_analysis, open_analysis, save_analysis
+from core.project.archive import FORMAT_VERSION
+from core.report.rivals import rival_minima
 from tests.report import samples
 
 
@@ -59,6 +64,19 @@ def test_everything_comes_back_exactly(tmp_path):
     )
     save_analysis(analysis, tmp_path / "a.maneuver")
     assert_same(open_analysis(tmp_path / "a.maneuver"), analysis)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_file_of_each_version_opens_and_can_be_worked_on(version):
+    saved = open_analysis(Path(__file__).with_name(f"version-{version}.maneuver"))
+    assert saved.notes == "Заметка 笔记\nsecond line"
+    assert len(saved.inputs.included_observations()) == len(saved.inputs.observations) - 2
+    (found,), (true,) = saved.result.maneuvers, saved.inputs.truth.burns
+    assert abs(found.epoch_s - true.epoch_s) < 3 * found.sigma_epoch_s
+    rival = rival_minima(saved.result.events[0])[0]
+    window_s = (rival.epoch_s - 3600, rival.epoch_s + 3600)
+    (moved,) = reweigh(saved.result, 0, BurnPrior(window_s=window_s)).maneuvers
+    assert window_s[0] < moved.epoch_s < window_s[1]
 
 
 def test_it_holds_only_json_and_plain_numbers_and_is_known_by_its_content(saved):

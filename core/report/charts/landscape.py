@@ -8,7 +8,7 @@ import numpy as np
 from core.model.arrays import Floats
 from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.inputs import Inputs
-from core.model.result import Comparison, Event, Landscape
+from core.model.result import Candidate, Comparison, Event, Landscape
 from core.report import numbers
 from core.report.charts.marks import DECADES, known_burn_lines, labelled_once, numbered_candidates
 from core.report.landscape_framing import likely_span_s
@@ -35,7 +35,7 @@ def landscape_chart(
     minima = [
         (
             Mark(numbers.rank_mark(index), x=burn.epoch_s, colour=index, selects=index),
-            explanation_of(candidate),
+            _is_on(landscape, candidate),
         )
         for index, candidate in numbered_candidates(event, chosen)
         # A pair is no minimum of these curves, and has its own map: only one that matters is marked here too.
@@ -45,17 +45,17 @@ def landscape_chart(
     ]
     plots: list[Plot] = []
     for plot in (_density_plot(landscape), _wrms_plot(landscape), _size_plot(landscape)):
-        # The WRMS and the size are an impulse's, which another kind of burn does not share.
-        own = (mark for mark, kind in minima if kind == "impulse" or not plots)
+        own = (mark for mark, is_on in minima if is_on or not plots)
         on_curve = tuple(replace(mark, y=_height(plot.series[0], mark.x)) for mark in own)
         plots.append(replace(plot, marks=backdrop + plot.marks + on_curve))
         backdrop = tuple(replace(mark, label="") for mark in backdrop)
     caption = (
-        "How probable each epoch is, given a maneuver; then how well the best single impulse at that epoch "
+        "How probable each epoch is, given a maneuver; then how well the best single burn at that epoch "
         "fits the data, and how large it would be."
     )
     caption += " Numbers mark the candidates." if minima else ""
-    if event.detected and (kind := explanation_of(event.answer)) != "impulse":
+    if event.detected and not _is_on(landscape, event.answer):
+        kind = explanation_of(event.answer)
         caption += (
             f" The answer is {EXPLANATION_NAMES[kind]}, so its own WRMS and Δv are not on these curves."
         )
@@ -126,9 +126,18 @@ def comparison_chart(comparison: Comparison) -> Chart | None:
         replace(plot, series=(replace(plot.series[0], colour=GREY),), marks=marks)
         for plot, marks in ((_density_plot(landscape), lines), (_wrms_plot(landscape), unlabelled))
     )
-    limits = _padded(np.append(landscape.epoch_s, [line.x for line in lines if line.x is not None]))
+    likely_s = likely_span_s(source.events[index or 0]) or landscape.epoch_s
+    limits = _padded(np.append(likely_s, [line.x for line in lines if line.x is not None]))
     caption = f"Each method's burn epoch, on the landscape of {source.method}."
     return Chart("Epochs by method", replace(_EPOCH_AXIS, limits=limits), plots, caption)
+
+
+def _is_on(landscape: Landscape, candidate: Candidate) -> bool:
+    """Whether the WRMS and Δv curves are of this candidate's kind of burn. They are usually an impulse's."""
+    if explanation_of(candidate) != "finite":
+        return explanation_of(candidate) == "impulse"
+    curve = np.interp(candidate.maneuvers[0].epoch_s, landscape.epoch_s, landscape.wrms)
+    return candidate.wrms is None or bool(curve <= 1.05 * candidate.wrms)
 
 
 def _by_column(landscape: Landscape, column: Callable[[str], Floats]) -> Landscape:

@@ -23,7 +23,7 @@ from core.report.pdf.document import (
     Warnings,
     present,
 )
-from core.report.pdf.findings import Findings
+from core.report.pdf.findings import FEW_EVENTS, Findings
 from core.report.pdf.repeating import repeat_blocks
 from core.report.pdf.summary import data_span, divided_warnings, lead_chart, summary_blocks
 from core.report.rivals import WORTH_NAMING, in_doubt, leading_event
@@ -102,19 +102,22 @@ def _rivals(findings: Findings, _: Progress) -> Blocks:
 
 
 def _doubtful_events(findings: Findings) -> Blocks:
-    """Those whose epoch or kind is open, then the last one in full."""
-    *earlier, last = events = findings.result.detected_events
-    doubtful = {number: event for number, event in enumerate(earlier, 1) if in_doubt(event)}
-    yield tables.rivals_table(doubtful)
+    """The last one in full, or all of a few; and of the others, those whose epoch or kind is open."""
+    numbered = list(enumerate(findings.result.detected_events, 1))
+    first_in_full = 0 if len(numbered) <= FEW_EVENTS else -1
+    yield tables.rivals_table(
+        {number: event for number, event in numbered[:first_in_full] if in_doubt(event)}
+    )
     noted = defaultdict(list)
-    for number, event in enumerate(events, 1):
+    for number, event in numbered:
         for note in event.notes:
             noted[note].append(str(number))
     yield Bullets(tuple(f"No. {', '.join(numbers)}: {note}" for note, numbers in noted.items()))
-    name = f"the last maneuver, {utc_date(last.answer.maneuvers[0].epoch_s)}"
-    yield replace(tables.candidates_table(last), title=f"Candidates for {name}")
-    if chart := charts.landscape_chart(last, findings.inputs, charts.close_up(last)):
-        yield replace(chart, title=f"Cost landscape of {name}")
+    for number, event in numbered[first_in_full:]:
+        name = f"maneuver {number}, {utc_date(event.answer.maneuvers[0].epoch_s)}"
+        yield replace(tables.candidates_table(event), title=f"Candidates for {name}")
+        if chart := charts.landscape_chart(event, findings.inputs, charts.close_up(event)):
+            yield replace(chart, title=f"Cost landscape of {name}")
 
 
 def _comparison(findings: Findings, _: Progress) -> Blocks:

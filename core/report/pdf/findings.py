@@ -8,6 +8,8 @@ from core.model.result import Comparison, Event, Result
 from core.report.rivals import leading_event
 from core.report.verdict import SURE
 
+FEW_EVENTS = 3  # of a long arc: so few are each told in full
+
 
 @dataclass(frozen=True, eq=False)
 class Findings:

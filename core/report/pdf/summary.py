@@ -13,7 +13,7 @@ from core.report.agreement import agreement
 from core.report.landscape_framing import linear_probability, suits_linear
 from core.report.numbers import capitalized, counted, duration, listed, percent, speed, utc
 from core.report.pdf.document import Block, Facts, Verdict, Warnings, present
-from core.report.pdf.findings import Findings
+from core.report.pdf.findings import FEW_EVENTS, Findings
 from core.report.rivals import EXPLANATION_NAMES, rival_minima
 from core.report.statistics import result_wrms
 from core.report.verdict import (
@@ -21,6 +21,7 @@ from core.report.verdict import (
     describe_candidate,
     describe_effect,
     describe_epoch,
+    describe_odds,
     describe_pattern,
     describe_sensitivity,
     firmness,
@@ -114,10 +115,10 @@ def data_span(inputs: Inputs) -> str:
     return " to ".join(dict.fromkeys(map(numbers.utc_date, (known_s.min(), known_s.max()))))
 
 
-def _burns(event: Event) -> Rows:
+def _burns(event: Event, label: str = "Burn") -> Rows:
     answer, rows = event.answer, []
     for number, burn in enumerate(answer.maneuvers, 1):
-        name = f"Burn {number}" if len(answer.maneuvers) > 1 else "Burn"
+        name = f"{label} {number}" if len(answer.maneuvers) > 1 else label
         rows += [(name, f"{describe_epoch(burn)}{_length(burn)}"), ("Δv (1σ)", _components(burn))]
     return rows + ([("Effect", describe_effect(answer.effect, answer.maneuvers))] if answer.effect else [])
 
@@ -173,10 +174,9 @@ def _fit(result: Result) -> str:
     if (wrms := result_wrms(result)) is None:
         return ""
     fitted = numbers.significant(wrms)
+    thrusting = result.thrust is not None and bool(result.thrust.spans_s)
     said = f"The weighted RMS of the residuals is {fitted}"
-    if result.residuals_unburnt is not None and (
-        result.maneuvers or (result.thrust and result.thrust.spans_s)
-    ):
+    if result.residuals_unburnt is not None and (len(result.detected_events) == 1 or thrusting):
         unburnt = result.residuals_unburnt
         # Over the rows that the answer keeps: a fit with no burn rejects the very data that show one.
         same = np.isin(unburnt.id, result.residuals.id[result.residuals.kept]) if result.residuals else None
@@ -192,20 +192,22 @@ def _fit(result: Result) -> str:
 
 def _many_burns(result: Result) -> Rows:
     events = result.detected_events
-    largest = max(events, key=lambda event: sum(burn.size_m_s for burn in event.answer.maneuvers))
-    last = events[-1]
-    expected_false = sum(1 - event.probability for event in events)
     sure = f"The least certain has a probability of {percent(min(event.probability for event in events))}."
-    if expected_false >= 0.05:
+    if (expected_false := sum(1 - event.probability for event in events)) >= 0.05:
         sure += f" By their probabilities, about {expected_false:.1f} of the {len(events)} are false alarms."
-    return [
-        *(
-            ("Last " + name[0].lower() + name[1:] if name.startswith("Burn") else name, text)
-            for name, text in _burns(last)
-        ),
-        ("Largest", "" if largest is last else f"{describe_candidate(largest.answer)}."),
-        ("How sure", sure),
-    ]
+    if len(events) <= FEW_EVENTS:
+        rows = [(f"Maneuver {number}", _in_brief(event)) for number, event in enumerate(events, 1)]
+    else:
+        largest = max(events, key=lambda event: sum(burn.size_m_s for burn in event.answer.maneuvers))
+        rows = _burns(events[-1], "Last burn")
+        rows += [] if largest is events[-1] else [("Largest", _in_brief(largest))]
+    return [*rows, ("How sure", sure)]
+
+
+def _in_brief(event: Event) -> str:
+    answer = event.answer
+    effect = f" {describe_effect(answer.effect, answer.maneuvers)}" if answer.effect else ""
+    return f"{describe_candidate(answer)} ({describe_odds(event)}).{effect}"
 
 
 def _thrust(result: Result) -> Rows:
