@@ -127,7 +127,7 @@ class Inputs:
             name = rows.sensor_names[index]
             sensor = defined.get(name, Sensor(name))
             kinds = np.flatnonzero(np.bincount(rows.kind[unweighted & (rows.sensor == index)]))
-            gap = _sensor_gap(sensor, name in in_orbit, [Kind(kind) for kind in kinds])
+            gap = _sensor_gap(sensor, name in in_orbit, [Kind(kind) for kind in kinds.tolist()])
             if gap:
                 files = [source.path for source in self.sources if name in source.sensors]
                 gaps[name] = f"{files[0]}: {gap}" if files else gap
