@@ -27,7 +27,7 @@ EXAMPLES = (
     Example(
         "rival-minima",
         "Rival minima",
-        "One tracklet proves a burn, but more than one epoch fits it. See which pass would settle it.",
+        "Two tracklets prove a burn, but more than one epoch fits them. See which pass would settle it.",
         "auto",
     ),
     Example(

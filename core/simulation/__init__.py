@@ -13,7 +13,7 @@ PRESETS = {
     "geo-optical": "Geostationary, eight nights from two telescopes, no burn",
     "geo-sparse": "Geostationary, a precise orbit and one tracklet, no burn",
     "leo-radar": "Low orbit, five days from a survey radar, no burn",
-    "rival-minima": "Geostationary, one tracklet that several burns explain",
+    "rival-minima": "Geostationary, two tracklets that several burns explain",
     "baranov": "Baranov et al.: two tracklets after a transverse burn",
     "stepanyants": "Stepanyants et al.: a burn that stops a longitude drift",
     "porcelli": "Porcelli et al.: a burn of 5.6 mm/s under a survey radar",

@@ -67,8 +67,8 @@ def leo_radar(days: float = 5.0, start: str = "2017-07-01T00:00:00") -> Scenario
 
 
 def rival_minima() -> Scenario:
-    """One tracklet sees the drift, but not on which side of a whole revolution the burn lies."""
-    return geo_sparse((36.0,)).with_burn(15.0, (0.002, 0.15, -0.001), 120.0)
+    """Two tracklets an hour apart see the drift, but not at which of several epochs it began."""
+    return geo_sparse((60.0, 61.0)).with_burn(30.0, (0.0, 0.15, 0.0), 120.0)
 
 
 def baranov() -> Scenario:

@@ -23,7 +23,7 @@ def planned_observations(
     tracks: list[tuple[Floats, tuple[Kind, ...], int]] = []
     for index, schedule in enumerate(scenario.schedules):
         sensor = scenario.sensor_named(schedule.sensor)
-        seen = [np.empty(0)]
+        seen: list[Floats] = [np.empty(0)]
         for time_s in _looks(scenario, schedule):
             progress.report(index / len(scenario.schedules), f"Finding the passes over {sensor.name}")
             position_m = trajectory.states(time_s)[:, :3]

@@ -21,7 +21,7 @@ LAST_REVOLUTION_S = BURN.epoch_s + 4 * DAY_S - np.linspace(6060, 0, 50)
 
 @pytest.fixture(scope="module")
 def reference():
-    return ReferenceFlight(TABLE_1, LAST_REVOLUTION_S[-1], ForceModel(30))
+    return ReferenceFlight(TABLE_1, (TABLE_1.epoch_s, LAST_REVOLUTION_S[-1]), ForceModel(30))
 
 
 def test_table_1_errors_of_dm0_dm1_and_dm2_after_four_days(reference):

@@ -6,12 +6,17 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from core.dynamics.elements import period_s
+from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
 from core.earth.frames import rtn_axes
+from core.estimation.arc import Arc, with_wide_covariance
+from core.estimation.fit import Fit, fit_orbit
 from core.model.arrays import Floats
 from core.model.orbit import Burn
+from core.model.progress import Progress
 
 _SAMPLES_A_REVOLUTION = 360
+_LEAST_TRACKS_AFTER = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +25,27 @@ class ClosestApproach:
 
     burn: Burn
     distance_m: float
+
+
+def first_guess(fit: Fit, progress: Progress) -> ClosestApproach | None:
+    """From the tracks on each side of the fit's burn alone, if those after it fix an orbit."""
+    tracking, burn = fit.tracking, fit.burns[0]
+    later = tracking.time_s > burn.epoch_s
+    earlier_s, later_s = (tracking.time_s[tracking.kept & side] for side in (~later, later))
+    if len(np.unique(tracking.track[tracking.kept & later])) < _LEAST_TRACKS_AFTER:
+        return None
+    gap_s = float(earlier_s.max(initial=fit.arc.start_s)), float(later_s[0])
+    before = fit.using(tracking.keeping(tracking.kept & ~later)).orbit_at(gap_s[0])
+    unknown = with_wide_covariance(fit.orbit_at(gap_s[1]))
+    arc = Arc.of(unknown, fit.arc.end_s, tracking.bias_count, fit.arc.forces)
+    after = fit_orbit(arc, tracking.take(later), progress=progress)
+    if not after.converged:
+        return None
+    flown = (
+        propagate(orbit, *gap_s, fit.arc.forces, partials=False, progress=progress.muted())
+        for orbit in (before, after.orbit_at(gap_s[1]))
+    )
+    return closest_approach(next(flown), next(flown), gap_s)
 
 
 def closest_approach(before: Trajectory, after: Trajectory, gap_s: tuple[float, float]) -> ClosestApproach:

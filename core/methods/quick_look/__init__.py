@@ -71,5 +71,14 @@ METHOD = Method(
             "deg",
             (0.0, 20.0),
         ),
+        Option(
+            "orbit_error_m",
+            "Orbit error",
+            "How well an orbit that states no covariance is known (1σ)",
+            float,
+            300.0,
+            "m",
+            (1.0, 1e5),
+        ),
     ),
 )

@@ -1,13 +1,14 @@
 """Where each line of sight meets the predicted orbit plane: radial and along-track deviations (Δr, Δn)."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from core.dynamics.trajectory import Trajectory
 from core.dynamics.two_body import kepler
 from core.earth.frames import rtn_axes
-from core.measurements.model import MeasurementModel
+from core.estimation.tracking import Tracking
 from core.model.arrays import Floats, Ints
 from core.model.observations import Kind, Observations
 
@@ -26,7 +27,7 @@ class Points:
     about_m: Floats  # (n, 2)
     residual: Floats  # (n, 2)
     by_rtn: Floats  # (n, 2, 3), by Δr, Δn and the distance out of the plane
-    by_bias: Floats  # (n, 2, biases)
+    by_bias: Floats  # (n, 2, biases), by one sigma of each
 
     @property
     def information(self) -> Floats:
@@ -53,27 +54,27 @@ def angle_pairs(seen: Observations) -> Ints:
     return np.column_stack([first, second])[paired]
 
 
-def intersect(model: MeasurementModel, predicted: Trajectory) -> Points:
+def intersect(tracking: Tracking, predicted: Trajectory) -> Points:
     """Moves the satellite within the plane until it would be seen as measured.
 
     Going through the measurement model brings in light time, aberration and refraction.
     """
-    seen = model.observations
+    seen = tracking.model.observations
     rows = angle_pairs(seen)
-    time_s, sigma = seen.time_s[rows[:, 0]], model.sigma[rows]
+    time_s = seen.time_s[rows[:, 0]]
     deviation_m = np.zeros((len(rows), 2))
     for step in range(_STEPS_ALONG_ORBIT + _STEPS_IN_PLANE):
         moved = _Displaced(predicted, time_s, deviation_m)
-        computed = model.predict(moved)
-        by_rtn = computed.by_state[rows, :3] @ rtn_axes(moved.states(time_s)) / sigma[..., None]
+        computed = tracking.compare(cast(Trajectory, moved), np.zeros(tracking.bias_count))
+        by_rtn = computed.by_state[rows, :3] @ rtn_axes(moved.states(time_s))
         points = Points(
             rows,
             time_s,
             seen.track[rows[:, 0]],
             moved.deviation_at(time_s),
-            computed.residual[rows] / sigma,
+            computed.residual[rows],
             by_rtn,
-            computed.by_bias[rows] / sigma[..., None],
+            computed.by_bias[rows],
         )
         farthest_m = _FARTHEST_RADIAL_SHARE * computed.distance_m[rows[:, 0]] * (step >= _STEPS_ALONG_ORBIT)
         radial_m = np.clip(points.deviation_m[:, 0], -farthest_m, farthest_m)

@@ -25,6 +25,7 @@ _LENGTHS_RAD = np.radians(np.arange(10, 360, 20))
 _MOST_ROOTS = 12
 _EPOCHS_AT_ONCE = 2000
 _RIVAL_MISFIT = 16.0  # above the best
+TIED_MISFIT = 1.0  # noise alone moves a misfit by as much
 _FALSE_REJECTION = 0.003
 _LARGEST_M_S = BurnPrior().largest_m_s
 
@@ -81,6 +82,9 @@ def solve(
         if root.burn.size_m_s <= _LARGEST_M_S and min(apart_rad, default=np.inf) > 2 * _STEP_RAD:
             roots.append(root)
     roots.sort(key=lambda root: root.misfit)
+    # A misfit still falling at the orbit's epoch points to a root before it, which is no answer.
+    inner = [root for root in roots if (root.burn.epoch_s - start_s) * rate_rad_s > _STEP_RAD / 100]
+    roots = inner if inner and inner[0].misfit <= roots[0].misfit + TIED_MISFIT else roots
     rivals = tuple(root for root in roots if root.misfit <= roots[0].misfit + _RIVAL_MISFIT)
     spare = variant.equations(len(tracklets.time_s)) - variant.unknowns
     return Solution(variant, spare, rivals, start_s + angle_rad / rate_rad_s, misfit, dv_m_s)
@@ -132,7 +136,7 @@ class _Equations:
             bounds=[(0.0, self.last_rad), (0.0, 2 * np.pi)][:count],
             options={"initial_simplex": start + _STEP_RAD * np.eye(count + 1, count, -1), "xatol": 1e-6},
         )
-        middle_s, length_s = np.append(found.x, 0.0)[:2] / self._tracklets.rate_rad_s
+        middle_s, length_s = (np.append(found.x, 0.0)[:2] / self._tracklets.rate_rad_s).tolist()
         burn = Burn(self._start_s + middle_s, burn_at(found.x)[1][0], min(length_s, 2 * middle_s))
         return Root(burn, float(found.fun))
 
@@ -142,5 +146,5 @@ def _ridge(design: Floats, measured: Floats) -> tuple[Floats, Floats]:
     count, rows, columns = design.shape
     system = np.zeros((count, rows + columns, columns + 1))
     system[:, :rows, :-1], system[:, :rows, -1], system[:, rows:, :-1] = design, measured, np.eye(columns)
-    triangle = np.linalg.qr(system, mode="r")
+    triangle = np.asarray(np.linalg.qr(system, mode="r"))
     return np.linalg.solve(triangle[:, :-1, :-1], triangle[:, :-1, -1:])[..., 0], triangle[:, -1, -1] ** 2

@@ -58,9 +58,7 @@ def strays(points: Points, groups: list[Ints]) -> Flags:
     return stray
 
 
-def average(
-    points: Points, groups: list[Ints], predicted: Trajectory, prior_root: Floats, bias_sigmas: Floats
-) -> Tracklets:
+def average(points: Points, groups: list[Ints], predicted: Trajectory, prior_root: Floats) -> Tracklets:
     """Weights each point by its covariance, since Δr is the noisy one and its error leaks into Δn.
 
     `prior_root` (8, m) is a square root of the covariance of the parameters of `predicted.partials`.
@@ -79,7 +77,7 @@ def average(
         means_m.append(noise @ np.einsum("nij,nj->i", information[members], deviation_m[members]))
         noises.append(noise)
         leaks.append(reads_as[:, 2])
-        shared.append(np.hstack([reads_as @ orbit_error_m, by_bias * bias_sigmas]))
+        shared.append(np.hstack([reads_as @ orbit_error_m, by_bias]))
 
     share = _UNMODELLED_SHARE + 2 * np.linalg.norm(eccentricity_vector(predicted.orbit.state))
     unmodelled_m = share * np.repeat(np.abs(np.array(means_m)[:, 1]), 2)

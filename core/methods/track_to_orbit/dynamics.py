@@ -22,8 +22,10 @@ class ReferenceFlight:
     that is 0.1 % of a burn's effect, and fifty times the error of DM2.
     """
 
-    def __init__(self, orbit: Orbit, end_s: float, forces: ForceModel, progress: Progress = SILENT):
-        span = (orbit.epoch_s, end_s, forces)
+    def __init__(
+        self, orbit: Orbit, span_s: tuple[float, float], forces: ForceModel, progress: Progress = SILENT
+    ):
+        span = (*span_s, forces)
         self.trajectory = propagate(orbit, *span, partials=False, progress=progress.muted())
         self._steps = _NUDGE_M * np.repeat([1.0, 2 * np.pi / period_s(orbit.state)], 3)
         self._nudged = [

@@ -1,0 +1,76 @@
+"""The detection against its thresholds, and each burn's landscape and estimate as its tracks came in."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from core.methods.published import BURN_HEADER, burn_cells, utc
+from core.methods.track_to_orbit.association import Stage
+from core.methods.track_to_orbit.maintenance import Trigger
+from core.model.chart import Axis, Chart, Mark, Plot, Series, Table
+from core.model.options import Options
+
+
+def detection_chart(arrivals: Sequence[tuple[float, float]], options: Options) -> Chart:
+    time_s, wrms = np.array(arrivals).T
+    thresholds = (
+        Mark("Primary threshold", y=options["primary_threshold"], colour=1),
+        Mark("Secondary threshold", y=options["secondary_threshold"], colour=2),
+    )
+    plot = Plot(
+        Axis("WRMS", log=True), (Series("Track", time_s, np.maximum(wrms, 0.01), "points"),), thresholds
+    )
+    caption = "Each track against the reference orbit when it arrived, in its worst kind of measurement."
+    return Chart("Detection", Axis("Track (UTC)", is_time=True), (plot,), caption)
+
+
+def stages_chart(trigger: Trigger) -> Chart:
+    wrms, sizes = [], []
+    for colour, stage in enumerate(trigger.stages):
+        curves, row = stage.estimate, stage.estimate.chosen
+        size_m_s = np.maximum(np.linalg.norm(curves.dv_rtn_m_s, axis=1), 1e-6)
+        wrms.append(Series(_tracks(stage), curves.epoch_s, curves.wrms, colour=colour))
+        sizes.append(Series(_tracks(stage), curves.epoch_s, size_m_s, colour=colour))
+        at_s, refined_s = curves.epoch_s[[row]], np.array([stage.refined.epoch_s])
+        estimated, refined = ("Estimate", "Refined") if stage is trigger.stages[-1] else ("", "")
+        wrms.append(Series(estimated, at_s, curves.wrms[[row]], "points", colour))
+        wrms.append(Series(refined, refined_s, np.array([stage.refined_wrms]), "crosses", colour))
+        sizes.append(Series(estimated, at_s, size_m_s[[row]], "points", colour))
+        sizes.append(Series(refined, refined_s, np.array([stage.refined.size_m_s]), "crosses", colour))
+    plots = Plot(Axis("WRMS", log=True), tuple(wrms)), Plot(Axis("|Δv| (m/s)", log=True), tuple(sizes))
+    caption = (
+        "The best impulse at each trial epoch, as each track after the burn was added. A dot is the estimate "
+        "that the paper's rule takes, and a cross the same after refinement."
+    )
+    title = f"Track by track, {utc(trigger.time_s)[:10]}"
+    return Chart(title, Axis("Burn epoch (UTC)", is_time=True), plots, caption)
+
+
+def triggers_table(triggers: Sequence[Trigger]) -> Table:
+    rows = (
+        (utc(each.time_s), f"A burn, {each.event.status}." if each.event else each.outcome)
+        for each in triggers
+    )
+    return Table("Detections", ("First track (UTC)", "Outcome"), tuple(rows))
+
+
+def stages_table(triggers: Sequence[Trigger], options: Options) -> Table:
+    rows = []
+    for number, trigger in enumerate(triggers, 1):
+        for stage in trigger.stages:
+            lead, curves = (str(number), str(stage.tracks)), stage.estimate
+            rows.append(
+                (*lead, options["dynamics"], *burn_cells(curves.burn), f"{curves.wrms[curves.chosen]:.2f}")
+            )
+            rows.append((*lead, "refined", *burn_cells(stage.refined), f"{stage.refined_wrms:.2f}"))
+    caption = (
+        f"A burn is provisional until {options['confirming_tracks']} tracks follow it. WRMS is that of those "
+        "tracks."
+    )
+    return Table(
+        "Estimates, track by track", ("Burn", "Tracks", "Fit", *BURN_HEADER, "WRMS"), tuple(rows), caption
+    )
+
+
+def _tracks(stage: Stage) -> str:
+    return f"{stage.tracks} track{'s' * (stage.tracks != 1)}"

@@ -1,0 +1,106 @@
+"""The first estimate of a burn: the best impulse at each trial epoch, then the 110 % rule (section 2.2)."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from core.dynamics.trajectory import Trajectory
+from core.estimation.tracking import Tracking
+from core.methods.criteria import least_under_limit
+from core.methods.track_to_orbit.dynamics import Departure, ReferenceFlight
+from core.model.arrays import Floats
+from core.model.options import Options
+from core.model.orbit import Burn
+from core.model.progress import SILENT, Progress
+
+_MOST_ITERATIONS = 6
+_SETTLED_WRMS = 1e-3  # as a share of the least
+_LARGEST_M_S = 1000.0  # an impulse that the tracks hardly see must not fly off the orbit
+_PAIRS_AT_ONCE = 20_000  # of trial epoch and observation time
+_MOST_EPOCHS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    epoch_s: Floats
+    wrms: Floats
+    dv_rtn_m_s: Floats
+    wrms_limit: float
+
+    @property
+    def chosen(self) -> int:
+        return least_under_limit(np.linalg.norm(self.dv_rtn_m_s, axis=1), self.wrms, self.wrms_limit)
+
+    @property
+    def burn(self) -> Burn:
+        return Burn(float(self.epoch_s[self.chosen]), self.dv_rtn_m_s[self.chosen])
+
+
+def estimate(
+    reference: ReferenceFlight,
+    after: Tracking,
+    bias_sigmas: Floats,
+    gap_s: tuple[float, float],
+    options: Options,
+    progress: Progress = SILENT,
+) -> Estimate:
+    """Equation 4 at every epoch at once, for the tracks `after` the burn.
+
+    The measurements are linearised about the best epoch's path, since any path that fits passes near it.
+    """
+    step_s = max(60 * options["step_min"], (gap_s[1] - gap_s[0]) / _MOST_EPOCHS)
+    epoch_s = np.arange(gap_s[0] + min(step_s, gap_s[1] - gap_s[0]) / 2, gap_s[1], step_s)
+    time_s, of_row = np.unique(after.time_s, return_inverse=True)
+    blocks = np.array_split(
+        np.arange(len(epoch_s)), min(len(epoch_s) * len(time_s) // _PAIRS_AT_ONCE + 1, len(epoch_s))
+    )
+    dv_m_s, wrms = np.zeros((len(epoch_s), 3)), np.full(len(epoch_s), np.inf)
+    path = _Burnt(reference, Burn(epoch_s[0], np.zeros(3)), options["dynamics"])
+    for _ in range(_MOST_ITERATIONS):
+        computed, least_before = after.compare(cast(Trajectory, path), bias_sigmas), wrms.min()
+        by_state = computed.by_state
+        unburnt = computed.residual + np.sum(by_state * path.departure(time_s)[of_row], axis=1)
+        for block in blocks:
+            progress.check()
+            moved, partials = Departure(reference, epoch_s[block], time_s, options["dynamics"]).of(
+                dv_m_s[block]
+            )
+            residual = unburnt - np.sum(by_state * moved[:, of_row], axis=2)
+            design = np.einsum("ri,erij->erj", by_state, partials[:, of_row])
+            dv_m_s[block], wrms[block] = _improved(design, residual, dv_m_s[block])
+        best = np.argmin(wrms)
+        path = _Burnt(reference, Burn(epoch_s[best], dv_m_s[best].copy()), options["dynamics"])
+        if abs(least_before - wrms[best]) < _SETTLED_WRMS * wrms[best]:
+            break
+    return Estimate(epoch_s, wrms, dv_m_s, float(wrms.min() * options["wrms_margin_percent"] / 100))
+
+
+def _improved(design: Floats, residual: Floats, dv_m_s: Floats) -> tuple[Floats, Floats]:
+    """One least-squares step for each epoch: the new delta-v, and the WRMS that it leaves."""
+    bound = np.broadcast_to(np.eye(3) / _LARGEST_M_S, (len(design), 3, 3))
+    wanted = np.concatenate([residual, -dv_m_s / _LARGEST_M_S], axis=1)[..., None]
+    orthogonal, triangle = np.linalg.qr(np.concatenate([design, bound], axis=1))
+    step_m_s = np.linalg.solve(triangle, orthogonal.swapaxes(1, 2) @ wanted)
+    wrms = np.sqrt(np.mean((residual - (design @ step_m_s)[..., 0]) ** 2, axis=1))
+    dv_m_s = dv_m_s + step_m_s[..., 0]
+    return dv_m_s / np.maximum(np.linalg.norm(dv_m_s, axis=1, keepdims=True) / _LARGEST_M_S, 1.0), wrms
+
+
+@dataclass(frozen=True, eq=False)
+class _Burnt:
+    """The reference orbit with one impulse, as a dynamical model has it."""
+
+    reference: ReferenceFlight
+    burn: Burn
+    dynamics: str
+
+    def departure(self, time_s: Floats) -> Floats:
+        model = Departure(self.reference, np.array([self.burn.epoch_s]), time_s, self.dynamics)
+        return model.of(self.burn.dv_rtn_m_s[None])[0][0]
+
+    def states(self, time_s: Floats) -> Floats:
+        return self.reference.states(time_s) + self.departure(time_s)
+
+    def accelerations(self, time_s: Floats) -> Floats:
+        return self.reference.trajectory.accelerations(time_s)

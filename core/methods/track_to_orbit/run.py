@@ -1,0 +1,60 @@
+"""Runs the maintenance chain over the tracks, and gathers what it found."""
+
+from dataclasses import replace
+
+from core.estimation.events import event_of
+from core.estimation.fit import Fit
+from core.estimation.joining import joined, result_until
+from core.estimation.results import result_of
+from core.estimation.search import scan_event
+from core.estimation.tracking import Tracking
+from core.methods.auto.start import starting_point
+from core.methods.published import ONE_BURN, left_out, overruled
+from core.methods.track_to_orbit import METHOD, display
+from core.methods.track_to_orbit.maintenance import Chain
+from core.model.inputs import Inputs
+from core.model.options import Options
+from core.model.progress import Progress
+from core.model.result import Event, Result
+from core.model.scan import BurnPrior
+
+_MOST_WARNINGS = 8
+
+
+def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
+    start = starting_point(inputs, progress.part(0, 0.02))
+    chain = Chain.run(Tracking.of(start.inputs), start.orbit, options, progress.part(0.02, 0.95))
+    burnt = [trigger for trigger in chain.triggers if trigger.event is not None]
+    events = [trigger.event for trigger in burnt if trigger.event is not None]
+    warnings = [warning for event in events for warning in overruled(event)]
+    if len(warnings) > _MOST_WARNINGS / 2:
+        warnings = [f"For {len(warnings)} burns the paper's rule chose an epoch that the data do not favour."]
+    if not events:
+        events = [_undetected(chain.finished[-1][0], progress)]
+        if events[0].probability >= 0.5:
+            warnings.append(
+                "No track crossed the threshold for good, but together they show a burn. Use auto."
+            )
+
+    parts = []
+    for fit, until_s in chain.finished:
+        progress.report(0.95, "Preparing the result")
+        own = events if fit is chain.finished[-1][0] else []
+        part = result_of(METHOD.name, start.inputs, fit, own, fit.without_event() if burnt else None)
+        parts.append(result_until(replace(part, set_aside=left_out(fit)), until_s))
+    result = joined(parts)
+    tables = [display.triggers_table(chain.triggers)] * bool(chain.triggers)
+    tables += [display.stages_table(burnt, options)] * bool(burnt)
+    return replace(
+        result,
+        charts=(display.detection_chart(chain.arrivals, options), *map(display.stages_chart, burnt)),
+        tables=(*tables, *result.tables),
+        warnings=(*result.warnings[:_MOST_WARNINGS], *warnings),
+    )
+
+
+def _undetected(fit: Fit, progress: Progress) -> Event:
+    """What the last tracks say of a burn that the thresholds let pass. The method itself names none."""
+    window_s = fit.arc.start_s, max(float(fit.tracking.time_s[-1]), fit.arc.start_s + 1)
+    event = event_of(scan_event(fit, 0, window_s, BurnPrior(), ONE_BURN[:1], progress))
+    return replace(event, candidates=()) if event.detected else event
