@@ -7,10 +7,10 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import softmax
 
 from core.earth.frames import rotate, rtn_axes
-from core.estimation.thrust.hypotheses import Hypothesis
 from core.estimation.thrust.influence import Influence, Response, interpolated
 from core.estimation.thrust.kalman import Filtered
 from core.estimation.thrust.polynomial import Polynomial
+from core.estimation.thrust.regression import Regression
 from core.estimation.thrust.shapes import Smooth, Switched
 from core.estimation.thrust.smoother import Smoothed
 from core.estimation.thrust.switching import stretches
@@ -26,6 +26,7 @@ TIMES_AT_ONCE = 500
 # A smooth thrust is off where it is within 3σ of zero, unless 3σ is more than this share of its peak.
 VAGUE_SHARE = 0.5
 STEP_S = 1e-3
+UNSEEN_PRIOR_M_S2 = 1e-2
 
 
 def filtered_estimates(filtered: Filtered, error_scale: float = 1.0) -> ThrustEstimates:
@@ -66,13 +67,13 @@ class History:
             columns = problem.columns(response, np.zeros((6 * len(some_s), len(problem.bias_sigmas))))
             if best.shape is not None:
                 columns = np.hstack([columns, best.shape.columns(response)])
-            root = (columns @ self.root(best)).reshape(len(some_s), 6, -1)
+            root = (columns @ self.root(best.fit)).reshape(len(some_s), 6, -1)
             covariances.append(root @ root.mT)
         return np.concatenate(covariances)
 
-    def root(self, hypothesis: Hypothesis) -> Floats:
+    def root(self, fit: Regression) -> Floats:
         """Of the covariance of its parameters."""
-        return hypothesis.fit.covariance_root * max(self.error_scale / hypothesis.fit.noise_factor, 1.0)
+        return fit.covariance_root * max(self.error_scale / fit.noise_factor, 1.0)
 
     @cached_property
     def curve(self) -> ThrustCurve | None:
@@ -119,10 +120,10 @@ class History:
 
     @cached_property
     def steady_covariance(self) -> Floats:
-        """Of a constant acceleration in RTN, were one added to the fit with a prior of 1 m/s²."""
-        data = self.best.data
-        steady = Hypothesis(data, Smooth(data.problem.span_s, Polynomial(0, 1.0, 1.0, True)), 0.0, True)
-        root = self.root(steady)[-3:]
+        """Of a constant acceleration in RTN, were one added to the fit with a wide prior."""
+        steady = Smooth(self.best.data.problem.span_s, Polynomial(0, 1.0, UNSEEN_PRIOR_M_S2, in_rtn=True))
+        fit = self.best.fit.extended(steady.columns(self.best.data.response))
+        root = UNSEEN_PRIOR_M_S2 * self.root(fit)[-3:]
         return root @ root.T
 
     @property
@@ -147,6 +148,8 @@ class History:
         for draw in self._draws:
             error = inertial(draw) - value
             covariance += error[:, :, None] * error[:, None] / len(self._draws)
+        if isinstance(self.best.shape, Switched):
+            covariance += axes @ self.steady_covariance @ axes.mT * ~value.any(axis=1)[:, None, None]
         return _in_both_axes(states, value, covariance, in_rtn=False)
 
     @cached_property
@@ -156,7 +159,7 @@ class History:
         random, draws = np.random.default_rng(0), []
         for rival, count in zip(rivals, counts, strict=True):
             if count >= min(FEWEST_DRAWS, counts.max()) and rival.shape is not None:
-                root = self.root(rival)[rival.data.problem.size :]
+                root = self.root(rival.fit)[rival.data.problem.size :]
                 errors = random.standard_normal((count, root.shape[1])) @ root.T
                 draws += [rival.shape.profile(rival.parameters + error) for error in errors]
         return draws

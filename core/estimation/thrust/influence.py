@@ -4,7 +4,6 @@ An acceleration a over a short cell of time has the effect of a change Φ⁻¹ [
 epoch, which only the measurements beyond that cell see.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +13,6 @@ from core.earth.frames import rtn_axes
 from core.model.arrays import Floats, Ints
 
 DRAG_COLUMN, RADIATION_COLUMN = 6, 7
-ROWS_AT_ONCE = 64
 
 
 class Influence:
@@ -95,24 +93,16 @@ class Response:
     def _summed(self, effects: Floats, weights: Floats) -> Floats:
         """Each row's response to Σ effects[c] × weights[c], over the cells between the epoch and the row."""
 
-        def total(cells: slice) -> Floats:
-            return np.tensordot(effects[cells], weights[cells], axes=(0, 0)).reshape(6, -1)
-
         axes, functions = effects.shape[2], weights.shape[1]
-        response = np.empty((len(self.edge), axes, functions))
-        before = -total(slice(self.influence.edge_at(self.influence.trajectory.epoch_s)))
-        for rows, cells in self._batches():
-            seen = np.arange(cells.start, cells.stop) < self.edge[rows, None]
-            within = np.tensordot(self.by_epoch[rows], effects[cells].transpose(1, 2, 0), 1) * seen[:, None]
-            response[rows] = np.tensordot(within, weights[cells], 1)
-            response[rows] += (self.by_epoch[rows] @ before).reshape(-1, axes, functions)
-            before += total(cells)
-        return response.transpose(0, 2, 1)
-
-    def _batches(self) -> Iterator[tuple[slice, slice]]:
-        first_cell = 0
-        for first_row in range(0, len(self.edge), ROWS_AT_ONCE):
-            rows = slice(first_row, first_row + ROWS_AT_ONCE)
-            cells = slice(first_cell, int(self.edge[rows][-1]))
-            yield rows, cells
-            first_cell = cells.stop
+        response = np.zeros((len(self.edge), functions, axes))
+        at_epoch = self.influence.edge_at(self.influence.trajectory.epoch_s)
+        effects = np.ascontiguousarray(effects.transpose(1, 2, 0))
+        for function in np.flatnonzero(weights.any(axis=0)):
+            first, last = np.flatnonzero(weights[:, function])[[0, -1]]
+            running = np.zeros((6, axes, last - first + 2))
+            cells = slice(first, last + 1)
+            np.cumsum(effects[..., cells] * weights[cells, function], axis=2, out=running[..., 1:])
+            running -= running.take([at_epoch - first], axis=2, mode="clip")
+            seen = running.take(self.edge - first, axis=2, mode="clip")
+            response[:, function] = np.einsum("ni,ian->na", self.by_epoch, seen)
+        return response

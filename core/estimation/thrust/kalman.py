@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from core.dynamics.atmosphere import Atmosphere
+from core.earth.constants import EARTH_GM_M3_S2
 from core.earth.time import format_utc
 from core.estimation.thrust.problem import MARGIN_S, Background, Flown, Problem
 from core.estimation.thrust.square_root import SquareRootEstimate
@@ -24,9 +25,10 @@ from core.model.progress import Progress
 # The linearization's error may be this share of a measurement's noise.
 NEGLIGIBLE, NEGLIGIBLE_UNTIL_RETRACED = 0.02, 0.3
 # Second-order errors persist from one measurement to the next, so their variance counts this many times.
-UNDERWEIGHTING = 6.0
+UNDERWEIGHTING = 4.0
+GAP_RAD = 1.0
 FEWEST_TAGS_AHEAD, MOST_TAGS_AHEAD = 12, 500
-FIRST_RETRACE_TAG, LAST_RETRACE_TAG, RETRACE_GROWTH = 4, 150, 1.25
+FIRST_RETRACE_TAG, LAST_RETRACE_TAG, RETRACE_GROWTH = 3, 150, 1.15
 # A retracing is dropped if it is this much less likely, as when the thrust has not kept to one polynomial.
 WORSE_LOG_LIKELIHOOD = 10.0
 # A lone wild measurement is skipped. Several in a row mean that it is the estimate that is off.
@@ -125,7 +127,7 @@ class _Filter:
         state, root = problem.orbit.state, problem.state_root
         if back_s := problem.orbit.epoch_s - self.time_s:
             flight = problem.fly(prior, None, (self.time_s, self.time_s), None, self.progress)
-            dv_m_s = back_s * max(self.tuning.sigmas_m_s2[:1], default=0.0)
+            dv_m_s = back_s * max(self.tuning.sigmas_m_s2[:3], default=0.0)
             unknown = np.diag(np.repeat([back_s * dv_m_s, dv_m_s], 3))
             state, root = (
                 flight.states(self.time_s),
@@ -180,7 +182,7 @@ class _Filter:
         derivatives = self.estimate.mean[self.thrust_states].reshape(-1, 3)
         return ThrustProfile(rows_s, polynomial.terms(rows_s - self.time_s) @ derivatives, polynomial.in_rtn)
 
-    def _follow(self, stretch: Stretch, orbit_roots: list[Floats] | None, to_the_end: bool) -> None:
+    def _follow(self, stretch: Stretch, orbit_roots: Floats | None, to_the_end: bool) -> None:
         """To the stretch's end, or to the first time tag at which its linearization no longer serves."""
         first_row, restarts = self.first_rows[self.tag], np.isin(stretch.edges_s, self.restarts_s)
         self.estimate.mean[ORBIT] += self.flown_state - stretch.states[0]
@@ -192,6 +194,7 @@ class _Filter:
                     self.estimate.forget(self.thrust_states, self.tuning.sigmas_m_s2)
             if rows := range(*stretch.first_row[edge : edge + 2]):
                 root = self.estimate.root[ORBIT] if orbit_roots is None else orbit_roots[edge]
+                self._allow_for_gap(stretch.states[edge], root)
                 noise_variances = [self._measure(stretch, row, first_row + row, root) for row in rows]
                 self._record(stretch.states[edge])
                 squared_m2 = stretch.metric[rows.start] @ self.estimate.mean[ORBIT] ** 2
@@ -208,13 +211,22 @@ class _Filter:
         if stretch.shift is not None:
             derivatives = carried[self.thrust_states].reshape(len(stretch.shift[cell]), -1)
             derivatives[:] = stretch.shift[cell] @ derivatives
-        if strength := self.tuning.noise_m_s2_per_root_s:
+        if (strength := self.tuning.noise_m_s2_per_root_s) is not None:
             noise_root = np.zeros((len(carried), 3))
             noise_root[ORBIT], noise_root[-3:] = stretch.step[cell, :, -3:] / 2, np.eye(3)
             self.estimate.add_noise(slice(None), strength * root_s * noise_root)
         if self.problem.forces.drag and not self.tuning.plain:
             per_root_s = self.problem.sigma_drag_piece * math.sqrt(2 / self.problem.drag_piece_s)
             self.estimate.add_noise(slice(DRAG, DRAG + 1), np.array([[per_root_s * root_s]]))
+
+    def _allow_for_gap(self, state: Floats, orbit_root: Floats) -> None:
+        """Over a gap an error s along the track bends with the orbit, by about s²/r, which Φ leaves out."""
+        gap_s = self.tags_s[self.tag] - (self.tags_s[self.tag - 1] if self.tag else self.problem.span_s[0])
+        radius_m = math.hypot(*state[:3])
+        rate_rad_s = math.sqrt(EARTH_GM_M3_S2 / radius_m**3)
+        if self.about is None and not self.tuning.plain and gap_s * rate_rad_s > GAP_RAD:
+            bend_m = np.sum(orbit_root[:3] ** 2) / radius_m
+            self.estimate.add_noise(ORBIT, np.diag(np.repeat([bend_m, bend_m * rate_rad_s], 3)))
 
     def _measure(self, stretch: Stretch, row: int, row_of_all: int, orbit_root: Floats) -> float:
         """Returns the noise's variance, widened for the measurement's curvature over this uncertainty."""

@@ -8,6 +8,7 @@ import numpy as np
 from core.estimation.thrust.influence import Response
 from core.estimation.thrust.polynomial import Polynomial
 from core.estimation.thrust.problem import Flown, Problem
+from core.estimation.thrust.square_root import triangular
 from core.model.arrays import Flags, Floats, Ints
 
 CHECKS_A_PIECE = 150
@@ -51,9 +52,10 @@ def _checks(time_s: Floats, matrix: Floats) -> list[tuple[float, int, float, int
     ends = np.flatnonzero(np.diff(time_s, append=np.inf)) + 1
     ends = ends[np.unique(np.rint((len(ends) - 1) * np.linspace(0, 1, CHECKS_A_PIECE) ** 2).astype(int))]
     width = matrix.shape[1]
-    triangle, checks = np.zeros((width, width)), []
+    triangle: Floats = np.zeros((width, width))
+    checks = []
     for first, end in pairwise([0, *ends]):
-        triangle = np.linalg.qr(np.vstack([triangle, matrix[first:end]]), mode="r")
+        triangle = triangular(np.vstack([triangle, matrix[first:end]]))
         strengths = np.linalg.svd(triangle, compute_uv=False)
         rank = int(np.sum(strengths > width * np.finfo(float).eps * strengths[0]))
         condition = strengths[0] / strengths[-1] if rank == width else np.nan

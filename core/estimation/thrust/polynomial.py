@@ -10,6 +10,8 @@ from scipy.linalg import block_diag
 from core.model.arrays import Floats
 
 HIGHEST_ORDER = 10
+# Data that call for the highest order may want more, so the smoother adds these terms for what it leaves out.
+REMAINDER_TERMS = 2
 # The paper fits one polynomial to twice its time scale. An arc a little longer than that is not cut for it.
 PIECE_TIME_SCALES = 2.0
 PIECE_SLACK = 0.1
@@ -17,7 +19,7 @@ PIECE_SLACK = 0.1
 ROW_TIME_SCALES = 0.01
 # Data that call for a high order are sharp enough to tell such lines from the curve.
 FINE_ORDER, FINE_ROWS = 7, 1500
-FACTORIALS = np.array([math.factorial(order) for order in range(HIGHEST_ORDER + 1)], float)
+FACTORIALS = np.array([math.factorial(order) for order in range(HIGHEST_ORDER + REMAINDER_TERMS + 1)], float)
 
 
 @dataclass(frozen=True)

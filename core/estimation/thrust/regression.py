@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import qr, solve_triangular, svd
 
+from core.estimation.thrust.square_root import triangular
 from core.model.arrays import Floats
 
 
@@ -19,7 +20,7 @@ class Regression:
         self.columns, self.values = columns, values
         count, width = columns.shape
         stacked = np.block([[columns, values[:, None]], [np.eye(width), np.zeros((width, 1))]])
-        triangle = np.linalg.qr(stacked, mode="r")
+        triangle = triangular(stacked)
         self._information_root = triangle[:width, :width]
         self.solution: Floats = solve_triangular(self._information_root, triangle[:width, width])
         misfit = triangle[width, width] ** 2
@@ -42,8 +43,8 @@ class Regression:
         """What `extended(scale * columns).log_evidence` would be at each scale, from one decomposition."""
         added = np.column_stack([columns[:, columns.any(axis=0)], self.values])
         added = np.vstack([added, np.zeros((len(self.solution), added.shape[1]))])
-        triangle = np.linalg.qr(added - self._range @ (self._range.T @ added), mode="r")
-        directions, strengths, _ = svd(triangle[:, :-1], lapack_driver="gesvd")
+        triangle = triangular(added - self._range @ (self._range.T @ added))
+        directions, strengths = _left_singular(triangle[:, :-1])
         growth = 1 + np.outer(scales, np.pad(strengths, (0, len(directions) - len(strengths)))) ** 2
         misfit = ((directions.T @ triangle[:, -1]) ** 2 / growth).sum(axis=1)
         return _log_likelihood(misfit, len(self.values)) - self._log_determinant - np.log(growth).sum(1) / 2
@@ -51,6 +52,14 @@ class Regression:
     @cached_property
     def _range(self) -> Floats:
         return qr(np.vstack([self.columns, np.eye(len(self.solution))]), mode="economic")[0]
+
+
+def _left_singular(matrix: Floats) -> tuple[Floats, Floats]:
+    """The quicker algorithm now and then fails to converge."""
+    try:
+        return svd(matrix)[:2]
+    except np.linalg.LinAlgError:
+        return svd(matrix, lapack_driver="gesvd")[:2]
 
 
 def _log_likelihood(misfit: Floats, count: int) -> Floats:

@@ -1,12 +1,12 @@
 """The forms that the smoother tries for the thrust. Each has parameters with unit normal priors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from core.estimation.thrust.influence import Response
-from core.estimation.thrust.polynomial import Polynomial
+from core.estimation.thrust.polynomial import HIGHEST_ORDER, REMAINDER_TERMS, Polynomial
 from core.model.arrays import Floats
 from core.model.orbit import ThrustProfile
 
@@ -36,10 +36,13 @@ class Smooth:
 
     @cached_property
     def _basis(self) -> tuple[Floats, Floats]:
+        polynomial = self.polynomial
+        if polynomial.order == HIGHEST_ORDER:
+            polynomial = replace(polynomial, order=HIGHEST_ORDER + REMAINDER_TERMS)
         if not self.wander_m_s2:
-            return self.polynomial.basis(*self.span_s)
+            return polynomial.basis(*self.span_s)
         start_s, end_s = self.span_s
-        time_s, terms = self.polynomial.basis(start_s, end_s, at_least=2 * WANDER_STEPS)
+        time_s, terms = polynomial.basis(start_s, end_s, at_least=2 * WANDER_STEPS)
         steps = WANDER_STEPS * (time_s - start_s) / (end_s - start_s)
         ramps = np.clip(steps[:, None] - np.arange(WANDER_STEPS), 0, 1)
         return time_s, np.hstack([terms, ramps * self.wander_m_s2 / np.sqrt(WANDER_STEPS)])

@@ -9,6 +9,11 @@ from core.model.arrays import Floats
 SPARE_COLUMNS = 24
 
 
+def triangular(matrix: Floats) -> Floats:
+    """R of its QR decomposition, for which RᵀR is the matrix's own product."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
 class SquareRootEstimate:
     """The covariance is `root @ root.T`. Both `mean` and `root` are views of `carried`, and move with it.
 
@@ -42,5 +47,5 @@ class SquareRootEstimate:
 
     def _compact(self) -> None:
         self._filled = len(self.mean)
-        self.root[:, : self._filled] = np.linalg.qr(self.root.T, mode="r").T
+        self.root[:, : self._filled] = triangular(self.root.T).T
         self.root[:, self._filled :] = 0.0

@@ -22,23 +22,27 @@ ORBIT, DRAG, RADIATION, FIRST_BIAS = slice(0, 6), 6, 7, 8
 class Tuning:
     """With no polynomial there is no acceleration. `plain` is the filter as the paper prints it.
 
-    The highest derivative strays, in one time scale, by `process_noise` times the prior of the next.
+    The highest derivative strays, in one time scale, by `process_noise` times the prior of the next. The
+    priors of each axis are the polynomial's times its weight.
     """
 
     polynomial: Polynomial | None
     process_noise: float = 0.0
     plain: bool = False
+    axis_weights: tuple[float, ...] = (1.0, 1.0, 1.0)
 
     @cached_property
     def sigmas_m_s2(self) -> Floats:
         """Of the polynomial's states: three axes for each derivative."""
-        return np.empty(0) if self.polynomial is None else np.repeat(self.polynomial.sigmas_m_s2, 3)
+        if self.polynomial is None:
+            return np.empty(0)
+        return np.outer(self.polynomial.sigmas_m_s2, self.axis_weights).ravel()
 
     @cached_property
-    def noise_m_s2_per_root_s(self) -> float:
-        if self.polynomial is None or self.plain:
-            return 0.0
-        return self.process_noise * math.pi * self.sigmas_m_s2[-1] / math.sqrt(self.polynomial.time_scale_s)
+    def noise_m_s2_per_root_s(self) -> Floats | None:
+        if self.polynomial is None or self.plain or not self.process_noise:
+            return None
+        return self.process_noise * math.pi * self.sigmas_m_s2[-3:] / math.sqrt(self.polynomial.time_scale_s)
 
 
 class Stretch:
@@ -62,6 +66,7 @@ class Stretch:
             influence.radiation[..., None],
         ]
         effects.append(np.zeros((len(self.lengths_s), 6, len(model.biases))))
+        self._polynomial = tuning.polynomial
         self.shift: Floats | None = None
         if polynomial := tuning.polynomial:
             self.shift = polynomial.shifts(self.lengths_s)
@@ -89,16 +94,19 @@ class Stretch:
         bent = self.curvature[row] @ (orbit_root @ orbit_root.T)
         return bent.trace() / 2, abs(np.vdot(bent, bent.T)) / 2
 
-    def orbit_roots(self, last_root: Floats) -> list[Floats]:
+    def orbit_roots(self, last_root: Floats) -> Floats:
         """The orbit's rows of a covariance root at the last edge, carried back to each edge."""
-        root, roots = last_root.copy(), [last_root[ORBIT]]
-        for cell in reversed(range(len(self.lengths_s))):
-            if self.shift is not None:
-                derivatives = root[-3 * len(self.shift[cell]) :].reshape(len(self.shift[cell]), -1)
-                derivatives[:] = np.linalg.solve(self.shift[cell], derivatives)
-            by_orbit, by_rest = np.hsplit(self.step[cell], [6])
-            roots.append(np.linalg.solve(by_orbit, roots[-1] - by_rest @ root[6:]))
-        return roots[::-1]
+        others = np.repeat(last_root[None, 6:], len(self.lengths_s), axis=0)
+        if polynomial := self._polynomial:
+            count = 3 * (polynomial.order + 1)
+            back = polynomial.shifts(self.edges_s[:-1] - self.edges_s[-1])
+            derivatives = back @ last_root[-count:].reshape(polynomial.order + 1, -1)
+            others[:, -count:] = derivatives.reshape(len(others), count, last_root.shape[1])
+        inverse = self.influence.inverse_transition
+        undone = np.concatenate(
+            [-inverse[1:] @ self.step[:, :, 6:] @ others, inverse[-1:] @ last_root[ORBIT]]
+        )
+        return self.influence.transition @ np.cumsum(undone[::-1], axis=0)[::-1]
 
     def _nonlinearity(self, flown: Flown) -> tuple[list[float], Floats]:
         """A departure δ puts a row's linearization off by about `bend × (metric @ δ²)`."""

@@ -22,7 +22,7 @@ def tables(history: History) -> tuple[Table, ...]:
     found.append(_forms_table(history))
     problem = history.best.data.problem
     if problem.model.biases:
-        root = history.root(history.best)[problem.size - len(problem.bias_sigmas) : problem.size]
+        root = history.root(history.best.fit)[problem.size - len(problem.bias_sigmas) : problem.size]
         sigmas = problem.bias_sigmas * np.linalg.norm(root, axis=1)
         found.append(bias_table(problem.model.biases, history.smoothed.flown.background.biases, sigmas))
     return tuple(found)
@@ -97,7 +97,7 @@ def _spans_table(history: History) -> Table:
     shape, spans_s = history.best.shape, history.spans_s
     sigmas_s = np.full(spans_s.shape, np.nan)
     if isinstance(shape, Switched):
-        root = history.root(history.best)[-spans_s.size :]
+        root = history.root(history.best.fit)[-spans_s.size :]
         sigmas_s = (np.linalg.norm(root, axis=1) * shape.slip_sigmas_s).reshape(-1, 2)
 
     def when(time_s: float, sigma_s: float) -> str:

@@ -26,6 +26,8 @@ WORST_WRMS, LEAST_KEPT_SHARE = 3.0, 0.8
 NOTABLE_ERROR_SCALE = 1.3
 WAYPOINT_S = 3 * 3600.0
 OVERCONFIDENT = "The filter in the paper's plain form is overconfident: do not rely on its error bars."
+LOOSE_SHARE = 0.3
+LOOSE = "The tracks leave the thrust loose: its size, start and stop are rough. More tracks would fix them."
 GUIDED = "On its own the filter lost the orbit, so it was linearized about the smoother's path instead."
 
 
@@ -46,6 +48,9 @@ def of_smoother(
         *describing.geometry_warnings(time_s, position_m, position_m - flown.prediction.line_m),
         *[OVERCONFIDENT] * tuning.plain,
     ]
+    dv_m_s, sigma_dv_m_s = history.accumulated_dv_m_s(estimates.time_s), history.sigma_total_dv_m_s
+    if sigma_dv_m_s > LOOSE_SHARE * dv_m_s[-1]:
+        warnings.append(LOOSE)
     if history.error_scale > NOTABLE_ERROR_SCALE:
         warnings.append(
             "The residuals are larger than the stated noise, or correlated, so the error bars were widened "
@@ -61,8 +66,8 @@ def of_smoother(
         estimates,
         None if history.thrust is None else shape.polynomial.order if isinstance(shape, Smooth) else 0,
         tuple((float(start_s), float(end_s)) for start_s, end_s in history.spans_s),
-        history.accumulated_dv_m_s(estimates.time_s),
-        history.sigma_total_dv_m_s,
+        dv_m_s,
+        sigma_dv_m_s,
         history.curve,
         history.thrust,
     )

@@ -1,6 +1,5 @@
 """The filter's order, scale and process noise: as told, as the smoother found them, or by likelihood."""
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,7 +10,7 @@ from core.estimation.thrust.hypotheses import FAINTEST_THRUST_M_S2, Search
 from core.estimation.thrust.kalman import Filtered, run_filter
 from core.estimation.thrust.polynomial import HIGHEST_ORDER, Polynomial
 from core.estimation.thrust.problem import Flown, Problem
-from core.estimation.thrust.shapes import Smooth, Switched
+from core.estimation.thrust.shapes import Switched
 from core.estimation.thrust.stretch import Tuning
 from core.model.arrays import Flags
 from core.model.errors import FitError
@@ -26,6 +25,7 @@ CAUTION = 2.0
 MOST_COEFFICIENTS = 240
 # A filter's normalized squared distance from the smoother averages at most 6. Past this it is astray.
 ASTRAY = 30.0
+LEAST_AXIS_SHARE = 0.5
 AXES_IN_RTN = {"likeliest": (False, True), "inertial": (False,), "rtn": (True,)}
 
 
@@ -36,25 +36,33 @@ def search_of(problem: Problem, options: Options) -> Search:
     return Search(options["time_scale_s"], orders, AXES_IN_RTN[options["axes"]], options["scale_m_s2"])
 
 
-def polynomial_of(history: History, options: Options) -> Polynomial:
-    """The smoother's own; for switched thrust a constant, and while coasting one that could hide."""
-    shape, order = history.best.shape, options["order"] or 0
-    if history.thrust is None:
-        scale_m_s2, in_rtn = max(history.unseen_m_s2, FAINTEST_THRUST_M_S2), options["axes"] != "inertial"
+def _suited(history: History, options: Options) -> Tuning:
+    """The smoother's polynomial; for switched thrust a constant, and while coasting one that could hide.
+
+    Each axis has the scale of a sine as strong as the thrust that the smoother found along it.
+    """
+    shape, thrust, order = history.best.shape, history.thrust, options["order"] or 0
+    if shape is None or thrust is None:
+        in_rtn = options["axes"] != "inertial"
+        scales_m_s2 = np.full(3, max(history.unseen_m_s2, FAINTEST_THRUST_M_S2))
     elif isinstance(shape, Switched):
-        scale_m_s2, in_rtn = float(np.abs(history.thrust.acceleration_m_s2).max()), shape.in_rtn
+        in_rtn, scales_m_s2 = shape.in_rtn, np.abs(thrust.acceleration_m_s2).max(axis=0)
     else:
-        assert isinstance(shape, Smooth)
-        order, in_rtn = shape.polynomial.order, shape.in_rtn
-        # The smoother's scale suits the middle of the arc, but the filter may start where thrust is greatest.
-        peak_m_s2 = float(np.linalg.norm(history.thrust.acceleration_m_s2, axis=1).max())
-        scale_m_s2 = max(shape.polynomial.scale_m_s2, peak_m_s2 / math.sqrt(3))
-    return Polynomial(order, options["time_scale_s"], options["scale_m_s2"] or scale_m_s2, in_rtn)
+        in_rtn, order = shape.in_rtn, shape.polynomial.order
+        scales_m_s2 = np.sqrt(2 * np.mean(thrust.acceleration_m_s2**2, axis=0))
+    scales_m_s2 = np.maximum(scales_m_s2, max(LEAST_AXIS_SHARE * scales_m_s2.max(), FAINTEST_THRUST_M_S2))
+    if options["scale_m_s2"]:
+        scales_m_s2[:] = options["scale_m_s2"]
+    scale_m_s2 = float(np.sqrt(np.mean(scales_m_s2**2)))
+    polynomial = Polynomial(order, options["time_scale_s"], scale_m_s2, in_rtn)
+    return Tuning(
+        polynomial, options["process_noise"] or 0.0, options["plain"], tuple(scales_m_s2 / scale_m_s2)
+    )
 
 
 def tuned(history: History, options: Options, progress: Progress) -> Tuning:
     """The process noises are tried on the smoother's path, where no filter can go astray."""
-    tuning = Tuning(polynomial_of(history, options), options["process_noise"] or 0.0, options["plain"])
+    tuning = _suited(history, options)
     if options["process_noise"] is not None or options["plain"]:
         return tuning
     problem, smoothed = history.best.data.problem, history.smoothed
@@ -77,7 +85,7 @@ def guided_filter(
     def straying(filtered: Filtered) -> float:
         error = filtered.mean[:, :6] - smoothed.trajectory.states(filtered.time_s)
         squares = np.einsum("ni,nij,nj->n", error, np.linalg.pinv(filtered.covariance[:, :6, :6]), error)
-        return float(np.quantile(squares, 0.9))
+        return float(np.mean(squares))
 
     try:
         alone = run_filter(problem, tuning, progress, kept)
