@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtGui import QUndoCommand
 
+from core.methods.registry import METHODS
 from core.model.inputs import Inputs
 from core.model.result import Comparison, Result
 from core.project import Analysis
@@ -45,6 +46,16 @@ class State:
             results = tuple(revised if result is self.result else result for result in comparison.results)
             comparison = replace(comparison, results=results)
         return replace(self, result=revised, comparison=comparison)
+
+
+def without_default_options(analysis: Analysis) -> Analysis:
+    """The command line saves every option. The window keeps only those that were changed."""
+    defaults = {(method.name, option.name): option.default for method in METHODS for option in method.options}
+    options = {
+        method: {name: value for name, value in given.items() if value != defaults.get((method, name))}
+        for method, given in analysis.options.items()
+    }
+    return replace(analysis, options=options)
 
 
 class Step(QUndoCommand):

@@ -17,6 +17,7 @@ QToolBar { border: none; spacing: 2px; margin-right: 6px; }
 QMenuBar { background: $window; border: none; padding: 3px 0 3px 4px; }
 QMenuBar::item { background: transparent; padding: 4px 8px; border-radius: 4px; }
 QMenuBar::item:selected { background: $selection; }
+QDialog { border: 1px solid $border; }
 QStatusBar::item { border: none; }
 QSplitter::handle { background: transparent; }
 QMenu { background: $surface; border: 1px solid $border; padding: 4px; }

@@ -18,14 +18,15 @@ from core.model.scan import BurnPrior
 from core.project import Analysis
 from maneuver_gui import work
 from maneuver_gui.jobs import JobRunner
-from maneuver_gui.state import Basis, State, Step
+from maneuver_gui.selection import Selection
+from maneuver_gui.state import Basis, State, Step, without_default_options
 from maneuver_gui.theme import LIGHT, Theme
 
 UNDO_STEPS = 50
 OPEN, RUN, REVISE, COMPLETE = "open", "run", "revise", "complete"
 
 
-class Workspace(QObject):
+class Workspace(Selection):
     """Widgets read the attributes, call the methods, and redraw on the signals.
 
     `selection_changed` follows every `result_changed`, and the indices are valid when either is emitted.
@@ -33,7 +34,6 @@ class Workspace(QObject):
 
     inputs_changed = Signal()
     result_changed = Signal()
-    selection_changed = Signal()
     method_changed = Signal()
     notes_changed = Signal()
     obstacles_changed = Signal()
@@ -47,7 +47,6 @@ class Workspace(QObject):
         self.jobs = JobRunner(self)
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(UNDO_STEPS)
-        self.state = State()
         self.method = "auto"
         self.options_by_method: dict[str, dict[str, Any]] = {}
         self.notes = ""
@@ -55,9 +54,6 @@ class Workspace(QObject):
         self.serial = 0  # counts the analyses
         self.revision = 0  # counts the edits
         self.theme = LIGHT
-        self.event_index = 0
-        self.candidate_index = 0
-        self.overlay_index: int | None = None
         self.obstacles: dict[str, str | None] = {}  # why each method cannot use the inputs
         self._completion_tried: list[Candidate] = []
         self.edited.connect(self._count_edit)
@@ -67,10 +63,6 @@ class Workspace(QObject):
     @property
     def inputs(self) -> Inputs:
         return self.state.inputs
-
-    @property
-    def result(self) -> Result | None:
-        return self.state.result
 
     @property
     def comparison(self) -> Comparison | None:
@@ -123,64 +115,14 @@ class Workspace(QObject):
         burns = sorted(self.result_inputs.announced, key=lambda burn: burn.epoch_s)
         return [burn for burn in burns if start_s <= burn.epoch_s <= end_s]
 
-    @property
-    def selected_event(self) -> Event | None:
-        return self.result.events[self.event_index] if self.result and self.result.events else None
-
-    @property
-    def candidate(self) -> Candidate | None:
-        return self._candidate_at(self.candidate_index)
-
-    @property
-    def overlay(self) -> Candidate | None:
-        """A second candidate of the same event, to be drawn over the selected one."""
-        return self._candidate_at(self.overlay_index)
-
-    def _candidate_at(self, index: int | None) -> Candidate | None:
-        event = self.selected_event
-        return event.candidates[index] if event and index is not None and event.candidates else None
-
-    # Selection
-
-    def select_event(self, index: int) -> None:
-        if self.result and index != self.event_index and 0 <= index < len(self.result.events):
-            self.event_index = index
-            self.candidate_index, self.overlay_index = self.result.events[index].adopted, None
-            self._publish_selection()
-
-    def step_event(self, step: int) -> None:
-        """To the next maneuver, or with -1 to the one before."""
-        events = self.result.events if self.result else ()
-        onward = range(self.event_index + step, len(events) if step > 0 else -1, step)
-        self.select_event(next((index for index in onward if events[index].detected), self.event_index))
-
-    def select_candidate(self, index: int) -> None:
-        """Selecting the overlaid candidate swaps the two."""
-        event = self.selected_event
-        if event and index != self.candidate_index and 0 <= index < len(event.candidates):
-            if index == self.overlay_index:
-                self.overlay_index = self.candidate_index
-            self.candidate_index = index
-            self._publish_selection()
-
-    def set_overlay(self, index: int | None) -> None:
-        event = self.selected_event
-        if not event or index == self.candidate_index or index not in range(len(event.candidates)):
-            index = None
-        if index != self.overlay_index:
-            self.overlay_index = index
-            self._publish_selection()
-
-    def _publish_selection(self) -> None:
-        self.selection_changed.emit()
-        self._complete_selected()
-
     # Edits
 
     def begin(self, analysis: Analysis, hint: str = "") -> None:
         """Replace everything. `hint` says what to look for in an example."""
         self.jobs.cancel(OPEN, RUN, REVISE, COMPLETE)
+        analysis = without_default_options(analysis)
         self.undo_stack.clear()
+        self._completion_tried.clear()
         self.serial += 1
         self.hint, self.method, self.options_by_method = hint, analysis.method, dict(analysis.options)
         self._show(State.of(analysis), afresh=True)
@@ -314,6 +256,10 @@ class Workspace(QObject):
         self.jobs.cancel(COMPLETE)
         self.jobs.start(REVISE, title, lambda progress: revise(result, progress), accept)
 
+    def _publish_selection(self) -> None:
+        super()._publish_selection()
+        self._complete_selected()
+
     def _complete_selected(self) -> None:
         """A minor candidate comes without orbits and residuals. Fit them once it is looked at."""
         result, event, inputs = self.result, self.selected_event, self.result_inputs
@@ -382,14 +328,3 @@ class Workspace(QObject):
 
     def _count_edit(self) -> None:
         self.revision += 1
-
-    def _settle_selection(self, afresh: bool) -> None:
-        events = self.result.events if self.result else ()
-        if afresh or self.event_index >= len(events):
-            self._completion_tried.clear()
-            self.event_index = next((index for index, event in enumerate(events) if event.detected), 0)
-        count = len(events[self.event_index].candidates) if events else 0
-        if afresh or self.candidate_index >= count:
-            self.candidate_index = events[self.event_index].adopted if events else 0
-        if afresh or self.overlay_index not in range(count) or self.overlay_index == self.candidate_index:
-            self.overlay_index = None

@@ -71,6 +71,8 @@ class Message(Dialog):
             self.add_button(wording, partial(self.answer, then), primary=index == 0)
         self.lay_out(*parts)
         self.text.setVisible(bool(text))
+        if self._default:
+            self._default.setFocus()
 
 
 def ask(parent: QWidget, title: str, headline: str, text: str, answers: Answers) -> None:

@@ -15,7 +15,15 @@ from maneuver_gui.widgets.markdown import MarkdownView
 from maneuver_gui.widgets.parts import column, frame, row
 from maneuver_gui.workspace import Workspace
 
-FIRST_PAGES = ("tutorial.md", "window.md", "views.md", "choosing.md", "probabilities.md", "formats.md")
+FIRST_PAGES = (
+    "tutorial.md",
+    "window.md",
+    "views.md",
+    "choosing.md",
+    "probabilities.md",
+    "formats.md",
+    "auto.md",
+)
 
 
 def manual_folder() -> Path:
@@ -53,6 +61,7 @@ class ManualWindow(Dialog):
         self.contents = QListWidget()
         self.contents.setAccessibleName("Contents")
         self.contents.setWordWrap(True)
+        self.contents.setSpacing(2)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.addItems([_title(path, text) for path, text in self._texts.items()])
         self.contents.currentRowChanged.connect(lambda place: self.show_page(paths[place]))
@@ -101,4 +110,5 @@ def _rank(path: Path) -> tuple[int, int, str]:
 
 def _title(path: Path, text: str) -> str:
     heading = re.search(r"^# (.+)", text, re.MULTILINE)
-    return heading[1].replace("`", "") if heading else path.stem
+    title = heading[1].replace("`", "") if heading else path.stem
+    return f"Method: {title}" if path.parent.name == "methods" else title

@@ -55,7 +55,7 @@ class ScenarioForm(QTabWidget):
         self.noise = NumberField("True noise over stated noise", "", (0, 1000), scenario.noise_scale)
 
         start = label(f"Hours count from {utc(scenario.start_s, 60.0)} UTC.", "muted", wrap=False)
-        thrust = [label("Continuous thrust", "heading"), _captioned(self.thrust)]
+        thrust: list[Part] = [label("Continuous thrust", "heading"), _captioned(self.thrust)]
         truth: tuple[Part, ...] = (
             row(form(self.span), start, spacing=12),
             label("Burns", "heading"),

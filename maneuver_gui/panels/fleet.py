@@ -17,12 +17,13 @@ def _remark(entry: FleetRow) -> str:
     return " ".join((f"Failed: {entry.failure}" if entry.failure else " ".join(entry.warnings)).split())
 
 
+TO_THE_MINUTE_S = 600.0  # an uncertainty at which times are worded without seconds
 # Heading, the value to sort by (None for an empty cell), and its wording.
 COLUMNS: tuple[tuple[str, Callable[[FleetRow], Any], Callable[[Any], str]], ...] = (
     ("Object", lambda entry: entry.object_name or entry.key, str),
     ("Id", lambda entry: entry.object_id or None, str),
     ("Maneuvers", lambda entry: None if entry.failure else entry.maneuvers, str),
-    ("Last maneuver (UTC)", lambda entry: entry.last_epoch_s, lambda time_s: utc(time_s, 60.0)),
+    ("Last maneuver (UTC)", lambda entry: entry.last_epoch_s, lambda time_s: utc(time_s, TO_THE_MINUTE_S)),
     ("Size", lambda entry: entry.last_size_m_s, speed),
     ("Probability", lambda entry: entry.last_probability, percent),
     (
@@ -55,6 +56,7 @@ class FleetPage(QWidget):
         self.unusual_only.toggled.connect(self._list)
         self.table = TextTable("Fleet")
         self.table.rows.sort_keys = lambda place: [COLUMNS[place][1](entry) for entry in self._listed]
+        self.table.rows.meanings = {"Probability": "The chance that the last maneuver is real."}
         self.table.make_sortable()
         self.table.horizontalHeader().setSortIndicator(*NEWEST_FIRST)
         self.table.opened.connect(self._open)
@@ -79,7 +81,7 @@ class FleetPage(QWidget):
             f"{objects}: {maneuvered:,} maneuvered, {unusual:,} last did so out of pattern{failed}."
         )
         self.hint.setText(
-            f"Fleet in {Path(fleet.folder).name}. Click a heading to sort; double-click a row to open it."
+            f"Results in “{Path(fleet.folder).name}”. Click a heading to sort; double-click a row to open it."
         )
         self._list()
 

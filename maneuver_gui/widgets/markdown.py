@@ -125,5 +125,6 @@ def _ruled(look: QTextTableFormat, colour: QColor) -> QTextTableFormat:
     look.setBorderBrush(colour)
     look.setCellSpacing(0)
     look.setCellPadding(5)
+    look.setTopMargin(6)
     look.setBottomMargin(8)
     return look

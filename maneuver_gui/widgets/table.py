@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
@@ -20,6 +21,7 @@ Role = Qt.ItemDataRole
 TEXT, TIP, COLOUR, TICK = (
     int(role) for role in (Role.DisplayRole, Role.ToolTipRole, Role.ForegroundRole, Role.CheckStateRole)
 )
+PLAIN_NUMBER = re.compile(r"-\d+\.\d+")  # which a spreadsheet need not be guarded from
 MEASURED_ROWS = 30
 WIDEST_COLUMN_PX = 420
 
@@ -31,6 +33,7 @@ class TextModel(QAbstractTableModel):
         super().__init__()
         self.header: tuple[str, ...] = ()
         self.caption = ""
+        self.meanings: dict[str, str] = {}  # of headings that the glossary would get wrong
         self.order: list[int] = []
         self.cells: Callable[[int], Sequence[str]] = lambda item: ()
         self.sort_keys: Callable[[int], Sequence[Any]] | None = None  # of every item, for a column
@@ -60,8 +63,11 @@ class TextModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = TEXT) -> Any:
         if role not in (TEXT, TIP) or orientation != Qt.Orientation.Horizontal or section >= len(self.header):
             return None
+        heading = self.header[section]
         return (
-            self.header[section] if role == TEXT else tooltip(explain(self.header[section]) or self.caption)
+            heading
+            if role == TEXT
+            else tooltip(self.meanings.get(heading) or explain(heading) or self.caption)
         )
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -116,8 +122,7 @@ class TextTable(QTableView):
         self.rows.caption = table.caption
         self.show_rows(table.header, len(table.rows), table.rows.__getitem__)
         for position, cells in enumerate(table.rows):
-            if (lines := max(cell.count("\n") for cell in cells) + 1) > 1:
-                self.setRowHeight(position, self._height_px(lines))
+            self.setRowHeight(position, self._height_px(max(cell.count("\n") for cell in cells) + 1))
 
     def show_rows(self, header: tuple[str, ...], count: int, cells: Callable[[int], Sequence[str]]) -> None:
         self.clearSpans()
@@ -125,8 +130,8 @@ class TextTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(self._height_px(1))
         sample = [header, *(self.rows.cells(item) for item in range(0, count, count // MEASURED_ROWS + 1))]
         for position, texts in enumerate(zip(*sample, strict=True)):
-            longest = sorted((line for text in texts for line in text.split("\n")), key=len)[-3:]
-            width_px = max(self.fontMetrics().horizontalAdvance(line) for line in longest)
+            lines = {line for text in texts for line in text.split("\n")}
+            width_px = max(map(self.fontMetrics().horizontalAdvance, lines))
             self.setColumnWidth(position, min(width_px + 20, WIDEST_COLUMN_PX))
         if self.isSortingEnabled():
             sorting = self.horizontalHeader()
@@ -179,7 +184,8 @@ class TextTable(QTableView):
 def _tab_separated(header: Sequence[str], rows: list[Sequence[str]]) -> str:
     from core.report.spreadsheets import csv_text
 
-    safe_rows = csv.reader(io.StringIO(csv_text(header, rows).lstrip("\ufeff")))
+    cells = [[float(cell) if PLAIN_NUMBER.fullmatch(cell) else cell for cell in texts] for texts in rows]
+    safe_rows = csv.reader(io.StringIO(csv_text(header, cells).lstrip("\ufeff")))
     text = io.StringIO()
     csv.writer(text, dialect="excel-tab", lineterminator="\n").writerows(safe_rows)
     return text.getvalue()

@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from core.earth.time import format_utc
+from core.earth.time import format_utc, parse_time
 from maneuver_gui import work
 
 
@@ -77,6 +77,22 @@ def test_bounds_and_a_direction_change_the_probabilities_and_can_be_undone(solve
     solved.menu("Edit", "Undo")
     assert solved.workspace.result is before
     assert solved.field("Direction").currentText() == "Any"
+
+
+def test_a_burn_announced_in_the_opm_is_shown_and_can_serve_as_the_prior(analyst, files):
+    keys = {"EPOCH_IGNITION": "2023-01-17T10:00:00", "DURATION": 0, "DELTA_MASS": -0.1, "REF_FRAME": "RTN"}
+    keys |= {"DV_1": 0, "DV_2": 9e-5, "DV_3": 0}
+    with files["orbit"].open("a") as opm:
+        opm.writelines(f"MAN_{key} = {value}\n" for key, value in keys.items())
+    analyst.drop(files.values())
+    analyst.press("Run")
+    analyst.settle()
+    assert "17 Jan 2023 10:00" in analyst.bench.findings.candidates.remarks.text()
+    analyst.tab(analyst.bench.settings, "What you know")
+    analyst.press("Use announced")
+    analyst.settle()
+    assert first_burn(analyst).epoch_s == pytest.approx(parse_time("2023-01-17T10:00:00"), abs=1800)
+    assert "assumed" in analyst.bench.verdict.cautions.text()
 
 
 def test_adopting_a_rival_needs_a_reason_and_changes_the_verdict(solved):

@@ -9,6 +9,7 @@ from pypdf import PdfReader
 from core.analysis.examples import EXAMPLES, example_named
 from core.methods.registry import METHODS, method_named
 from core.model.errors import FitError
+from core.model.questions import UnclearRoundTrip
 from core.model.result import Result
 from maneuver_gui import faults, work
 from tests.window.analyst import pause, wait_until
@@ -134,6 +135,26 @@ def test_a_fit_that_diverges_gives_its_remedy_and_keeps_the_data(loaded, monkeyp
     assert loaded.dialog.words() == "The fit diverged. Check the orbit's frame."
     loaded.press("OK")
     assert loaded.verdict == "Ready to run"
+
+
+def test_the_window_asks_whether_round_trips_are_halved_and_runs_again(loaded, monkeypatch):
+    def analyze(inputs, method, options, progress):
+        if inputs.sensors[0].whole_path is None:
+            question = UnclearRoundTrip("The orbit cannot tell")
+            question.sensor = inputs.sensors[0].name
+            raise question
+        return Result(method, "", 0.0)
+
+    monkeypatch.setattr(work, "analyze", analyze)
+    loaded.row(loaded.bench.data.summary.tree, 3, double=True)
+    loaded.pick("Two-way values", "Judge")
+    loaded.press("OK")
+    loaded.press("Run")
+    loaded.settle()
+    loaded.press("The whole path")
+    loaded.settle()
+    assert loaded.workspace.result_inputs.sensors[0].whole_path is True
+    assert loaded.workspace.result and not loaded.workspace.stale
 
 
 def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(solved, monkeypatch):

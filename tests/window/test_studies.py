@@ -76,6 +76,9 @@ def test_a_fleet_is_a_sortable_table_whose_objects_open(analyst, files, tmp_path
     analyst.row(page.table, 0, double=True)
     analyst.settle()
     assert len(analyst.workspace.result.maneuvers) == 1
+    analyst.press("Options")
+    analyst.press("OK")
+    assert analyst.workspace.options == {} and not analyst.workspace.stale
     analyst.press("Fleet")
     analyst.type(page.search, "second")
     assert remarks() == ["Failed"]
