@@ -18,6 +18,7 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import first_paint
 import numpy as np
 
 from core.analysis.loading import load
@@ -30,23 +31,6 @@ CASES = CHECKOUT.parent / "shared" / "acceptance" / "cases"
 MANEUVER = [sys.executable, "-m", "core.cli.main"]
 LOW_ORBIT = np.array([-1487203.766, 893331.871, -6976524.315, -2408.6072402, 6895.2838612, 1396.3269664])
 EPOCH_S = 732e6
-
-# Ends the process at the first paint of a top-level window, whichever program then makes one.
-EXIT_AT_FIRST_PAINT = """
-import os
-from PySide6 import QtCore, QtWidgets
-class Watch(QtCore.QObject):
-    def eventFilter(self, target, event):
-        if event.type() == QtCore.QEvent.Type.Paint:
-            QtCore.QTimer.singleShot(0, lambda: os._exit(0))
-        return False
-def show(window, watch=Watch(), show=QtWidgets.QMainWindow.show):
-    window.installEventFilter(watch)
-    show(window)
-QtWidgets.QMainWindow.show = show
-"""
-EMPTY_WINDOW = "app = QtWidgets.QApplication(); window = QtWidgets.QMainWindow(); window.show(); app.exec()"
-OUR_WINDOW = "from maneuver_gui.main import main; main([])"
 
 
 @dataclass
@@ -114,7 +98,7 @@ def start_up(_peers):
 
     help_s = best_s(*MANEUVER[1:], "--help")
     yield Row("maneuver --help", "importing numpy", help_s, best_s("-c", "import numpy"), 3)
-    ours_s, empty_s = (best_s("-c", EXIT_AT_FIRST_PAINT + window) for window in (OUR_WINDOW, EMPTY_WINDOW))
+    (empty_s, _), (ours_s, _) = first_paint.measure()
     yield Row("The window's first paint", "an empty PySide6 window", ours_s, empty_s, 3)
 
 
@@ -143,9 +127,8 @@ def analyze_process(files, repeats=1):
 
 def run_process(command):
     """Seconds, and peak megabytes as Linux counts them."""
-    settings = {**({} if os.environ.get("DISPLAY") else {"QT_QPA_PLATFORM": "offscreen"}), **os.environ}
     started_s = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=settings)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
