@@ -58,8 +58,9 @@ def lower_bounds() -> list[str]:
 
 
 def check_manual(resources: Path) -> None:
-    pages = [page.relative_to(CHECKOUT / "docs") for page in (CHECKOUT / "docs").rglob("*.*")]
-    missing = [str(page) for page in pages if not (resources / "manual" / page).exists()]
+    committed = ["git", "ls-tree", "-r", "--name-only", "HEAD"]
+    pages = subprocess.check_output(committed, cwd=CHECKOUT / "docs", text=True).splitlines()
+    missing = [page for page in pages if not (resources / "manual" / page).exists()]
     if missing:
         sys.exit(f"The installed manual lacks {', '.join(missing)}.")
 
