@@ -20,13 +20,13 @@ from maneuver_gui.icons import paint_icons
 from maneuver_gui.keeping import Keeper
 from maneuver_gui.opening import Opener
 from maneuver_gui.panels.fleet import FleetPage
-from maneuver_gui.panels.status import COMPILE, StatusBar
+from maneuver_gui.panels.status import StatusBar
 from maneuver_gui.preferences import Preferences, describe_files
 from maneuver_gui.studies import Studies
 from maneuver_gui.widgets.parts import tooltip, without_mnemonic
 from maneuver_gui.window import TITLE, MainWindow
 from maneuver_gui.workbench import Workbench
-from maneuver_gui.workspace import RUN, Workspace
+from maneuver_gui.workspace import COMPILE, RUN, Workspace
 
 CLOSING_PATIENCE_S = 3.0
 

@@ -23,7 +23,7 @@ from maneuver_gui.state import Basis, State, Step, without_default_options
 from maneuver_gui.theme import LIGHT, Theme
 
 UNDO_STEPS = 50
-OPEN, RUN, REVISE, COMPLETE = "open", "run", "revise", "complete"
+OPEN, RUN, REVISE, COMPLETE, COMPILE = "open", "run", "revise", "complete", "compile"
 
 
 class Workspace(Selection):

@@ -45,7 +45,7 @@ class Dialog(QDialog):
     def add_button(self, text: str, clicked: Callable[[], object], primary: bool = False) -> QPushButton:
         """Buttons line up from the right, in the order in which they are added."""
         made = button(text, clicked, role="primary" if primary else "")
-        made.setMinimumWidth(80)
+        made.setMinimumWidth(max(80, self.fontMetrics().horizontalAdvance(text) + 30))
         if primary:
             self._default = made
         self.buttons.insertWidget(1, made)

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QTreeWidgetItem,
 )
 
+from core.formats.questions import listed
 from core.formats.summary import describe
 from core.model.inputs import Inputs
 from core.model.observations import Sensor
@@ -150,6 +151,13 @@ def _place(sensor: Sensor) -> str:
     return f"sensor, {abs(latitude_deg):.1f}° {north} {abs(longitude_deg):.1f}° {east}"
 
 
+def _what_is_missing(inputs: Inputs) -> str:
+    if names := inputs.missing_sensors():
+        remedy = "Double-click it below" if len(names) == 1 else "Double-click each below"
+        return f"The site or the noise of {listed(names)} is missing. {remedy}, or drop a table of sensors."
+    return "\n".join(inputs.missing())
+
+
 class FilesPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, workspace.inputs_changed, workspace.theme_changed)
@@ -201,9 +209,8 @@ class DataPanel(Panel):
         )
         self.object_name.setText(" ".join("  ·  ".join(names).splitlines()) or "Unnamed object")
         self.object_name.setToolTip(tooltip("\n".join(names)))
-        missing = inputs.missing()
-        self.missing.setText("\n".join(missing[:3]))
-        self._missing_box.setVisible(bool(missing))
+        self.missing.setText(_what_is_missing(inputs))
+        self._missing_box.setVisible(bool(self.missing.text()))
         skipped = sum(count for source in inputs.sources for _, count in source.skipped)
         self.skipped.setText(f"Skipped {counted(skipped, 'record')}: see why")
         self.skipped.setVisible(skipped > 0)

@@ -4,9 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from maneuver_gui.widgets.parts import label, show_text
-from maneuver_gui.workspace import Workspace
+from maneuver_gui.workspace import COMPILE, Workspace
 
-COMPILE = "compile"
 COMPILING = "Compiling the orbit engine for this computer. This happens once."
 NEWS_LASTS_MS = 20_000
 
@@ -45,6 +44,8 @@ class StatusBar(QStatusBar):
         shown = self._jobs.shown
         self.bar.setVisible(bool(shown))
         if shown:
+            # With no range, the bar shows that it is busy until there is progress to show.
+            self.bar.setMaximum(1000 if shown[-1].share_done else 0)
             self.bar.setValue(round(1000 * shown[-1].share_done))
             self.text.setText(" ".join(f"{shown[-1].title}… {shown[-1].doing}".split()))
         else:

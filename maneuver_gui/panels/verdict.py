@@ -6,7 +6,7 @@ from core.report.verdict import cautions, describe_effect, describe_pattern, fir
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.styling import set_role
 from maneuver_gui.widgets.parts import STRETCH, button, column, frame, label, row, show_text
-from maneuver_gui.workspace import OPEN, RUN, Workspace
+from maneuver_gui.workspace import COMPILE, OPEN, RUN, Workspace
 
 ALWAYS_SHOWN = 2
 MOST_SHOWN = 8
@@ -57,6 +57,8 @@ class VerdictPanel(Panel):
     def _before_a_result(self) -> tuple[str, str]:
         method = method_named(self.workspace.method)
         if self.workspace.jobs.is_running(RUN):
+            if self.workspace.jobs.doing(COMPILE):
+                return "Getting ready…", "The first run on a computer waits for the orbit engine to compile."
             return "Looking for maneuvers…", "You can go on working. Esc cancels."
         if self.workspace.jobs.is_running(OPEN):
             return "Reading the files…", "Esc cancels."

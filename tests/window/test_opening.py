@@ -3,7 +3,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QPushButton
 
 from core.model.observations import Kind
 
@@ -111,6 +111,7 @@ def test_an_unknown_sensor_opens_its_form_which_validates(analyst, files):
     assert analyst.verdict == "Ready to run"
     analyst.keys("Ctrl+Z")
     assert not summary(analyst)["CANARIES"].complete
+    assert "CANARIES is missing" in analyst.bench.data.missing.text()
 
 
 def test_a_button_declares_two_names_the_same(loaded, files):
@@ -129,6 +130,7 @@ def test_the_analyst_picks_among_several_objects(loaded, files):
     name = loaded.workspace.inputs.object_name
     loaded.keys("Ctrl+N")
     loaded.drop([*files.values(), *(rewritten(files[stem], name, "OTHER") for stem in ("orbit", "tracks"))])
+    assert all(b.width() >= b.sizeHint().width() for b in loaded.dialog.findChildren(QPushButton))
     loaded.type(loaded.dialog.search, "oth", enter=True)
     loaded.settle()
     assert loaded.workspace.inputs.object_name == "OTHER"

@@ -185,6 +185,7 @@ def test_compiling_says_so_and_holds_up_only_the_run(loaded, monkeypatch):
     wait_until(status.compiling.isVisible, 10)
     loaded.press("Run")
     wait_until(lambda: "waiting" in status.text.text(), 10)
+    assert "compile" in loaded.bench.verdict.hint.text()
     loaded.press("Cancel")
     compiled.set()
     loaded.settle()
