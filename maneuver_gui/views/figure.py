@@ -1,6 +1,6 @@
 """What surrounds every canvas: a bar of controls above it, and words in its place when it has nothing."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QSizePolicy, QStackedLayout, QWidget
 
@@ -12,7 +12,7 @@ from maneuver_gui.workspace import Workspace
 
 
 class Hint(QLabel):
-    """One line that takes whatever room is left. Its tooltip has the whole text."""
+    """Up to two lines in whatever room is left. Its tooltip has the whole text."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -20,14 +20,27 @@ class Hint(QLabel):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         set_role(self, "small")
 
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, 2 * self.fontMetrics().lineSpacing())
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()
+
     def say(self, text: str) -> None:
         self.setText(one_line(text))
         self.setToolTip(tooltip(text))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width() - 4)
+        metrics, room, words = self.fontMetrics(), self.rect().adjusted(4, 0, 0, 0), self.text().split()
+        count = len(words)
+        while count > 1 and metrics.horizontalAdvance(" ".join(words[:count])) > room.width():
+            count -= 1
+        lines = [" ".join(part) for part in (words[:count], words[count:]) if part]
+        text = "\n".join(
+            metrics.elidedText(line, Qt.TextElideMode.ElideRight, room.width()) for line in lines
+        )
         with QPainter(self) as painter:
-            painter.drawText(self.rect().adjusted(4, 0, 0, 0), LEFT, text)
+            painter.drawText(room, LEFT, text)
 
 
 class Figure(QWidget):
@@ -40,7 +53,7 @@ class Figure(QWidget):
         self.export.setMenu(self.exporter.menu)
         self.controls, self.trailing = row(), row()
         bar = row(self.controls, self.hint, self.trailing, self.export)
-        bar.setContentsMargins(6, 4, 6, 2)
+        bar.setContentsMargins(6, 3, 6, 1)
         bar.setStretch(1, 1)
         self.bar = frame(bar)
         self.message = label(role="muted")

@@ -88,10 +88,11 @@ def _draw_arrow(painter: QPainter, arrow: Arrow, lens: Lens, ink: Ink) -> None:
         across, neck = QPointF(along.y(), -along.x()), shaft.p2() - along
         outline = [shaft.p1() + across * 0.16, neck + across * 0.16, neck + across * 0.55, shaft.p2()]
         outline += [neck - across * 0.55, neck - across * 0.16, shaft.p1() - across * 0.16]
-        painter.setPen(pen(ink.theme.text, 0.9))
         painter.setBrush(colour)
-        painter.drawPolygon(QPolygonF(outline))
-    draw_dot(painter, shaft.p1(), 3.0, colour, pen(ink.theme.text, 0.9))
+        for rim in (pen(tinted(ink.theme.surface, 0.85), 3.0), pen(colour, 0.6)):  # lifts it off the globe
+            painter.setPen(rim)
+            painter.drawPolygon(QPolygonF(outline))
+    draw_dot(painter, shaft.p1(), 3.5, colour, pen(ink.theme.surface))
 
 
 def _draw_pin(painter: QPainter, pin: Pin, lens: Lens, ink: Ink) -> None:

@@ -11,7 +11,7 @@ from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.result import Event, Result
 from core.report.numbers import rank_mark
 from core.report.palette import GREY, TRUTH
-from maneuver_gui.views.frame import home_x_range
+from maneuver_gui.views.frame import bar_width, home_x_range
 
 EXCLUDED = "Excluded"
 
@@ -73,6 +73,7 @@ def without_gaps(chart: Chart) -> Chart:
 
 def laid_over(fits: list[tuple[str, int, Chart]]) -> Chart:
     """Charts of several fits as one, in which each fit has its name and its colour."""
+    fits = [(name, colour, _per_unit(chart)) for name, colour, chart in fits]
     first = fits[0][2]
     plots = []
     for plot in first.plots:
@@ -101,6 +102,15 @@ def with_exclusions(chart: Chart, excluded_ids: Ints) -> Chart:
                 ]
         plots.append(replace(plot, series=tuple(series)))
     return replace(chart, plots=tuple(plots))
+
+
+def _per_unit(chart: Chart) -> Chart:
+    """A histogram by density, so that it can be compared with one of other bins."""
+    plot = chart.plots[0]
+    if (bars := next((each for each in plot.series if each.style == "bars"), None)) is None:
+        return chart
+    series = tuple(replace(each, y=each.y / bar_width(bars)) for each in plot.series)
+    return replace(chart, plots=(replace(plot, y_axis=Axis("Count per σ"), series=series),))
 
 
 def _is_data(series: Series) -> bool:

@@ -1,7 +1,7 @@
 """Residuals against time, beside their histogram and quantiles. Observations are excluded here."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtWidgets import QMenu
@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu
 from core.model.arrays import Ints
 from core.model.chart import Chart
 from core.model.observations import Kind
-from core.model.result import Residuals
+from core.model.result import Event, Residuals
 from core.report import charts
 from core.report.numbers import capitalized, rank_mark, significant
 from core.report.palette import GREY
@@ -21,6 +21,7 @@ from maneuver_gui.widgets.parts import button, column
 from maneuver_gui.workspace import Workspace
 
 WITH, WITHOUT, BOTH = "With the maneuver", "Without the maneuver", "With and without"
+WHOLE_ARC = "The whole arc"
 NO_RESIDUALS = "This result has no residuals: its method does not fit the observations one by one."
 
 
@@ -28,6 +29,7 @@ class Fit(NamedTuple):
     name: str
     colour: int
     residuals: Residuals
+    span_s: tuple[float, float] = (-np.inf, np.inf)
 
 
 class Drawn(NamedTuple):
@@ -131,16 +133,29 @@ class ResidualView(View):
                 burnt.append(Fit(f"With {rank_mark(index)}", index, residuals))
         maneuvered = bool(result.detected_events or (result.thrust and result.thrust.spans_s))
         if not burnt and maneuvered and result.residuals is not None:
-            burnt.append(Fit("With the adopted maneuver", 0, result.residuals))
+            name = "With the adopted maneuver" if result.detected_events else "With thrust"
+            burnt.append(Fit(name, 0, result.residuals))
         unburnt = result.residuals_unburnt or (None if maneuvered else result.residuals)
-        without = (Fit("With no maneuver", GREY, unburnt),) if unburnt else ()
+        without = (Fit("With no maneuver", GREY, unburnt, self._span_of_event_s()),) if unburnt else ()
         choices = {
             WITH: tuple(burnt),
             WITHOUT: without,
             BOTH: (*burnt, *without) if burnt and without else (),
+            WHOLE_ARC: (Fit("Whole arc", 0, result.residuals),)
+            if result.residuals and len(result.events) > 1
+            else (),
         }
-        order = (WITH, WITHOUT, BOTH) if maneuvered else (WITHOUT, WITH, BOTH)
+        order = (WITH, WITHOUT, BOTH, WHOLE_ARC) if maneuvered else (WITHOUT, WITH, BOTH, WHOLE_ARC)
         return {name: choices[name] for name in order if choices[name]}
+
+    def _span_of_event_s(self) -> tuple[float, float]:
+        """On a long arc, the selected event's part of the residuals with no maneuver."""
+        events = self.workspace.result.events if self.workspace.result else ()
+        if len(events) < 2:
+            return -np.inf, np.inf
+        (start_s, end_s), *later = map(_fitted_span_s, events[self.workspace.event_index :])
+        # Neighbouring fits overlap, and the later one's rows are those that the result keeps.
+        return start_s, min([end_s, *(np.nextafter(next_s, -np.inf) for next_s, _ in later)])
 
     def _show(self, drawn: Drawn, keep_zoom: bool) -> None:
         if not keep_zoom:
@@ -178,12 +193,17 @@ class ResidualView(View):
         self.workspace.set_excluded(self.workspace.inputs.excluded_ids, False)
 
 
+def _fitted_span_s(event: Event) -> tuple[float, float]:
+    fitted = event.answer.residuals if event.candidates else None
+    return (float(fitted.time_s.min()), float(fitted.time_s.max())) if fitted else event.window_s
+
+
 def _drawn(fits: tuple[Fit, ...], sensor: str | None, kind: int | None) -> Drawn:
     """The kinds on offer are those of the chosen sensor, so that no choice leaves the view empty."""
-    first = fits[0].residuals
+    first = _only(fits[0], None, None)
     sensors = [first.sensor_names[index] for index in np.unique(first.sensor)]
-    kinds = np.unique(_only(first, sensor, None).kind).tolist()
-    shown = [fit._replace(residuals=_only(fit.residuals, sensor, kind)) for fit in fits]
+    kinds = np.unique(_only(fits[0], sensor, None).kind).tolist()
+    shown = [fit._replace(residuals=_only(fit, sensor, kind)) for fit in fits]
     shown = [fit for fit in shown if len(fit.residuals.id)]
     summary = "; ".join(f"{fit.name}: WRMS {significant(fit.residuals.wrms)}" for fit in shown) + "."
     sets = [
@@ -199,11 +219,14 @@ def _drawn(fits: tuple[Fit, ...], sensor: str | None, kind: int | None) -> Drawn
     return Drawn(merged[0] if merged else None, tuple(merged[1:]), kinds, sensors, summary)
 
 
-def _only(residuals: Residuals, sensor: str | None, kind: int | None) -> Residuals:
-    rows = np.ones(len(residuals.id), bool) if kind is None else residuals.kind == kind
+def _only(fit: Fit, sensor: str | None, kind: int | None) -> Residuals:
+    residuals = fit.residuals
+    rows = (fit.span_s[0] <= residuals.time_s) & (residuals.time_s <= fit.span_s[1])
+    if kind is not None:
+        rows &= residuals.kind == kind
     if sensor is not None:
         rows &= np.array([name == sensor for name in residuals.sensor_names])[residuals.sensor]
-    columns = {
+    columns: dict[str, Any] = {
         name: column[rows] for name, column in vars(residuals).items() if isinstance(column, np.ndarray)
     }
     return replace(residuals, **columns)

@@ -62,7 +62,7 @@ class ViewTabs(QTabWidget):
         return {
             self.comparison: self._workspace.comparison is not None,
             self.thrust: bool(result and result.thrust),
-            self.timeline: bool(result and len(result.events) > 1 and result.detected_events),
+            self.timeline: bool(result and len(result.detected_events) > 1),
             self.landscape: bool(result and any(each.landscape for each in result.events)),
             self.maps: bool(event and event.surfaces),
             self.elements: bool(result and result.elements),

@@ -14,6 +14,8 @@ from contextlib import contextmanager
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from core.model.progress import SILENT
+from maneuver_gui import work
 from maneuver_gui.application import prepare
 from maneuver_gui.preferences import HOME_VARIABLE
 from tests.views.analyses import three_rivals
@@ -90,9 +92,8 @@ def main():
         application = QApplication([])
         prepare(application)
         analyst = Analyst()
+        work.warm_up(SILENT)  # as the window does when it opens
         analyst.views.resize(*VIEWS_PIXELS)
-        analyst.begin(three_rivals())
-        analyst.open("orbit")  # the window loads the engine before any result, too
         analyst.begin(three_rivals(OBSERVATIONS))
         stalls_ms = []
         print(f"{'Longest stall (ms)':<44}{'clock':>8}{'CPU':>8}")

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint
 
 from core.model.observations import Kind
 from core.report.palette import colour
-from tests.views.analyses import HOUR_S, START_S, WILD_ID, three_rivals
+from tests.views.analyses import HOUR_S, START_S, WILD_ID, event, three_rivals
 from tests.views.analyst import SHIFT, legend
 
 ARCSEC_A_RAD = 206_264.806
@@ -61,6 +61,8 @@ def test_with_and_without_the_maneuver(rivals, view):
     rivals.choose(view.fit, "With and without")
     for part in (view.widget, view.histogram, view.quantiles):
         assert {"With ①", "With no maneuver"} <= set(legend(part.canvas))
+    for bars in (each for each in view.histogram.canvas.chart.plots[0].series if each.style == "bars"):
+        assert bars.y.sum() * (bars.x[1] - bars.x[0]) == pytest.approx(160, abs=2)
 
 
 def test_two_candidates_are_laid_over_each_other(rivals, view):
@@ -108,6 +110,24 @@ def test_closing_the_gaps_spreads_the_tracks_and_keeps_the_ids(rivals, view):
     value = rivals.workspace.result.residuals.value[WILD_ID] * ARCSEC_A_RAD
     rivals.click(rivals.at(canvas, WILD_ID // 2 + 1, value))
     assert rivals.workspace.inputs.excluded_ids.tolist() == [WILD_ID]
+
+
+def test_a_long_arc_shows_the_selected_events_part_or_the_whole(analyst):
+    analysis = three_rivals()
+    split_s = START_S + 23.5 * HOUR_S
+    first = analysis.result.events[0]
+    rows = analysis.inputs.observations
+    events = (first, event(rows.take(rows.time_s > split_s)))
+    analyst.begin(replace(analysis, result=replace(analysis.result, events=events)))
+    analyst.workspace.select_event(0)
+    view = analyst.open("residuals")
+    analyst.choose(view.fit, "Without the maneuver")
+    assert sorted(shown_ids(view.widget.canvas)) == list(range(80))
+    analyst.workspace.select_event(1)
+    analyst.wait()
+    assert sorted(shown_ids(view.widget.canvas)) == list(range(80, 160))
+    analyst.choose(view.fit, "The whole arc")
+    assert len(shown_ids(view.widget.canvas)) == 160
 
 
 def test_a_sensors_name_is_drawn_as_typed(analyst):
