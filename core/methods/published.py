@@ -8,17 +8,18 @@ from core.earth.time import format_utc
 from core.estimation.events import event_of, unconfirmed
 from core.estimation.fit import Fit, converge
 from core.estimation.minima import Minima
-from core.estimation.noise import channel_noises, explains, widened, wild_points
+from core.estimation.noise import channel_noises, explains, noise_warnings, widened, wild_points
 from core.estimation.search import Search, burns_of
 from core.model.arrays import Floats
 from core.model.orbit import Burn
 from core.model.progress import Progress
-from core.model.result import Event, Explanation, Landscape, SetAside
+from core.model.result import Event, Explanation, Landscape, Result, SetAside
 
 # The papers fit an impulse. Weighing finite burns too makes the error bars cover a burn's unknown length.
 ONE_BURN: tuple[Explanation, ...] = ("impulse", "finite")
 BURN_HEADER = ("Epoch (UTC)", "R (m/s)", "T (m/s)", "N (m/s)", "|Δv| (m/s)")
 _CLEARLY_LIKELIER = 3.0
+_CLEARLY_WORSE = 1.2
 _NEGLIGIBLE = 1e-3
 
 
@@ -40,6 +41,17 @@ def cleaned(fit: Fit, progress: Progress) -> Fit:
     if explains(fit):
         tracking = widened(tracking, channel_noises(tracking, fit.residual, tracking.kept))
     return converge(fit.using(tracking), progress)
+
+
+def noise_judged_by(best: Fit, fit: Fit, result: Result) -> Result:
+    """The misfit that a rule's choice adds is no noise, and the error bars already cover it."""
+    mistaken = noise_warnings(fit)
+    warnings = [*(warning for warning in result.warnings if warning not in mistaken), *noise_warnings(best)]
+    if fit.wrms > _CLEARLY_WORSE * best.wrms:
+        warnings.append(
+            f"The method's burn leaves a WRMS of {fit.wrms:.2f}, and the best one {best.wrms:.2f}."
+        )
+    return replace(result, warnings=tuple(warnings))
 
 
 def left_out(fit: Fit) -> tuple[SetAside, ...]:

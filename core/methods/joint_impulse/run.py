@@ -23,6 +23,7 @@ from core.methods.published import (
     chosen_event,
     doubting_lone_track,
     left_out,
+    noise_judged_by,
     overruled,
     own_landscape,
 )
@@ -70,6 +71,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     event = doubting_lone_track(replace(event, landscape=landscape), fit)
 
     result = result_of(METHOD.name, start.inputs, fit, [event], fit.without_event() if fit.burns else None)
+    result = noise_judged_by(found.fit, fit, result)
     if not fit.tracking.kept[tracking.track == tracking.track[-1]].any():
         warnings.append(
             "The last track fits neither the orbit nor one impulse. A later burn is not ruled out."
@@ -118,9 +120,7 @@ def _criteria_table(curves: Curves, options: Options) -> Table:
         )
         for name, title in CRITERIA.items()
     )
-    caption = (
-        f"The WRMS limit is {curves.wrms_limit:.3f}. Criteria that agree are a sign of a sound estimate."
-    )
+    caption = f"WRMS here includes the priors' terms, and its limit is {curves.wrms_limit:.3f}."
     return Table("The three criteria", ("Criterion", *BURN_HEADER, "WRMS"), tuple(rows), caption)
 
 

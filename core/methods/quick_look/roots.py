@@ -14,7 +14,7 @@ from scipy.stats import chi2
 
 from core.methods.quick_look.equations import response
 from core.methods.quick_look.tracklets import Tracklets
-from core.methods.quick_look.variants import Variant
+from core.methods.quick_look.variants import TRANSVERSE, Variant
 from core.model.arrays import Floats
 from core.model.orbit import Burn
 from core.model.progress import SILENT, Progress
@@ -107,7 +107,8 @@ class _Equations:
         """The misfit and the delta-v for a burn whose middle is at each angle.
 
         The components that the variant leaves out are given as zero. They weigh as an error of pointing,
-        which matters most out of the plane, where a little reads as much Δr.
+        which matters most out of the plane, where a little reads as much Δr. A transverse one gets no such
+        allowance: its drift soon outgrows the rest, and must be solved for.
         """
         flown_rad = np.minimum(length_rad, 2 * angle_rad)[:, None]
         by_dv = response(self._observed_rad - angle_rad[:, None], flown_rad) / self._tracklets.rate_rad_s
@@ -116,7 +117,7 @@ class _Equations:
         solved = np.isin(range(3), self._variant.axes)
         off_axis_m_s = np.zeros((len(angle_rad), 1))
         for _ in range(2):
-            scale_m_s = np.where(solved, 1e3 * _LARGEST_M_S, off_axis_m_s)
+            scale_m_s = np.where(solved, 1e3 * _LARGEST_M_S, off_axis_m_s * (np.arange(3) != TRANSVERSE))
             scaled, misfit = _ridge(design * scale_m_s[:, None], self._measured)
             dv_m_s = scaled * scale_m_s * solved
             off_axis_m_s = self._pointing_rad * np.linalg.norm(dv_m_s, axis=1, keepdims=True)

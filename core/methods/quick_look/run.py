@@ -16,7 +16,15 @@ from core.estimation.minima import Minima
 from core.estimation.results import result_of
 from core.estimation.search import refit, scan_event
 from core.estimation.tracking import Tracking
-from core.methods.published import ONE_BURN, cleaned, doubting_lone_track, left_out, overruled, own_landscape
+from core.methods.published import (
+    ONE_BURN,
+    cleaned,
+    doubting_lone_track,
+    left_out,
+    noise_judged_by,
+    overruled,
+    own_landscape,
+)
 from core.methods.quick_look import METHOD, display
 from core.methods.quick_look.cautions import cautions
 from core.methods.quick_look.choice import Choice, choose
@@ -70,6 +78,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     event, fit = _event(minima, roots, loose, choice, progress)
 
     result = result_of(METHOD.name, inputs, fit, [event], unburnt.using(fit.tracking) if fit.burns else None)
+    result = noise_judged_by(loose, fit, result)
     tables = [
         display.tracklets_table(choice),
         display.variants_table(choice),
@@ -79,6 +88,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     warnings = cautions(inputs, options, tracking, points, choice, minima)
     return replace(
         result,
+        explained=result.explained and choice.solution.fits,
         set_aside=left_out(fit),
         charts=(display.deviations_chart(points, stray, choice, roots, arc.start_s),),
         tables=(*tables, *result.tables),
@@ -144,7 +154,8 @@ def _event(
     wrms = np.sqrt((scatter + solution.misfit) / rows)
     landscape = own_landscape(event.landscape, solution.epoch_s, wrms, solution.dv_rtn_m_s)
     event = replace(event, candidates=_at_roots(event.candidates, roots, minima), landscape=landscape)
-    return doubting_lone_track(event, fit), fit
+    event = doubting_lone_track(event, fit)
+    return event if solution.fits else replace(event, status="unreliable"), fit
 
 
 def _at_roots(

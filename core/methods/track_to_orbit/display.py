@@ -1,6 +1,7 @@
 """The detection against its thresholds, and each burn's landscape and estimate as its tracks came in."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from core.methods.track_to_orbit.association import Stage
 from core.methods.track_to_orbit.maintenance import Trigger
 from core.model.chart import Axis, Chart, Mark, Plot, Series, Table
 from core.model.options import Options
+
+_MOST_PLOTS = 4
+_GREY = -1
 
 
 def detection_chart(arrivals: Sequence[tuple[float, float]], options: Options) -> Chart:
@@ -25,25 +29,29 @@ def detection_chart(arrivals: Sequence[tuple[float, float]], options: Options) -
 
 
 def stages_chart(trigger: Trigger) -> Chart:
-    wrms, sizes = [], []
-    for colour, stage in enumerate(trigger.stages):
-        curves, row = stage.estimate, stage.estimate.chosen
-        size_m_s = np.maximum(np.linalg.norm(curves.dv_rtn_m_s, axis=1), 1e-6)
-        wrms.append(Series(_tracks(stage), curves.epoch_s, curves.wrms, colour=colour))
-        sizes.append(Series(_tracks(stage), curves.epoch_s, size_m_s, colour=colour))
-        at_s, refined_s = curves.epoch_s[[row]], np.array([stage.refined.epoch_s])
-        estimated, refined = ("Estimate", "Refined") if stage is trigger.stages[-1] else ("", "")
-        wrms.append(Series(estimated, at_s, curves.wrms[[row]], "points", colour))
-        wrms.append(Series(refined, refined_s, np.array([stage.refined_wrms]), "crosses", colour))
-        sizes.append(Series(estimated, at_s, size_m_s[[row]], "points", colour))
-        sizes.append(Series(refined, refined_s, np.array([stage.refined.size_m_s]), "crosses", colour))
-    plots = Plot(Axis("WRMS", log=True), tuple(wrms)), Plot(Axis("|Δv| (m/s)", log=True), tuple(sizes))
+    stages, plots, sizes = trigger.stages[-_MOST_PLOTS:], [], []
+    for colour, stage in enumerate(stages):
+        curves, row, named = stage.estimate, stage.estimate.chosen, stage is stages[-1]
+        chosen, refined = curves.burn, stage.refined
+        series = (
+            Series(_tracks(stage), curves.epoch_s, curves.wrms, colour=colour),
+            _point("Estimate" * named, chosen.epoch_s, curves.wrms[row], "points", _GREY),
+            _point("Refined" * named, refined.epoch_s, stage.refined_wrms, "crosses", _GREY),
+        )
+        plots.append(
+            Plot(Axis(f"WRMS of {stage.tracks}", log=True), series, (Mark("", y=curves.wrms_limit),))
+        )
+        sizes.append(_point("", chosen.epoch_s, chosen.size_m_s, "points", colour))
+        sizes.append(_point("", refined.epoch_s, refined.size_m_s, "crosses", colour))
+    size_m_s = np.maximum(np.linalg.norm(curves.dv_rtn_m_s, axis=1), 1e-6)
+    curve = Series("", curves.epoch_s, size_m_s, colour=colour)
+    plots.append(Plot(Axis("|Δv| (m/s)", log=True), (curve, *sizes), height=1.5))
     caption = (
-        "The best impulse at each trial epoch, as each track after the burn was added. A dot is the estimate "
-        "that the paper's rule takes, and a cross the same after refinement."
+        "The best impulse at each trial epoch, as each track after the burn was added. The dot is the least "
+        "|Δv| under the dashed limit, and the cross is that estimate refined."
     )
     title = f"Track by track, {utc(trigger.time_s)[:10]}"
-    return Chart(title, Axis("Burn epoch (UTC)", is_time=True), plots, caption)
+    return Chart(title, Axis("Burn epoch (UTC)", is_time=True), tuple(plots), caption)
 
 
 def triggers_table(triggers: Sequence[Trigger]) -> Table:
@@ -70,6 +78,10 @@ def stages_table(triggers: Sequence[Trigger], options: Options) -> Table:
     return Table(
         "Estimates, track by track", ("Burn", "Tracks", "Fit", *BURN_HEADER, "WRMS"), tuple(rows), caption
     )
+
+
+def _point(label: str, x: float, y: float, style: Literal["points", "crosses"], colour: int) -> Series:
+    return Series(label, np.array([x]), np.array([y]), style, colour)
 
 
 def _tracks(stage: Stage) -> str:

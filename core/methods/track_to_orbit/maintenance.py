@@ -44,6 +44,7 @@ class Chain:
     stretch: Stretch
     settled: int = -1
     pending: Trigger | None = None
+    best: Fit | None = None  # at the likeliest minimum, if the tracks end with a burn's own
     triggers: list[Trigger] = field(default_factory=list)
     arrivals: list[tuple[float, float]] = field(default_factory=list)  # each track's time and WRMS
     finished: list[tuple[Fit, float]] = field(default_factory=list)  # each stretch, and until when it counts
@@ -60,8 +61,7 @@ class Chain:
             progress.report(track / count, f"Track {track + 1} of {count}")
             chain._take(track, is_last=track == count - 1)
         fit = chain.stretch.fit(0, count)
-        just_weighed = chain.settled == count - 1 and bool(fit.burns)
-        chain.finished.append((fit if just_weighed else cleaned(fit, chain.progress), np.inf))
+        chain.finished.append((fit if chain.best else cleaned(fit, chain.progress), np.inf))
         return chain
 
     def _take(self, track: int, is_last: bool) -> None:
@@ -120,6 +120,7 @@ class Chain:
             weighed if confirmed else doubting_lone_track(replace(weighed, status="provisional"), fit)
         )
         self._end()
+        self.best = found.fit if is_last else None
         if explains(fit):
             return stretch.adopt(fit)
         _distrust(trigger, "The refined impulse does not fit the tracks that follow it.")

@@ -9,7 +9,7 @@ from core.estimation.results import result_of
 from core.estimation.search import scan_event
 from core.estimation.tracking import Tracking
 from core.methods.auto.start import starting_point
-from core.methods.published import ONE_BURN, left_out, overruled
+from core.methods.published import ONE_BURN, left_out, noise_judged_by, overruled
 from core.methods.track_to_orbit import METHOD, display
 from core.methods.track_to_orbit.maintenance import Chain
 from core.model.inputs import Inputs
@@ -42,6 +42,8 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         own = events if fit is chain.finished[-1][0] else []
         part = result_of(METHOD.name, start.inputs, fit, own, fit.without_event() if burnt else None)
         parts.append(result_until(replace(part, set_aside=left_out(fit)), until_s))
+    if chain.best is not None:
+        parts[-1] = noise_judged_by(chain.best, chain.finished[-1][0], parts[-1])
     result = joined(parts)
     tables = [display.triggers_table(chain.triggers)] * bool(chain.triggers)
     tables += [display.stages_table(burnt, options)] * bool(burnt)
