@@ -44,6 +44,7 @@ def prepare(application: QApplication) -> None:
 def settle_in(controller: "Controller") -> None:
     """The rest of the set-up, once the window is on the screen."""
     _add_font(FALLBACK_FONT_FILE)
+    controller.workbench.grab()  # its first layout and paint, while nobody waits for them
     controller.compile_engine()
 
 

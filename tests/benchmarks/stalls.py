@@ -66,17 +66,18 @@ def write_case(folder):
     return write_inputs(replace(inputs, observations=inputs.observations.take(slice(OBSERVATIONS))), folder)
 
 
+def canvas_of(view):
+    shown = (each for each in view.findChildren(QWidget) if each.isVisible())
+    return max((each for each in shown if type(each).__name__.endswith("Canvas")), key=QWidget.height)
+
+
 def pan(analyst, view):
-    canvas = max((each for each in view.findChildren(QWidget) if _is_canvas(each)), key=QWidget.height)
+    canvas = canvas_of(view)
     for notches in (1, 1):
         analyst.wheel(canvas, notches)
-    for _ in range(5):
-        analyst.drag(canvas, 40, QPoint(canvas.width() // 2, canvas.height() // 3))
+    for _ in range(3):
+        analyst.drag(canvas, 40, QPoint(canvas.width() // 2, canvas.height() // 5))
     analyst.settle()
-
-
-def _is_canvas(widget):
-    return widget.isVisible() and type(widget).__name__.endswith("Canvas")
 
 
 def cancelling_s(analyst):
@@ -101,15 +102,23 @@ def work_through(analyst, files, meter):
         analyst.press("Run")
         analyst.settle()
     assert analyst.workspace.result.maneuvers, analyst.verdict
+    with meter.during("fitting at an epoch"):
+        canvas = canvas_of(bench.views.landscape)
+        analyst.click(canvas, QPoint(canvas.width() // 4, canvas.height() // 2))
+        pause(QApplication.doubleClickInterval() + 50)
+        analyst.settle()
+    assert len(analyst.workspace.selected_event.candidates) > 1
     for name in bench.views.view_names():
         view = getattr(bench.views, name)
         title = bench.views.tabText(bench.views.indexOf(view))
         with meter.during(f"opening {title}"):
             analyst.tab(bench.views, title)
+        before = view.grab().toImage()
         with meter.during(f"panning {title}"):
             pan(analyst, view)
+        assert view.grab().toImage() != before, f"{title} did not move"
         with meter.during("selecting candidates"):
-            for row in reversed(range(min(2, bench.findings.candidates.table.rows.rowCount()))):
+            for row in (1, 0):
                 analyst.row(bench.findings.candidates.table, row)
                 analyst.settle()
     with meter.during("opening Details"):

@@ -95,9 +95,12 @@ class Analyst:
         pause(100)
 
     def wheel(self, widget, notches):
-        place, turn = QPointF(widget.rect().center()), QPoint(0, 120 * notches)
+        top, turn = widget.window(), QPoint(0, 120 * notches)
+        place = QPointF(widget.mapTo(top, QPoint(widget.width() // 2, widget.height() // 5)))
         how = (Qt.MouseButton.NoButton, PLAIN, Qt.ScrollPhase.NoScrollPhase, False)
-        QApplication.sendEvent(widget, QWheelEvent(place, widget.mapToGlobal(place), QPoint(), turn, *how))
+        QApplication.sendEvent(
+            top.windowHandle(), QWheelEvent(place, top.mapToGlobal(place), QPoint(), turn, *how)
+        )
         pause()
 
     def drag(self, widget, right_px, at=None):
@@ -105,9 +108,9 @@ class Analyst:
         start = widget.mapTo(widget.window(), at or widget.rect().center())
         end = start + QPoint(right_px, 0)
         QTest.mousePress(top, LEFT, PLAIN, start)
-        pause(1)
-        QTest.mouseMove(top, end)
-        pause(1)
+        for share in (0.25, 0.5, 0.75, 1.0):
+            pause(15)
+            QTest.mouseMove(top, start + QPoint(right_px, 0) * share)
         QTest.mouseRelease(top, LEFT, PLAIN, end)
         pause()
 
