@@ -2,7 +2,7 @@
 
     python tests/benchmarks/calibration.py [--cases 500] [--surprises 120] [--plot FILE]
 
-Every case has a maneuver and then one or two tracklets (geostationary) or two radar passes (low orbit). A
+A case has a maneuver, and one or two tracklets (four for a surprise) or, in low orbit, two radar passes. A
 listed minimum is right if it is the nearest one to a true burn, and within an eighth of a period or its own
 3σ of it. The exit status is 1 if a bin misses its binomial limits, or if over a tenth of the sure answers to
 surprises are wrong.
@@ -32,13 +32,13 @@ from core.simulation.presets import geo_sparse, leo_radar
 EDGES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1.0 + 1e-9])
 SURE, MOST_WRONG = 0.9, 0.1
 CONFIDENCE = 0.99  # of each bin's limits, so that seven honest bins all pass in about 93 runs of 100
-LOW_ORBIT_EVERY = 10
+LOW_ORBIT_EVERY = 19  # which shares no factor with the number of surprises
 SURPRISES = ("radial burn", "three burns", "double noise", "heavy tails", "track offsets", "poor orbit")
 PLOT = Path(__file__).resolve().parents[2] / "docs" / "images" / "calibration.png"
 
 
-def sparse_scenario(seed, random):
-    """With no burn yet."""
+def sparse_scenario(seed, random, surprise):
+    """With no burn yet. A surprise gets a second night, since only a sure answer to it counts."""
     if seed % LOW_ORBIT_EVERY == LOW_ORBIT_EVERY - 1:
         scenario = replace(leo_radar(2.0, f"2017-07-{random.integers(1, 28):02d}T00:00:00"), sigma_drag=0.15)
         last = fly(scenario).exact.tracks()[-2:]
@@ -46,7 +46,8 @@ def sparse_scenario(seed, random):
         return replace(scenario, schedules=(replace(scenario.schedules[0], windows_s=windows_s),))
     night_h = 24 * random.integers(1, 3)
     hours = [night_h + random.uniform(8, 12), night_h + random.uniform(13, 17.5)]
-    return replace(geo_sparse(tuple(hours[random.integers(2) :])), sigma_radiation=0.03)
+    hours = [*hours, hours[0] + 24, hours[1] + 24] if surprise else hours[random.integers(2) :]
+    return replace(geo_sparse(tuple(hours)), sigma_radiation=0.03)
 
 
 def drawn_burns(random, window_s, revolution_s):
@@ -105,7 +106,7 @@ def spoiled(inputs, exact, surprise, random):
 
 def drawn_case(seed, surprise):
     random = np.random.default_rng([seed, len(surprise)])
-    scenario = sparse_scenario(seed, random)
+    scenario = sparse_scenario(seed, random, surprise)
     revolution_s = period_s(scenario.orbit.state)
     window_s = scenario.start_s, max(end_s for _, end_s in scenario.schedules[0].windows_s)
     kind, burns = drawn_burns(random, window_s, revolution_s)
@@ -192,7 +193,7 @@ def main():
     for (seed, surprise), outcome in on_every_core(statements, cases, asked.jobs, SILENT):
         if isinstance(outcome, Failure):
             tally["failed"] += 1
-            print(f"seed {seed} {surprise}: {outcome.reason}")
+            print(f"seed {seed} {surprise}: {outcome.reason}", flush=True)
             continue
         kind, said = outcome
         if not surprise:
