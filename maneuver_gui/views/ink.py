@@ -65,8 +65,9 @@ def draw_line(painter: QPainter, x: Floats, y: Floats, line_pen: QPen) -> None:
     """NaN breaks the line."""
     if len(x) < 2:
         return
-    steps = np.hypot(np.diff(x), np.diff(y))
-    if np.nansum(np.minimum(steps, 1000)) > MOST_THICK_PIXELS:
+    device = painter.device()
+    steps = np.hypot(np.diff(np.clip(x, 0, device.width())), np.diff(np.clip(y, 0, device.height())))
+    if np.nansum(steps) > MOST_THICK_PIXELS:
         line_pen = QPen(line_pen)
         line_pen.setWidthF(0)
     painter.strokePath(pg.arrayToQPath(x, y, connect="finite"), line_pen)

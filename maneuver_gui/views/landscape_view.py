@@ -21,6 +21,7 @@ HINT = "Click a number to select it, Ctrl+click to overlay it, or click any epoc
 HINT_WITHOUT_SCAN = "Click a number to select it, or Ctrl+click to overlay it. Scroll to zoom."
 HINT_FOR_WINDOW = "Drag across the time in which you know that the burn lies."
 NOT_DETECTED = "No maneuver was found. This is where one would lie, had there been one."
+SEVERAL_BURNS = "The selected candidate has several burns, but these curves are for one."
 NO_LANDSCAPE = "This result has no landscape: its method did not search over the burn's epoch."
 
 
@@ -108,6 +109,8 @@ class LandscapeView(View):
         event, hint = self.workspace.selected_event, HINT if self._has_scan else HINT_WITHOUT_SCAN
         if event is not None and not event.detected:
             hint = f"{NOT_DETECTED} {hint}"
+        elif (candidate := self.workspace.candidate) and len(candidate.maneuvers) > 1:
+            hint = f"{SEVERAL_BURNS} {hint}"
         self.widget.hint.say(HINT_FOR_WINDOW if armed else hint)
 
     def _follow_selection(self) -> None:
