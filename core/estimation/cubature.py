@@ -83,8 +83,10 @@ def integrate(
         if every_peak:
             peaked = (np.abs(top[:, 0]) < 1.5) & (-bend[:, 0] > np.maximum(1.0, -0.02 * share))
             wanted |= peaked & (cells.width[:, 0] > finest[0])
-        chosen = np.flatnonzero(wanted)
-        chosen = chosen[np.argsort(-share[chosen])[: min(_MOST_CUTS_A_ROUND, most_cuts)]]
+        # Half the cuts go where the most might be and half where the most is seen, so that a host of
+        # coarse cells cannot starve the ridge that holds the mass.
+        open_, count = np.flatnonzero(wanted), min(_MOST_CUTS_A_ROUND, most_cuts) // 2
+        chosen = np.union1d(*(open_[np.argsort(-merit[open_])[:count]] for merit in (share, log_mass)))
         if not len(chosen):
             break
         most_cuts -= len(chosen)

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.estimation.fit import Fit, converge
 from core.estimation.noise import WILD_SIGMAS, channel_noises, robust_sigma
+from core.estimation.tracking import Tracking
 from core.model.arrays import Floats, Ints
 from core.model.progress import SILENT, Progress
 
@@ -14,6 +15,7 @@ SURPRISING = 35.0  # once in 200,000 tracks
 AGREEING = 20.0
 _LEAST_SCREENED_ROWS = 12
 _MOST_WIDENING = 6.0  # over a track's own scatter: beyond that a misfit is no noise
+_TOO_FAR_TO_SCREEN = 8.0  # there the curvature of a track's residuals would pass for noise
 _LOOSE_SHARE_OF_RADIUS = 1e-4
 _BAD_TRACK_ODDS = 0.01
 
@@ -43,6 +45,9 @@ def judged(before: Fit, after: Fit, rows: Ints) -> Trial:
 
 def screened(fit: Fit, rows: Ints) -> Fit:
     """With a track's rows added: but for those that its own others belie, and weighted by its own noise."""
+    plain = fit.adding(_with_usual_noise(fit.tracking, rows))
+    if plain.flight.nonlinearity(plain.parameters, rows) > _TOO_FAR_TO_SCREEN:
+        return plain
     tracking, kept = fit.tracking, rows
     left = _off_orbit(fit, kept, np.ones(len(kept)))
     while len(kept) >= _LEAST_SCREENED_ROWS and len(kept) > 0.7 * len(rows):
@@ -95,6 +100,15 @@ def bad_track_log_odds(surprise: float) -> float:
 
 def bad_track_cost(surprise: float) -> float:
     return float(3 * np.log1p(surprise / 6) + 3 - np.log(_BAD_TRACK_ODDS))
+
+
+def _with_usual_noise(tracking: Tracking, rows: Ints) -> Tracking:
+    kept, widening = tracking.kept.copy(), tracking.widening.copy()
+    for channel in np.unique(tracking.channel[rows]):
+        earlier = tracking.widening[tracking.kept & (tracking.channel == channel)]
+        widening[rows[tracking.channel[rows] == channel]] = np.median(earlier) if len(earlier) else 1.0
+    kept[rows] = True
+    return replace(tracking, kept=kept, widening=widening)
 
 
 def _orbit_basis(fit: Fit, rows: Ints, weight: Floats) -> Floats:

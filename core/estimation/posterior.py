@@ -216,7 +216,7 @@ def _pair_trials(weigher: Weigher, focus_s: tuple[float, float], progress: Progr
     return Trials("pair", cells.centre, cells.width, np.zeros(len(cells.centre)), cells.log_mass)
 
 
-_PLANE: dict = {"tolerance": 0.8, "negligible": 2e-5, "most_cuts": 3000}
+_PLANE: dict = {"tolerance": 0.8, "negligible": 2e-5, "most_cuts": 9000}
 
 
 def _grid(span: tuple[float, float], step: float, least: int, most: int = 20_000) -> tuple[Floats, float]:

@@ -16,7 +16,7 @@ from core.model.progress import SILENT, Progress
 from core.model.result import Explanation
 from core.model.scan import BurnPrior
 
-_MOST_SCANS = 6
+_MOST_SCANS, _MOST_SETBACKS = 6, 2
 _LINEAR_COST_ERROR = 2.0  # within this, the scan foresaw the full model's cost, and need not be repeated
 _MOST_CHECKED_RIVALS, _WORTH_CHECKING = 3, 0.02
 _SLACK_SIGMAS = 3.0
@@ -86,6 +86,7 @@ def search(
     progress: Progress = SILENT,
 ) -> Search:
     best: Search | None = None
+    setbacks = 0
     for _ in range(_MOST_SCANS):
         minima = scan_event(fit, event, window_s, prior, kinds, progress)
         burns = minima.ranked[0].estimate.burns if minima.posterior.probability >= 0.5 else ()
@@ -94,8 +95,13 @@ def search(
         exact = resolves(minima.posterior.weigher.scan, fit, burns)
         if abs(cost_error) < _LINEAR_COST_ERROR and fit.converged and exact:
             return found
-        if best is None or _merit(fit) > _merit(best.fit) - _LINEAR_COST_ERROR:
+        # Scans that only nibble at a huge cost are not about to explain the data.
+        gain = _merit(fit) - _merit(best.fit) if best else np.inf
+        if not gain < -_LINEAR_COST_ERROR:
             best = found
+        setbacks += not gain > max(_LINEAR_COST_ERROR, 0.05 * fit.cost - len(fit.tracking))
+        if setbacks == _MOST_SETBACKS:
+            break
     assert best is not None
     return best
 
@@ -190,4 +196,4 @@ def _as_good(flown: Sequence[FreeBurn], minimum: Minimum) -> bool:
 
 
 def _merit(fit: Fit) -> float:
-    return fit.log_evidence if fit.converged else -np.inf
+    return fit.log_evidence if fit.converged else -fit.cost - fit.step_cost

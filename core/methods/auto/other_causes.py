@@ -18,7 +18,8 @@ _LEAST_CLOCK_TRACKS, _LEAST_THRUST_TRACKS = 3, 6
 _CLOCK_SIGMAS = 4.0
 _THRUST_M_S2 = np.geomspace(1e-7, 1e-2, 6)
 _THRUST_TERMS = (1, 2, 4)
-_DECISIVE = 3.0  # nats
+_SUSPICIOUS_BURNS = 3
+_DECISIVE, _BURN_COST = 3.0, 10.0  # nats; the cost is the odds against a burn and the choice of its epoch
 
 
 def with_doubted_clocks(window: Window, start: Start) -> Inputs | None:
@@ -36,9 +37,8 @@ def with_doubted_clocks(window: Window, start: Start) -> Inputs | None:
     every = Tracking.of(_doubting(inputs, trusted), start.later_orbits)
     clocks = [i for i, bias in enumerate(every.model.biases) if bias.kind is None and bias.sensor in trusted]
     columns = every.compare(fit.flight.trajectory, np.zeros(every.bias_count)).by_bias[:, clocks]
-    # Whole tracks that were set aside count here, since a wrong clock may be why they were.
-    whole = fit.using(fit.tracking.keeping(fit.tracking.kept | ~np.isin(fit.tracking.track, in_use)))
-    unburnt, cost = whole.without_event(), _burns_cost(window)
+    whole = window.with_every_track
+    unburnt, cost = whole.without_event(), window.burns_cost
     without_clock = max(whole.log_evidence - cost, unburnt.log_evidence)
     trials = [
         (_evidence(_root_with(trial, columns), len(trial.parameters), len(clocks), 1.0), own_cost)
@@ -56,15 +56,22 @@ def with_doubted_clocks(window: Window, start: Start) -> Inputs | None:
     return _doubting(inputs, late) if gain > 0 and mends and late else None
 
 
-def thrust_is_likelier(window: Window) -> bool:
-    """Than the window's burns: an acceleration all through the arc, a polynomial in RTN or inertial axes."""
-    fit = window.fit
+class ThrustSuspected(Exception):
+    """Ends a walk that is piling up burns which continuous thrust explains better."""
+
+
+def watch_for_thrust(fit: Fit) -> None:
+    if len(fit.burns) >= _SUSPICIOUS_BURNS and thrust_is_likelier(
+        fit, fit.log_evidence - _BURN_COST * len(fit.burns)
+    ):
+        raise ThrustSuspected
+
+
+def thrust_is_likelier(fit: Fit, log_evidence: float) -> bool:
+    """Than an account by burns: an acceleration all through the arc, a polynomial in RTN or inertial axes."""
     if not fit.burns or len(fit.tracking.track_rows) < _LEAST_THRUST_TRACKS:
         return False
-    unburnt, needed = (
-        fit.without_event(),
-        fit.log_evidence - _burns_cost(window) + _DECISIVE - np.log(_THRUST_ODDS),
-    )
+    unburnt, needed = fit.without_event(), log_evidence + _DECISIVE - np.log(_THRUST_ODDS)
     for columns in _thrust_columns(fit):
         root = _root_with(unburnt, columns)
         for terms in _THRUST_TERMS:
@@ -80,15 +87,6 @@ def _doubting(inputs: Inputs, names: list[str]) -> Inputs:
         replace(s, sigma_bias_time_s=CLOCK_SIGMA_S) if s.name in names else s for s in inputs.sensors
     )
     return replace(inputs, sensors=sensors)
-
-
-def _burns_cost(window: Window) -> float:
-    """What a fit's evidence leaves out: the odds against each maneuver, and its choice of epoch."""
-    return sum(
-        max(found.fit.log_evidence - found.log_evidence, 0.0)
-        for found in window.review.searches
-        if found.burns
-    )
 
 
 def _root_with(fit: Fit, columns: Floats) -> Floats:

@@ -11,8 +11,14 @@ from core.estimation.tracking import Tracking
 from core.methods import polynomial_filter
 from core.methods.auto import METHOD
 from core.methods.auto.long_arc import analyze_long_arc, fits_one_window
-from core.methods.auto.other_causes import thrust_is_likelier, with_doubted_clocks
+from core.methods.auto.other_causes import (
+    ThrustSuspected,
+    thrust_is_likelier,
+    watch_for_thrust,
+    with_doubted_clocks,
+)
 from core.methods.auto.start import Start, starting_point
+from core.methods.auto.walk import Watch
 from core.methods.auto.window import Window
 from core.model.errors import AnalysisError, FitError, FlightError
 from core.model.inputs import Inputs
@@ -22,6 +28,7 @@ from core.model.scan import BurnPrior
 
 _TELLING_BLEND_SIGMA = 0.33  # the two readings of a telescope's angles are then six sigmas apart
 _FIRST_TRACKS_FOR_READING = 24
+_LOG_WRONG_ORBIT_ODDS = np.log(1e-3)
 
 
 def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Result:
@@ -29,26 +36,35 @@ def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Resu
     tracking = Tracking.of(start.inputs, start.later_orbits)
     if not fits_one_window(tracking):
         return analyze_long_arc(start.inputs, start.orbit, tracking, prior, progress.part(0.05, 1))
+    early, late = progress.part(0.05, 0.85), progress.part(0.85, 1)
+    window, failure = None, None
     try:
-        start, window = _best_window(start, prior, progress.part(0.05, 0.9))
-    except (FitError, FlightError):
-        if thrust := _as_thrust(start.inputs, progress.part(0.9, 1)):
-            return thrust
-        raise
-    progress.report(0.9, "Preparing the result")
-    if not window.explains or thrust_is_likelier(window):
-        return _as_thrust(start.inputs, progress.part(0.9, 1)) or window.result(start.inputs)
+        try:
+            window = _window(start, prior, early, watch_for_thrust)
+        except ThrustSuspected:
+            if thrust := _as_thrust(start.inputs, late):
+                return thrust
+            window = _window(start, prior, early.muted())
+    except (FitError, FlightError) as error:
+        failure = error
+    late.report(0, "Weighing other causes")
+    suspected = window and thrust_is_likelier(window.with_every_track, window.log_evidence)
+    if suspected and (thrust := _as_thrust(start.inputs, late)):
+        return thrust
+    start, window = _under_doubt(start, window, prior, late.muted())
+    if (window is None or not window.explains) and (thrust := _as_thrust(start.inputs, late)):
+        return thrust
+    if window is None:
+        assert failure is not None
+        raise failure
     return window.result(start.inputs)
 
 
-def _best_window(start: Start, prior: BurnPrior, progress: Progress) -> tuple[Start, Window]:
-    """The orbit's covariance and the sensors' clocks are believed for as long as the tracks allow."""
-    try:
-        window = _window(start, prior, progress)
-    except FitError:
-        start = start.distrusted()
-        window = _window(start, prior, progress)
-    if doubted := with_doubted_clocks(window, start):
+def _under_doubt(
+    start: Start, window: Window | None, prior: BurnPrior, progress: Progress
+) -> tuple[Start, Window | None]:
+    """The sensors' clocks and the orbit's covariance are believed for as long as the tracks allow."""
+    if window and (doubted := with_doubted_clocks(window, start)):
         names = [
             new.name for new, old in zip(doubted.sensors, start.inputs.sensors, strict=True) if new != old
         ]
@@ -56,17 +72,25 @@ def _best_window(start: Start, prior: BurnPrior, progress: Progress) -> tuple[St
             f"The time tags of {' and '.join(names)} look offset, which can pass for a burn, "
             "so the offset was solved for."
         )
-        window = _window(start, prior, progress.muted())
-    if not window.explains and start.is_trusted:
+        window = _window(start, prior, progress)
+    if start.is_trusted and (window is None or (window.falters_at_once and not window.is_plain)):
         with suppress(FitError, FlightError):
-            if (widely := _window(start.distrusted(), prior, progress.muted())).explains:
+            widely = _window(start.distrusted(), prior, progress)
+            if window is None or _is_better(widely, window):
                 return start.distrusted(), widely
     return start, window
 
 
-def _window(start: Start, prior: BurnPrior, progress: Progress) -> Window:
+def _is_better(widely: Window, window: Window) -> bool:
+    likelier = widely.log_evidence + _LOG_WRONG_ORBIT_ODDS > window.log_evidence
+    return widely.explains and (likelier or not window.explains)
+
+
+def _window(start: Start, prior: BurnPrior, progress: Progress, watch: Watch = None) -> Window:
     tracking = Tracking.of(start.inputs, start.later_orbits)
-    return Window.of(Arc.of(start.orbit, tracking.span_s[1], tracking.bias_count), tracking, prior, progress)
+    return Window.of(
+        Arc.of(start.orbit, tracking.span_s[1], tracking.bias_count), tracking, prior, progress, watch=watch
+    )
 
 
 def _with_angles_declared(start: Start, prior: BurnPrior, progress: Progress) -> Start:

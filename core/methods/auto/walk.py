@@ -1,5 +1,6 @@
 """The first pass: track by track, it takes in what the orbit predicts and accounts for what it does not."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,7 +19,7 @@ from core.estimation.detection import (
 from core.estimation.fit import Fit, converge
 from core.estimation.flight import fly
 from core.estimation.posterior import EVERY_KIND
-from core.estimation.search import burns_of, search
+from core.estimation.search import Search, burns_of, search
 from core.estimation.tracking import Tracking
 from core.model.arrays import Ints
 from core.model.progress import Progress
@@ -33,7 +34,10 @@ _FIRST_TRACKS = 3
 _LOOK_AHEAD = 5
 _RECENT_TRACKS = 8  # for this many tracks after a burn, a surprise may be that burn misplaced
 _MOST_FAILURES = 3
-_MOST_RECENT_EVENTS = 3
+_MOST_RECENT_BURNS = 5
+
+# Is shown each fit that has just been given a burn, and may end the walk by raising.
+Watch = Callable[[Fit], None] | None
 
 
 def event_window_s(fit: Fit, event: int) -> tuple[float, float]:
@@ -70,15 +74,18 @@ class Walk:
     progress: Progress
     fit: Fit
     tracks: list[Ints]
+    watch: Watch
     lost_at: int | None = None
     accepted: list[int] = field(default_factory=list)
 
     @classmethod
-    def through(cls, arc: Arc, tracking: Tracking, prior: BurnPrior, progress: Progress) -> "Walk":
+    def through(
+        cls, arc: Arc, tracking: Tracking, prior: BurnPrior, progress: Progress, watch: Watch = None
+    ) -> "Walk":
         tracks = list(tracking.track_rows.values())
         unjudged = tracking.keeping(np.zeros(len(tracking), bool))
         first = _up_to(unjudged, tracks[:_FIRST_TRACKS])
-        walk = cls(unjudged, prior, progress, Fit(first, fly(arc, first, progress=progress)), tracks)
+        walk = cls(unjudged, prior, progress, Fit(first, fly(arc, first, progress=progress)), tracks, watch)
         walk._go()
         return walk
 
@@ -91,12 +98,19 @@ class Walk:
             failures = [] if self._take(index) else [*failures, index]
             index += 1
             if len(failures) >= _MOST_FAILURES or self._events_crowd(index):
-                wider = [level for level in WANDER_LEVELS if level > self.fit.arc.wander]
-                if not wider or not failures:
+                looser = self._loose_enough(before_failures, failures[0]) if failures else None
+                if looser is None:
                     self.lost_at = failures[0] if failures else index
                     break
-                self.fit = Fit(before_failures.tracking, before_failures.flight.with_wander(wider[0]))
-                index, failures = failures[0], []
+                self.fit, index, failures = looser, failures[0], []
+
+    def _loose_enough(self, fit: Fit, index: int) -> Fit | None:
+        """With the least allowance for missing forces under which this track agrees."""
+        for level in (level for level in WANDER_LEVELS if level > fit.arc.wander):
+            looser, rows = Fit(fit.tracking, fit.flight.with_wander(level)), self.tracks[index]
+            if judged(looser, screened(looser, rows), rows).surprise < SURPRISING:
+                return looser
+        return None
 
     def _take(self, index: int) -> bool:
         """Whether the track is accounted for: predicted, belied by later ones, or explained by a burn."""
@@ -106,6 +120,8 @@ class Walk:
             if self._later_tracks_agree(index):
                 return True
             trial = self._explain(index)
+            if self.watch:
+                self.watch(trial.fit)
         if trial.surprise < SURPRISING:
             self.fit = _loosened_if_called_for(trial.fit) if trial.surprise > _STRAINED else trial.fit
             self.accepted.append(index)
@@ -141,7 +157,9 @@ class Walk:
             attempts.append((without_rows(fit, self.tracks[self.accepted[-1]]), last[0], IMPULSE))
         for before, event, kinds in attempts:
             taken = screened(before, rows)
-            found = search(taken, event, event_window_s(taken, event), self.prior, kinds, self.progress)
+            found = self._search(taken, event, kinds)
+            if (again := rescreened(found.fit, rows)).tracking.kept.sum() != taken.tracking.kept.sum():
+                found = self._search(again, event, kinds)
             if found.fit.converged:
                 trial = judged(before, rescreened(found.loosened, rows), rows)
                 # A surprise that no burn is likely enough to account for waits for more tracks.
@@ -151,16 +169,18 @@ class Walk:
                     return Trial(converge(trial.fit, self.progress), 0.0)
         return Trial(fit, np.inf)
 
+    def _search(self, fit: Fit, event: int, kinds: tuple[Explanation, ...]) -> Search:
+        return search(fit, event, event_window_s(fit, event), self.prior, kinds, self.progress)
+
     def _tracks_since(self, time_s: float, index: int) -> int:
         return sum(bool(self.tracking.time_s[rows[-1]] > time_s) for rows in self.tracks[:index])
 
     def _events_crowd(self, index: int) -> bool:
         """A new burn for almost every track is no explanation."""
-        events = events_of(self.fit)
-        if len(events) <= _MOST_RECENT_EVENTS:
+        burns = self.fit.flight.burns
+        if len(burns) <= _MOST_RECENT_BURNS:
             return False
-        first_s = burns_of(self.fit, events[-1 - _MOST_RECENT_EVENTS])[0].start_s
-        return self._tracks_since(first_s, index) <= _RECENT_TRACKS
+        return self._tracks_since(burns[-1 - _MOST_RECENT_BURNS].start_s, index) <= _RECENT_TRACKS
 
     def _reach(self, index: int) -> None:
         flown = len(self.fit.tracking)

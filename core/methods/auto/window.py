@@ -6,6 +6,7 @@ import numpy as np
 
 from core.earth.time import format_utc
 from core.estimation.arc import STORM_AP, Arc
+from core.estimation.detection import bad_track_cost
 from core.estimation.events import event_of, unconfirmed
 from core.estimation.fit import Fit
 from core.estimation.noise import explains
@@ -14,7 +15,8 @@ from core.estimation.search import Search
 from core.estimation.tracking import Tracking
 from core.methods.auto import METHOD
 from core.methods.auto.review import Review
-from core.methods.auto.walk import Walk
+from core.methods.auto.walk import Walk, Watch
+from core.model.arrays import Ints
 from core.model.errors import FitError
 from core.model.inputs import Inputs
 from core.model.progress import Progress
@@ -22,6 +24,7 @@ from core.model.result import Event, Result, SetAside
 from core.model.scan import BurnPrior
 
 _STORM_DRAG_CHANGE = 0.2
+_RESTS_ON_THE_ORBIT = "No track precedes this burn, so it rests on the given orbit and its covariance."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +36,15 @@ class Window:
 
     @classmethod
     def of(
-        cls, arc: Arc, tracking: Tracking, prior: BurnPrior, progress: Progress, reach_s: float = np.inf
+        cls,
+        arc: Arc,
+        tracking: Tracking,
+        prior: BurnPrior,
+        progress: Progress,
+        reach_s: float = np.inf,
+        watch: Watch = None,
     ) -> "Window":
-        walk = Walk.through(arc, tracking, prior, progress.part(0, 0.5))
+        walk = Walk.through(arc, tracking, prior, progress.part(0, 0.5), watch)
         fit = walk.lengthened(len(walk.tracks))
         if not fit.tracking.kept.any():
             raise FitError(
@@ -54,6 +63,45 @@ class Window:
     @property
     def explains(self) -> bool:
         return self.lost_at_s is None and explains(self.fit)
+
+    @property
+    def is_plain(self) -> bool:
+        """One burn at most, and every track in use."""
+        return self.explains and len(self.fit.burns) < 2 and not self._aside_rows
+
+    @property
+    def burns_cost(self) -> float:
+        """What a fit's evidence leaves out: the odds against each maneuver, and its choice of epoch."""
+        return sum(max(s.fit.log_evidence - s.log_evidence, 0.0) for s in self.review.searches if s.burns)
+
+    @property
+    def log_evidence(self) -> float:
+        """Of the whole account, with each track set aside counted as a bad one."""
+        misses = [float(self.fit.residual[rows] @ self.fit.residual[rows]) for rows in self._aside_rows]
+        scatter = sum(map(len, self._aside_rows)) / 2
+        return self.fit.log_evidence - self.burns_cost - sum(map(bad_track_cost, misses)) - scatter
+
+    @property
+    def with_every_track(self) -> Fit:
+        """For a cause that may also be why tracks were set aside."""
+        kept = self.fit.tracking.kept.copy()
+        for rows in self._aside_rows:
+            kept[rows] = True
+        return self.fit.using(self.fit.tracking.keeping(kept))
+
+    @property
+    def _aside_rows(self) -> list[Ints]:
+        tracking = self.fit.tracking
+        return [rows for rows in tracking.track_rows.values() if not tracking.kept[rows].any()]
+
+    @property
+    def falters_at_once(self) -> bool:
+        """Whether the very first track calls for a burn or is set aside, as under a wrong orbit."""
+        tracking = self.fit.tracking
+        first = next(iter(tracking.track_rows.values()))
+        return not tracking.kept[first].any() or any(
+            b.start_s < tracking.time_s[first[-1]] for b in self.fit.burns
+        )
 
     def result(self, inputs: Inputs, until_s: float = np.inf) -> Result:
         """Maneuvers after `until_s` are left to the next window."""
@@ -81,6 +129,13 @@ class Window:
     def _event(self, found: Search) -> Event:
         event = event_of(found.minima, (found.fit, *found.rivals), found.event)
         number = self.review.lone_tracks.get(found.event) if found.burns else None
+        tracking = found.fit.tracking
+        if (
+            found.burns
+            and found.burns[-1].end_s < tracking.time_s[tracking.kept][0]
+            and tracking.observed.all()
+        ):
+            event = replace(event, notes=(_RESTS_ON_THE_ORBIT,))
         if number is None or number < 0:
             return event
         sensor, start_s, _ = _track(found.fit, number)
@@ -88,7 +143,7 @@ class Window:
             f"Only the track of {sensor} at {format_utc(start_s, 0)} shows this burn. The other explanation "
             "is that this track is bad or is another object's. One more track would settle it."
         )
-        return replace(unconfirmed(event), notes=(note,))
+        return replace(unconfirmed(event), notes=(note, *event.notes))
 
 
 def _track(fit: Fit, number: int) -> tuple[str, float, float]:

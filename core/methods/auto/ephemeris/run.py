@@ -10,6 +10,7 @@ from core.dynamics.elements import period_s
 from core.dynamics.interpolation import ephemeris_states
 from core.dynamics.mean_elements import mean_elements
 from core.dynamics.propagation import propagate
+from core.earth.constants import EARTH_GM_M3_S2
 from core.earth.frames import rtn_axes
 from core.earth.reference_data import coverage_warnings
 from core.earth.time import format_utc
@@ -32,6 +33,7 @@ _LEAST_STEPS = 12
 _MOST_GAPS = 12
 _MOST_POINTS = 600
 _PUSHING_DRAG_FACTOR = -1.0
+_COARSE_FORCES, _NO_ORBIT = 1e-4, 5e-3  # of gravity; the Earth's flattening is about 1e-3
 
 
 def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Result:
@@ -60,6 +62,13 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
             "Over most of the ephemeris the orbit rises where drag should lower it. That is steady thrust, "
             "which the burns listed do not include."
         )
+    misfit = _misfit_share_of_gravity(kicks)
+    if misfit > _COARSE_FORCES:
+        warnings.append(
+            f"The ephemeris departs from our forces by {misfit:.2%} of gravity all along, so small burns "
+            "cannot show. Check its frame, its units and its time scale, and how it was made."
+        )
+    visible_m_s = smallest_visible_m_s(kicks, prior)
     radial, transverse, normal = 1000 * np.median(kicks.sigma_m_s[kicks.known], axis=0)
     note = (
         f"The noise was estimated from the ephemeris: each step departs from our forces by {radial:.2g} mm/s "
@@ -69,7 +78,8 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
     return Result(
         method=METHOD.name,
         object_name=inputs.object_name,
-        maneuver_probability=any_maneuver(events),
+        maneuver_probability=max(any_maneuver(events), _chance_of_hidden_burn(visible_m_s, prior)),
+        explained=misfit < _NO_ORBIT,
         events=tuple(events),
         orbit=orbit_of(ephemeris, ephemeris.time_s[-1]),
         initial_orbit=waypoints[0],
@@ -77,12 +87,25 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
         forces=kicks.forces,
         residuals=_residuals(ephemeris, kicks, left_m_s, kept),
         residuals_unburnt=_residuals(ephemeris, kicks, kicks.kick_m_s, kept) if events else None,
-        smallest_visible_m_s=smallest_visible_m_s(kicks, prior),
+        smallest_visible_m_s=visible_m_s,
         set_aside=tuple(set_aside),
         elements=_elements(ephemeris, kicks),
         warnings=(*warnings, *coverage_warnings(*kicks.time_s[[0, -1]], kicks.forces.drag)),
         notes=(*inputs.notes, note),
     )
+
+
+def _misfit_share_of_gravity(kicks: Kicks) -> float:
+    step_s = np.gradient(kicks.time_s)[kicks.known]
+    gravity_m_s2 = EARTH_GM_M3_S2 / np.sum(kicks.states[kicks.known, :3] ** 2, axis=1)
+    return float(np.median(np.linalg.norm(kicks.kick_m_s[kicks.known], axis=1) / step_s / gravity_m_s2))
+
+
+def _chance_of_hidden_burn(visible_m_s: float, prior: BurnPrior) -> float:
+    """The prior's chance of a burn too small to show."""
+    smallest, largest = np.log([prior.smallest_m_s, prior.largest_m_s])
+    odds = prior.odds * np.clip((np.log(visible_m_s) - smallest) / max(largest - smallest, 1e-9), 0, 1)
+    return float(min(odds / (1 + odds), 0.49))
 
 
 def _event(
