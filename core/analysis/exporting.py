@@ -18,6 +18,7 @@ from core.report.json_result import result_json
 from core.report.rivals import in_doubt, leading_event
 from core.report.settings import ReportSettings
 from core.report.spreadsheets import result_sheets
+from core.report.verdict import SURE
 
 Destination = str | PathLike[str]
 
@@ -162,7 +163,10 @@ def default_until_s(result: Result, candidate: Candidate | None = None) -> float
 def _advice(inputs: Inputs, result: Result, progress: Progress) -> Table | str | None:
     """The passes that would tell the last event's rivals apart, or why there are none."""
     index = leading_event(result)
-    if index is None or not result.events[index].detected or not in_doubt(result.events[index]):
+    if index is None or not result.explained:
+        return None
+    event = result.events[index]
+    if not (event.detected and in_doubt(event)):
         return None
     if not len(inputs.observations):
         return "No sensor is loaded, so no pass can be advised. Later or denser data may settle it."
@@ -172,7 +176,8 @@ def _advice(inputs: Inputs, result: Result, progress: Progress) -> Table | str |
         passes = advise(inputs, result, index, progress=progress)
     except AnalysisError as error:
         return f"No pass can be advised. {error}"
-    if not passes:
+    is_sure = min(burn.probability for burn in event.answer.maneuvers) >= SURE
+    if not passes or (is_sure and max(each.separation_sigma for each in passes) < 1):
         return "None of the loaded sensors has a pass soon after the data that would tell the rivals apart."
     return advice_table(passes[:_MOST_PASSES])
 

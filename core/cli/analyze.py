@@ -116,12 +116,14 @@ def _analyzed(
 def _print(analysis: "Analysis", result: Result) -> None:
     from core.report import tables
     from core.report.agreement import agreement
-    from core.report.verdict import cautions, describe_effect, describe_pattern, verdict
+    from core.report.verdict import NOT_SURE, cautions, describe_effect, describe_pattern, verdict
 
     say(f"{result.object_name or 'Unnamed object'}, by {result.method}")
     say(verdict(result))
     events = result.detected_events
-    if len(events) == 1 and events[0].answer.effect is not None:
+    if not result.explained:
+        say(NOT_SURE)
+    elif len(events) == 1 and events[0].answer.effect is not None:
         say(describe_effect(events[0].answer.effect, events[0].answer.maneuvers))
     if events and result.pattern is not None:
         say(describe_pattern(result.pattern))

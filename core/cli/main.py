@@ -7,7 +7,6 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, NoReturn
 
 from core.version import VERSION
@@ -20,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_process()
     from core.model.errors import AnalysisError, Cancelled
 
-    parsed = build_parser().parse_args(arguments)
+    parsed = _parsed(arguments)
     try:
         return int(parsed.run(parsed))
     except AnalysisError as error:
@@ -41,11 +40,24 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Run `maneuver COMMAND --help` for a command's flags. The window is `maneuver-gui`.",
     )
     parser.add_argument("--version", action="version", version=f"Maneuver Analyst {VERSION}")
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    subparsers = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
     for name in SUBCOMMANDS:
-        if find_spec(f"core.cli.{name}"):
-            import_module(f"core.cli.{name}").add_parser(subparsers)
+        import_module(f"core.cli.{name}").add_parser(subparsers)
     return parser
+
+
+def _parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
+    """Flags may stand between the files, which argparse alone does not allow under a subcommand."""
+    parser = build_parser()
+    parsed, left_over = parser.parse_known_args(arguments)
+    takes_files = isinstance(getattr(parsed, "files", None), list)
+    if unknown := [word for word in left_over if word.startswith("-") or not takes_files]:
+        parser.exit(
+            BAD_INPUT, f"maneuver: unknown: {' '.join(unknown)}. See `maneuver {parsed.command} --help`.\n"
+        )
+    if left_over:
+        parsed.files = [*parsed.files, *left_over]
+    return parsed
 
 
 class _Parser(argparse.ArgumentParser):

@@ -14,7 +14,7 @@ from core.model.result import Candidate, Comparison, Event, Maneuver, Result
 from core.model.thrust import ThrustEstimates, ThrustHistory
 from core.report.agreement import agreement
 from core.report.numbers import iso_stamps
-from core.report.rivals import alternatives, explanation_of
+from core.report.rivals import alternatives, explanation_of, status_of
 from core.report.statistics import result_wrms
 from core.report.verdict import cautions, verdict
 from core.version import VERSION
@@ -51,7 +51,10 @@ def _result(result: Result) -> Document:
         "maneuver_probability": _probability(result.maneuver_probability),
         "maneuvers": [
             _burn(burn)
-            | {"status": event.status, "alternatives": list(map(_burn, alternatives(event, burn)))}
+            | {
+                "status": status_of(event, result),
+                "alternatives": list(map(_burn, alternatives(event, burn))),
+            }
             for event in result.detected_events
             for burn in event.answer.maneuvers
         ],

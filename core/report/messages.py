@@ -36,7 +36,7 @@ _ASCII = str.maketrans(
         "″": " arcsec",
         "−": "-",
     }
-    | {chr(ord("①") + index): f"({index + 1})" for index in range(20)}
+    | {chr(ord("①") + index): f"({index + 1})" for index in range(9)}
 )
 
 

@@ -87,8 +87,11 @@ def speed(m_s: float, sigma: float | None = None) -> str:
 
 
 def rough_speed(m_s: float) -> str:
-    unit = speed_unit(m_s)
-    return f"{significant(m_s * unit.per_si, 2)} {unit.name}"
+    return _rough(m_s, speed_unit(m_s))
+
+
+def rough_acceleration(m_s2: float) -> str:
+    return _rough(m_s2, acceleration_unit(m_s2))
 
 
 def length(m: float, sigma: float | None = None) -> str:
@@ -150,7 +153,7 @@ def span(start_s: float, end_s: float) -> str:
 
 def rank_mark(index: int) -> str:
     """The number by which a candidate is known in every table and chart."""
-    return chr(ord("①") + index) if index < 20 else f"({index + 1})"
+    return chr(ord("①") + index) if index < 9 else f"({index + 1})"
 
 
 def counted(count: int, noun: str) -> str:
@@ -175,6 +178,10 @@ def sigma_size_m_s(burn: Maneuver) -> float:
 
 def _named(value_si: float, sigma_si: float | None, unit: Unit) -> str:
     return f"{in_unit(value_si, sigma_si, unit)} {unit.name}"
+
+
+def _rough(value_si: float, unit: Unit) -> str:
+    return f"{significant(value_si * unit.per_si, 2)} {unit.name}"
 
 
 def _decimals(value: float, digits: int) -> int:

@@ -2,7 +2,7 @@
 
 import math
 
-from core.model.result import Candidate, Event, Explanation, Maneuver, Result
+from core.model.result import Candidate, Event, Explanation, Maneuver, Result, Status
 
 EXPLANATION_NAMES: dict[Explanation, str] = {
     "none": "no maneuver",
@@ -18,6 +18,10 @@ def explanation_of(candidate: Candidate) -> Explanation:
     if len(candidate.maneuvers) != 1:
         return "pair" if candidate.maneuvers else "none"
     return "finite" if candidate.maneuvers[0].duration_s > 0 else "impulse"
+
+
+def status_of(event: Event, result: Result) -> Status:
+    return event.status if result.explained else "unreliable"
 
 
 def leading_event(result: Result) -> int | None:

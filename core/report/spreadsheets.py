@@ -13,7 +13,7 @@ from core.model.chart import Axis, Chart
 from core.model.observations import Kind
 from core.model.result import Maneuver, Result
 from core.report.numbers import iso_stamps, residual_unit
-from core.report.rivals import explanation_of
+from core.report.rivals import explanation_of, status_of
 
 Cell = str | float | int | bool | np.generic | None
 _BURN_HEADER = (
@@ -104,7 +104,7 @@ def _maneuvers(result: Result) -> Iterator[Sequence[Cell]]:
     for number, event in enumerate(result.events, 1):
         if event.detected:
             label = event.answer.effect.label if event.answer.effect else ""
-            status = event.status if result.explained else "unreliable"
+            status = status_of(event, result)
             for burn in event.answer.maneuvers:
                 yield (result.object_name, number, event.probability, status, *_burn(burn), label)
 

@@ -17,6 +17,7 @@ from core.report.rivals import EXPLANATION_NAMES, rival_minima, tied_explanation
 Firmness = Literal["firm", "doubtful", "failed"]
 
 SURE = 0.9
+NOT_SURE = "No probability or error bar here can be trusted, since each assumes a model that fits the data."
 _STATUS_MEANINGS = {
     "unconfirmed": "no later track confirms it, and a bad track would look the same",
     "provisional": "too few tracks follow it, and more may change it",
@@ -237,7 +238,9 @@ def _thrust(thrust: ThrustHistory, probability: float) -> str:
     lasting_s = sum(end - start for start, end in thrust.spans_s)
     count = len(thrust.spans_s)
     when = f"from {utc(thrust.spans_s[0][0], 120)} to {utc(thrust.spans_s[-1][1], 120)} UTC"
-    average = f", {numbers.acceleration(total_m_s / lasting_s)} on average" if lasting_s > 0 else ""
+    average = (
+        f", about {numbers.rough_acceleration(total_m_s / lasting_s)} on average" if lasting_s > 0 else ""
+    )
     return (
         f"{'Continuous' if probability >= SURE else 'Possible continuous'} thrust "
         f"{f'in {count} spans ' * (count > 1)}{when}: "

@@ -17,6 +17,7 @@ from pypdf import PdfReader
 from core.analysis.examples import EXAMPLES, example_named
 from core.analysis.loading import load
 from core.cli.main import main
+from core.dynamics.propagation import propagate
 from core.methods.registry import METHODS
 from core.project import open_analysis
 from core.report.command_line import analyze_command
@@ -64,7 +65,11 @@ def test_each_method_gives_every_export_and_a_saved_file_with_the_same_result(ma
     assert squeezed(answer["verdict"]) in pages[0] and "Signature" in pages[0]
     assert "Notdrawn" not in "".join(pages)
     assert answer["sources"][0]["sha256"] in "".join(pages[-2:])
-    assert len(load(["a.opm"]).announced) == len(answer["maneuvers"])
+    opm, result = load(["a.opm"]), open_analysis("a.maneuver").result
+    assert len(opm.announced) == len(answer["maneuvers"])
+    end_s = result.orbit.epoch_s
+    flight = propagate(opm.orbits[0], end_s, end_s, result.forces, burns=opm.announced, partials=False)
+    assert flight.orbit_at(end_s).position_m == pytest.approx(result.orbit.position_m, abs=100)
     for name in ("a.oem", "next.oem"):
         flown = load([name]).ephemeris.position_m
         assert flown[-1 if name == "a.oem" else 0] == pytest.approx(answer["orbit"]["position_m"], abs=0.1)
@@ -114,6 +119,11 @@ def test_a_saved_analysis_runs_again_without_its_sources_when_a_flag_changes_it(
     assert first not in saved.result.residuals.id[saved.result.residuals.kept]
 
 
+def test_flags_may_stand_between_the_files(maneuver):
+    assert maneuver("analyze", RIVALS[0], "--json", "a.json", RIVALS[1], "--same-object", *RIVALS[2:])[0] == 0
+    assert len(read("a.json")["sources"]) == len(RIVALS)
+
+
 def test_a_rival_can_be_predicted_to_a_chosen_date(maneuver):
     maneuver("analyze", *RIVALS, "--save", "a.maneuver")
     for number in "12":
@@ -131,6 +141,7 @@ def test_a_rival_can_be_predicted_to_a_chosen_date(maneuver):
         ([RIVALS[0]], "There are no observations"),
         ([*RIVALS, "--method", "element-history"], "element"),
         ([*RIVALS, "--method", "element-history", "--compare"], "element"),
+        ([*RIVALS, "--js", "a"], "unknown: --js. See `maneuver analyze --help`"),
         ([*RIVALS, "--method", "best"], "invalid choice"),
         ([*RIVALS, "--variant", "radial"], "give --method quick-look"),
         ([*RIVALS, "--method", "quick-look", "--pointing-deg", "nan"], "Give a number from 0 to 20"),

@@ -76,6 +76,11 @@ def test_an_unlikely_event_lists_no_maneuver_and_infinity_is_null():
     assert (document["maneuvers"], document["smallest_visible_m_s"]) == ([], None)
 
 
+def test_the_burn_of_a_poor_fit_is_marked_unreliable():
+    (burn,) = json.loads(result_json(replace(samples.one_burn(), explained=False)))["maneuvers"]
+    assert burn["status"] == "unreliable"
+
+
 def rows_of(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))

@@ -86,6 +86,7 @@ def test_the_later_pages_let_a_colleague_check_and_repeat_it(whole):
     assert holds(
         "".join(whole[1][1:]),
         *(f"{orbit.position_m[0] / 1e3:.4f}", f"{orbit.covariance[1, 0]:.6e}"),
+        *("What to observe next", "Separation"),
         *("293 of 294", "Excluded by the analyst", "Seen in the log.", "Relative motion"),
         *(source.sha256 for source in samples.inputs().sources),
         *("EGM2008 gravity to 20×20", "log-uniform from 1.0 mm/s to 30 m/s", "Maneuver Analyst 0."),
@@ -108,6 +109,13 @@ def test_no_maneuver_states_the_smallest_visible_burn_on_letter_paper(tmp_path):
     (page,) = pages_of(path)
     assert holds(page, "No maneuver found", "would have shown is about 1.4 mm/s", "99.8 % that there was no")
     assert list(PdfReader(path).pages[0].mediabox) == [0, 0, 612, 792]
+
+
+def test_a_fit_that_does_not_explain_the_data_shows_its_residuals_and_no_probability(tmp_path):
+    result = replace(samples.one_burn(), explained=False, residuals=samples.residuals(9.0))
+    first, second = report(tmp_path / "poor.pdf", result, "rivals")
+    assert holds(first, "No answer", "What to check", "Measured minus computed") and "%" not in first
+    assert holds(second, "No probability or error bar here can be trusted", "Cost landscape")
 
 
 def test_a_long_table_runs_across_pages_with_its_header(tmp_path):

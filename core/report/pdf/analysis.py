@@ -31,6 +31,7 @@ from core.report.scene import contenders
 from core.report.scene_building import build_scene
 from core.report.scene_relative import relative_chart
 from core.report.settings import SECTIONS, ReportSettings
+from core.report.verdict import NOT_SURE
 
 Blocks = Iterator[Block | None]
 
@@ -72,9 +73,11 @@ def _title(key: str, findings: Findings) -> str:
     if key == "rivals" and not any(map(in_doubt, findings.result.detected_events)):
         return "Candidates"
     if key == "orbits" and not findings.result.maneuvers:
-        return "The fitted orbit"
+        return "The latest orbit"
     if key == "timeline" and not findings.is_long_arc:
         return "Mean elements"
+    if key == "views" and not (findings.result.maneuvers or findings.is_thrusting):
+        return "3D view"
     if key == "method":
         return "Details of the method"
     return SECTIONS[key]
@@ -82,13 +85,17 @@ def _title(key: str, findings: Findings) -> str:
 
 def _rivals(findings: Findings, _: Progress) -> Blocks:
     events = findings.result.detected_events
+    if events and not findings.result.explained:
+        yield Warnings((NOT_SURE,))
     if findings.is_long_arc:
         yield from _doubtful_events(findings)
     elif (event := findings.event) is not None and findings.lists_candidates:
         table = tables.candidates_table(event)
         yield replace(table, title="" if event.detected else "If there was a maneuver")
         yield Bullets(event.notes)
-        if charts.close_up(event) and (whole := charts.landscape_chart(event, findings.inputs)):
+        if not findings.result.explained:
+            yield charts.landscape_chart(event, findings.inputs)
+        elif charts.close_up(event) and (whole := charts.landscape_chart(event, findings.inputs)):
             yield replace(whole, title="The whole landscape", caption="Page one shows a close-up of it.")
         chances = dict(event.explanations)
         plausible = tuple(each for each in event.surfaces if chances.get(each.explanation, 1) >= WORTH_NAMING)

@@ -120,7 +120,9 @@ def _mark(axes: Axes, mark: Mark, crowded: bool) -> Artist:
         return axes.axhline(mark.y or 0.0, color=ink, linestyle=(0, (4, 2)), linewidth=0.7)
     if mark.x_end is not None:
         # The edge keeps a track of seconds visible on an axis of days.
-        return axes.axvspan(mark.x, mark.x_end, color=ink, alpha=0.22, linewidth=0.6, zorder=0.8)
+        return axes.axvspan(
+            mark.x, mark.x_end, facecolor=(ink, 0.12), edgecolor=(ink, 0.3), linewidth=0.5, zorder=0.8
+        )
     if mark.y is None and crowded and mark.colour == GREY:
         return axes.axvline(mark.x, color=ink, linewidth=0.3, alpha=0.55, zorder=1.5)
     if mark.y is None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from core.methods import polynomial_filter
 from core.methods.registry import method_named
 from core.model.chart import Table
 from core.model.options import Method
@@ -56,6 +57,8 @@ def options_table(method: Method, values: Mapping[str, Any]) -> Table:
 
 def _model_facts(findings: Findings) -> Iterator[tuple[str, str]]:
     inputs, result, event = findings.inputs, findings.result, findings.event
+    if result.thrust is not None and result.method != polynomial_filter.METHOD.name:
+        yield "Thrust filter", polynomial_filter.METHOD.citation
     if result.forces is not None:
         yield "Forces", f"{numbers.capitalized(describe_forces(result.forces))}."
     if inputs.orbits:

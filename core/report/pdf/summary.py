@@ -17,6 +17,7 @@ from core.report.pdf.findings import FEW_EVENTS, Findings
 from core.report.rivals import EXPLANATION_NAMES, rival_minima
 from core.report.statistics import result_wrms
 from core.report.verdict import (
+    NOT_SURE,
     cautions,
     describe_candidate,
     describe_effect,
@@ -32,12 +33,18 @@ Rows = list[tuple[str, str]]
 
 _MOST_RIVALS = 2
 _MOST_SENSORS = 4
+_WHAT_TO_CHECK = (
+    "The sensors' sites, noise and biases; the files' frames, time scales and units; and whether every track "
+    "is of this object."
+)
 _MOST_WARNING_LINES, _CHARACTERS_A_LINE = 11, 105
 
 
 def summary_blocks(findings: Findings) -> tuple[Block, ...]:
     result, events = findings.result, findings.result.detected_events
-    if findings.is_long_arc:
+    if not result.explained:
+        rows = [("How sure", NOT_SURE), ("What to check", _WHAT_TO_CHECK)]
+    elif findings.is_long_arc:
         rows = _many_burns(result)
     elif events:
         rows = _burns(events[0]) + _confidence(events[0]) + [("Why", _evidence(findings, events[0]))]
@@ -45,9 +52,9 @@ def summary_blocks(findings: Findings) -> tuple[Block, ...]:
         rows = _thrust(result)
     else:
         rows = _no_burn(result)
-    if len(events) != 1:
+    if len(events) != 1 or not result.explained:
         rows.append(("Fit", _fit(result)))
-    if events and result.pattern is not None:
+    if events and result.explained and result.pattern is not None:
         rows.append(("Pattern", describe_pattern(result.pattern)))
     if findings.comparison is not None:
         rows.append(("Other methods", agreement(findings.comparison)))
@@ -70,6 +77,8 @@ def divided_warnings(result: Result) -> tuple[tuple[str, ...], tuple[str, ...]]:
 def lead_chart(findings: Findings) -> Chart | None:
     """The one figure that best shows why the verdict is what it is."""
     inputs, result, event = findings.inputs, findings.result, findings.event
+    if not result.explained and (chart := charts.residual_chart(result.residuals)):
+        return chart
     if findings.is_long_arc:
         return charts.timeline_chart(result, inputs)
     if findings.is_thrusting and not result.maneuvers:
@@ -134,10 +143,11 @@ def _length(burn: Maneuver) -> str:
 def _components(burn: Maneuver) -> str:
     unit = numbers.speed_unit(burn.size_m_s)
     parts = (
-        f"{axis} {numbers.in_unit(dv, sigma, unit)}" + " (unobservable)" * (axis in burn.unobservable)
+        f"{axis} {numbers.in_unit(dv, sigma, unit)}"
         for axis, dv, sigma in zip(numbers.AXES, burn.dv_rtn_m_s, burn.sigma_dv_rtn_m_s, strict=True)
     )
-    return f"{capitalized(', '.join(parts))} {unit.name}"
+    hidden = listed([axis for axis in numbers.AXES if axis in burn.unobservable])
+    return f"{capitalized(', '.join(parts))} {unit.name}" + (f"; unobservable: {hidden}" if hidden else "")
 
 
 def _confidence(event: Event) -> Rows:
@@ -149,8 +159,10 @@ def _confidence(event: Event) -> Rows:
         kinds = (f"{EXPLANATION_NAMES[kind]} {percent(chance)}" for kind, chance in ranked)
         sure += f" By kind: {', '.join(kinds)}."
     rivals = rival_minima(event)
+    unit = numbers.speed_unit(event.answer.maneuvers[0].size_m_s)
     named = [
-        f"{utc(rival.epoch_s, rival.sigma_epoch_s)}, {speed(rival.size_m_s)} ({percent(rival.probability)})"
+        f"{utc(rival.epoch_s, rival.sigma_epoch_s)}, "
+        f"{numbers.in_unit(rival.size_m_s, None, unit)} {unit.name} ({percent(rival.probability)})"
         for rival in rivals[:_MOST_RIVALS]
     ]
     named += [f"and {counted(len(rivals) - _MOST_RIVALS, 'other')}"] * (len(rivals) > _MOST_RIVALS)
@@ -219,14 +231,12 @@ def _thrust(result: Result) -> Rows:
     total = speed(float(thrust.accumulated_dv_m_s[-1]), thrust.sigma_total_dv_m_s)
     return [
         ("Thrusting (UTC)", "; ".join(shown)),
-        ("Δv (1σ)", f"{total}, with an acceleration of up to {numbers.acceleration(peak)}"),
+        ("Δv (1σ)", f"{total}, with an acceleration of up to about {numbers.rough_acceleration(peak)}"),
         ("How sure", f"{percent(result.maneuver_probability)} that it was not coasting."),
     ]
 
 
 def _no_burn(result: Result) -> Rows:
-    if not result.explained:
-        return []
     hiding = (
         "A smaller burn. So could a larger one near either end of the data, or across the track, since those "
         "leave less trace."
