@@ -3,11 +3,13 @@
 import json
 from pathlib import Path
 
+import erfa
 import numpy as np
 import pytest
 
 from core.dynamics.propagation import propagate
 from core.earth.constants import ARCSECOND_RAD, SPEED_OF_LIGHT_M_S
+from core.measurements import troposphere
 from core.measurements.model import MeasurementModel
 from core.model.inputs import Ephemeris
 from core.model.observations import NO_TRANSMITTER, Kind, Observations, Sensor, Site
@@ -41,7 +43,11 @@ def residuals(target, kind, values, link="one-way", time_s=TIMES_S, columns=(), 
     states = keplerian(OREKIT["orbiter"]).states(rows_s)
     given = {"sigma": 1.0, "sensor": LINKS[link][0], "transmitter": LINKS[link][1], **dict(columns)}
     rows = Observations.of(
-        NAMES, time_s, np.full(len(time_s), kind), values, **{k: np.full(len(time_s), v) for k, v in given.items()}
+        NAMES,
+        time_s,
+        np.full(len(time_s), kind),
+        values,
+        **{k: np.full(len(time_s), v) for k, v in given.items()},
     )
     model = MeasurementModel(rows, sensors, [Ephemeris("ORBITER", rows_s, states[:, :3], states[:, 3:])])
     return np.abs(model.predict(keplerian(target["state"])).residual)
@@ -51,7 +57,8 @@ def residuals(target, kind, values, link="one-way", time_s=TIMES_S, columns=(), 
     ("name", "first_kind", "traits", "tolerance_arcsec"),
     [
         ("celestial", Kind.RIGHT_ASCENSION, {}, 0.02),
-        ("star-referenced", Kind.RIGHT_ASCENSION, {"star_referenced": True}, 0.02),
+        # Orekit adds the site's speed with the Earth's turning, which is worth 0.24″ at this latitude.
+        ("star-referenced", Kind.RIGHT_ASCENSION, {"star_referenced": True}, 0.25),
         ("horizontal", Kind.AZIMUTH, {}, 0.02),
     ],
 )
@@ -66,7 +73,9 @@ def test_range_and_its_rates(target, link):
     assert residuals(target, Kind.RANGE, saved(target, "range", link), link).max() < 0.05
     assert residuals(target, Kind.RANGE_RATE, saved(target, "rate", link), link).max() < 3e-4
     count = {"count_start_s": -OREKIT["count_s"]}
-    assert residuals(target, Kind.RANGE_RATE, saved(target, "counted", link), link, columns=count).max() < 3e-4
+    assert (
+        residuals(target, Kind.RANGE_RATE, saved(target, "counted", link), link, columns=count).max() < 3e-4
+    )
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -81,11 +90,28 @@ def test_a_late_clock_is_the_same_signal(target):
     assert residuals(target, Kind.RANGE, range_m, "two-way", TIMES_S + 0.1, bias_time_s=0.1).max() < 0.05
 
 
-def test_refraction_is_near_that_of_the_itu_model(target):
+def test_radio_refraction_is_near_erfas(target):
+    geometric_rad = saved(target, "horizontal", 1)
+    linear, cubic = erfa.refco(910.0, 9.0, 0.6, 1e5)  # hPa, °C, humidity and µm, typical of the site's 900 m
+    bending_rad = linear / np.tan(geometric_rad) + cubic / np.tan(geometric_rad) ** 3
+    missed_rad = residuals(target, Kind.ELEVATION, geometric_rad + bending_rad, raw_atmosphere=True)
+    assert np.all(missed_rad < 0.06 * bending_rad)
+
+
+def test_refraction_near_the_horizon_is_near_the_itu_models():
+    """That model is a fit for low elevations: at 30° it gives 60 % of the true bending."""
+    target = OREKIT["targets"]["low"]
     apparent_rad = saved(target, "refracted", 1)
     bending_rad = apparent_rad - saved(target, "horizontal", 1)
-    missed_rad = residuals(target, Kind.ELEVATION, apparent_rad, raw_atmosphere=True)
-    assert np.all(missed_rad < 0.1 * bending_rad + 5 * ARCSECOND_RAD)
+    assert residuals(target, Kind.ELEVATION, apparent_rad, raw_atmosphere=True)[-1] < 0.05 * bending_rad[-1]
+
+
+def test_optical_refraction_is_near_erfas():
+    elevation_rad = np.radians([15.0, 30.0, 60.0])
+    linear, cubic = erfa.refco(910.0, 9.0, 0.6, 0.55)
+    expected_rad = linear / np.tan(elevation_rad) + cubic / np.tan(elevation_rad) ** 3
+    bending_rad = troposphere.bending_rad(elevation_rad, np.full(3, 900.0), troposphere.OPTICAL)
+    assert bending_rad == pytest.approx(expected_rad, rel=0.03)
 
 
 def test_delay_is_near_saastamoinens(target):

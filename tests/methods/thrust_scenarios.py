@@ -38,7 +38,7 @@ def ranged(hours, interval_s=600.0, windows_hours=()):
 
 def electric():
     """Five days in which 20 µm/s² is switched on three times."""
-    return switched(ranged(120.0), ELECTRIC_HOURS, ELECTRIC_M_S2)
+    return switched(ranged(120.0, 1500.0), ELECTRIC_HOURS, ELECTRIC_M_S2)
 
 
 def normalized_errors_squared(estimates, true_states):

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.special import softmax
 
+from core.earth.constants import DAY_S
 from core.earth.frames import rotate, rtn_axes
 from core.estimation.thrust.influence import Influence, Response, interpolated
 from core.estimation.thrust.kalman import Filtered
@@ -23,7 +24,8 @@ DRAWS, FEWEST_DRAWS = 400, 10
 WITHIN_ONE_SIGMA = 0.683
 CURVE_ROWS = 600
 TIMES_AT_ONCE = 500
-# A smooth thrust is off where it is within 3σ of zero, unless 3σ is more than this share of its peak.
+# A smooth thrust is off where it is within 3σ of zero, unless 3σ is more than this share of its peak, or
+# the tracks have a gap of a day or more there.
 VAGUE_SHARE = 0.5
 STEP_S = 1e-3
 UNSEEN_PRIOR_M_S2 = 1e-2
@@ -73,7 +75,7 @@ class History:
 
     def root(self, fit: Regression) -> Floats:
         """Of the covariance of its parameters."""
-        return fit.covariance_root * max(self.error_scale / fit.noise_factor, 1.0)
+        return fit.covariance_root * max(self.error_scale / self.smoothed.widening / fit.noise_factor, 1.0)
 
     @cached_property
     def curve(self) -> ThrustCurve | None:
@@ -95,7 +97,11 @@ class History:
         value, sigma = self.curve.acceleration_rtn_m_s2, self.curve.sigma_acceleration_rtn_m_s2
         absent = np.all(np.abs(value) < 3 * sigma, axis=1)
         sharp = 3 * sigma.max(axis=1) < VAGUE_SHARE * np.linalg.norm(value, axis=1).max()
-        spans_s = stretches(self.curve.time_s, ~(absent & sharp))
+        tags_s = self.smoothed.flown.model.observations.time_s
+        gaps_s = np.diff(tags_s, prepend=self.trajectory.start_s, append=self.trajectory.end_s)[
+            np.searchsorted(tags_s, self.curve.time_s)
+        ]
+        spans_s = stretches(self.curve.time_s, ~(absent & sharp & (gaps_s < DAY_S)))
         seen = [not absent[(self.curve.time_s >= a) & (self.curve.time_s <= b)].all() for a, b in spans_s]
         spans_s = spans_s[np.array(seen, bool) & (spans_s[:, 1] > spans_s[:, 0])]
         return spans_s if len(spans_s) else arc_s[None]
@@ -149,7 +155,9 @@ class History:
             error = inertial(draw) - value
             covariance += error[:, :, None] * error[:, None] / len(self._draws)
         if isinstance(self.best.shape, Switched):
-            covariance += axes @ self.steady_covariance @ axes.mT * ~value.any(axis=1)[:, None, None]
+            covariance += (
+                axes @ self.steady_covariance @ axes.mT * np.all(value == 0, axis=1).reshape(-1, 1, 1)
+            )
         return _in_both_axes(states, value, covariance, in_rtn=False)
 
     @cached_property

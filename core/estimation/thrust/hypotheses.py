@@ -33,6 +33,11 @@ class Search:
     orders: Sequence[int] = range(HIGHEST_ORDER + 1)
     axes_in_rtn: Sequence[bool] = (False, True)
     scale_m_s2: float | None = None
+    ceiling_m_s2: float = math.inf
+
+    @property
+    def scales_m_s2(self) -> Floats:
+        return SCALES_M_S2[self.ceiling_m_s2 >= SCALES_M_S2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +94,7 @@ def adopted(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
 def polynomials(data: Linearized, search: Search, progress: Progress) -> list[Hypothesis]:
     """No acceleration, then each order in each set of axes. The prior of order k goes as 1/(1 + k)."""
     found = [Hypothesis(data, None, data.coasting.log_evidence, thrusting=False)]
-    scales = SCALES_M_S2 if search.scale_m_s2 is None else np.array([search.scale_m_s2])
+    scales = search.scales_m_s2 if search.scale_m_s2 is None else np.array([search.scale_m_s2])
     for in_rtn in search.axes_in_rtn:
         for order in search.orders:
             progress.check()
@@ -113,18 +118,18 @@ def wandering(plain: Sequence[Hypothesis], search: Search, progress: Progress) -
     found: list[Hypothesis] = []
     for base in dict.fromkeys(bases):
         progress.check()
-        found += _with_wander(base)
+        found += _with_wander(base, search.scales_m_s2)
     return found
 
 
-def _with_wander(base: Hypothesis) -> Iterator[Hypothesis]:
+def _with_wander(base: Hypothesis, scales: Floats) -> Iterator[Hypothesis]:
     assert isinstance(base.shape, Smooth)
     data, unit = base.data, replace(base.shape, wander_m_s2=1.0)
     ramps = unit.columns(data.response)[:, len(base.parameters) :]
     # The polynomial's own scale was chosen from the data too, and has paid for that.
-    evidence = base.fit.log_evidence_by_scale(ramps, SCALES_M_S2) + base.log_evidence - base.fit.log_evidence
+    evidence = base.fit.log_evidence_by_scale(ramps, scales) + base.log_evidence - base.fit.log_evidence
     evidence += LOG_ODDS_OF_WANDER
-    for scale, log_evidence, thrusting in _by_strength(SCALES_M_S2, evidence):
+    for scale, log_evidence, thrusting in _by_strength(scales, evidence):
         yield Hypothesis(data, replace(unit, wander_m_s2=scale), log_evidence, thrusting or base.thrusting)
 
 

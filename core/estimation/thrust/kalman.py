@@ -23,10 +23,12 @@ from core.model.orbit import DragProfile, ThrustProfile
 from core.model.progress import Progress
 
 # The linearization's error may be this share of a measurement's noise.
-NEGLIGIBLE, NEGLIGIBLE_UNTIL_RETRACED = 0.02, 0.3
+NEGLIGIBLE, NEGLIGIBLE_UNTIL_RETRACED = 0.005, 0.3
 # Second-order errors persist from one measurement to the next, so their variance counts this many times.
 UNDERWEIGHTING = 4.0
 GAP_RAD = 1.0
+# A filter of too low an order blames drag and sunlight for thrust. Past this it does so to first order only.
+GREATEST_FLOWN_FACTOR = 20.0
 FEWEST_TAGS_AHEAD, MOST_TAGS_AHEAD = 12, 500
 FIRST_RETRACE_TAG, LAST_RETRACE_TAG, RETRACE_GROWTH = 3, 150, 1.15
 # A retracing is dropped if it is this much less likely, as when the thrust has not kept to one polynomial.
@@ -134,6 +136,8 @@ class _Filter:
                 np.hstack([flight.transition(self.time_s) @ root, unknown]),
             )
         factors = [math.hypot(problem.sigma_drag, problem.sigma_drag_piece), problem.sigma_radiation]
+        if self.tuning.plain:
+            factors = [0.0, 0.0]
         sigmas = np.concatenate([factors, problem.bias_sigmas, self.tuning.sigmas_m_s2])
         mean = np.concatenate([np.zeros(6), np.ones(2), prior.biases, np.zeros(len(self.tuning.sigmas_m_s2))])
         return state, SquareRootEstimate(mean, block_diag(root, np.diag(sigmas)))
@@ -170,6 +174,7 @@ class _Filter:
         mean = self.estimate.mean.copy()
         state = self.flown_state + mean[ORBIT]
         orbit = replace(self.problem.orbit, epoch_s=self.time_s, position_m=state[:3], velocity_m_s=state[3:])
+        mean[[DRAG, RADIATION]] = np.clip(mean[[DRAG, RADIATION]], 0, GREATEST_FLOWN_FACTOR)
         drag = DragProfile(np.empty(0), mean[[DRAG]])
         return Background(orbit, drag, float(mean[RADIATION]), mean[FIRST_BIAS : self.thrust_states.start])
 

@@ -15,6 +15,8 @@ REMAINDER_TERMS = 2
 # The paper fits one polynomial to twice its time scale. An arc a little longer than that is not cut for it.
 PIECE_TIME_SCALES = 2.0
 PIECE_SLACK = 0.1
+# The smoother's pieces share a level, with this wide a prior, which carries a steady thrust over a gap.
+SHARED_LEVEL_SCALES = 10.0
 # A polynomial is flown as straight lines this long, in time scales.
 ROW_TIME_SCALES = 0.01
 # Data that call for a high order are sharp enough to tell such lines from the curve.
@@ -61,4 +63,7 @@ class Polynomial:
         at_least = max(at_least, FINE_ROWS if self.order >= FINE_ORDER else 1)
         rows_s = [self.rows_s(*piece, math.ceil(at_least / len(pieces))) for piece in pieces]
         blocks = [self.terms(each - (each[0] + each[-1]) / 2) * self.sigmas_m_s2 for each in rows_s]
-        return np.concatenate(rows_s), block_diag(*blocks)
+        terms = block_diag(*blocks)
+        if len(pieces) > 1:
+            terms = np.column_stack([terms, np.full(len(terms), SHARED_LEVEL_SCALES * self.scale_m_s2)])
+        return np.concatenate(rows_s), terms

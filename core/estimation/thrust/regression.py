@@ -39,11 +39,14 @@ class Regression:
     def extended(self, columns: Floats) -> "Regression":
         return Regression(np.hstack([self.columns, columns]), self.values)
 
+    def unexplained(self, columns: Floats) -> Floats:
+        """What this fit cannot absorb of each of the columns and, last, of the values."""
+        added = np.pad(np.column_stack([columns, self.values]), ((0, len(self.solution)), (0, 0)))
+        return added - self._range @ (self._range.T @ added)
+
     def log_evidence_by_scale(self, columns: Floats, scales: Floats) -> Floats:
         """What `extended(scale * columns).log_evidence` would be at each scale, from one decomposition."""
-        added = np.column_stack([columns[:, columns.any(axis=0)], self.values])
-        added = np.vstack([added, np.zeros((len(self.solution), added.shape[1]))])
-        triangle = triangular(added - self._range @ (self._range.T @ added))
+        triangle = triangular(self.unexplained(columns[:, columns.any(axis=0)]))
         directions, strengths = _left_singular(triangle[:, :-1])
         growth = 1 + np.outer(scales, np.pad(strengths, (0, len(directions) - len(strengths)))) ** 2
         misfit = ((directions.T @ triangle[:, -1]) ** 2 / growth).sum(axis=1)

@@ -13,6 +13,9 @@ from core.model.orbit import ThrustProfile
 WANDER_STEPS = 96
 # A switch's partial is the response to a pulse this long.
 PULSE_S = 1.0
+LEAST_SLIP_SHARE = 0.005
+# One thruster gives nearly the same acceleration each time; several need not.
+SPREADS = (0.01, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,10 @@ class Smooth:
     @property
     def in_rtn(self) -> bool:
         return self.polynomial.in_rtn
+
+    @property
+    def scale_m_s2(self) -> float:
+        return max(self.polynomial.scale_m_s2, self.wander_m_s2)
 
     def columns(self, response: Response) -> Floats:
         return response.to_thrust(*self._basis, self.in_rtn).reshape(len(response.edge), -1)
@@ -61,20 +68,27 @@ class Switched:
     spread: float
     in_rtn: bool
     levels_m_s2: Floats | None = None
+    arc_s: tuple[float, float] = (-np.inf, np.inf)
+
+    @property
+    def half_lengths_s(self) -> Floats:
+        return np.repeat(np.diff(self.spans_s) / 2, 2)
 
     @property
     def slip_sigmas_s(self) -> Floats:
-        return np.repeat(np.diff(self.spans_s) / 2, 2)
+        """Small near the arc's ends, where a slip has no effect to first order but a great one inward."""
+        inside_s = np.abs(self.spans_s.reshape(-1, 1) - self.arc_s).min(axis=1)
+        return np.minimum(self.half_lengths_s, 3 * inside_s + LEAST_SLIP_SHARE * self.half_lengths_s)
 
     def columns(self, response: Response) -> Floats:
         count = len(response.edge)
-        time_s, boxes = _boxes(self.spans_s)
-        by_level = response.to_thrust(time_s, boxes @ self._mixing, self.in_rtn).reshape(count, -1)
+        time_s, on = boxes(self.spans_s)
+        by_level = response.to_thrust(time_s, on @ self._mixing, self.in_rtn).reshape(count, -1)
         if self.levels_m_s2 is None:
             return by_level
         by_slip = []
         for side, sign in enumerate((-1, 1)):
-            pulses = _boxes(self.spans_s[:, side, None] + [-PULSE_S / 2, PULSE_S / 2])
+            pulses = boxes(self.spans_s[:, side, None] + [-PULSE_S / 2, PULSE_S / 2])
             by_pulse = response.to_thrust(*pulses, self.in_rtn)
             by_slip.append(sign * np.einsum("nsa,sa->ns", by_pulse, self.levels_m_s2) / PULSE_S)
         return np.hstack([by_level, np.stack(by_slip, axis=2).reshape(count, -1) * self.slip_sigmas_s])
@@ -88,8 +102,8 @@ class Switched:
         return (parameters[-self.spans_s.size :] * self.slip_sigmas_s).reshape(-1, 2)
 
     def profile(self, parameters: Floats) -> ThrustProfile:
-        time_s, boxes = _boxes(np.sort(self.spans_s + self.slips_s(parameters), axis=None).reshape(-1, 2))
-        return ThrustProfile(time_s, boxes @ self.levels(parameters), self.in_rtn)
+        time_s, on = boxes(np.sort(self.spans_s + self.slips_s(parameters), axis=None).reshape(-1, 2))
+        return ThrustProfile(time_s, on @ self.levels(parameters), self.in_rtn)
 
     @cached_property
     def _mixing(self) -> Floats:
@@ -97,7 +111,7 @@ class Switched:
         return self.scale_m_s2 * np.column_stack([np.ones(count), self.spread * np.eye(count)])
 
 
-def _boxes(spans_s: Floats) -> tuple[Floats, Floats]:
+def boxes(spans_s: Floats) -> tuple[Floats, Floats]:
     """Times, and for each span a function that is 1 within it."""
     return np.repeat(spans_s.ravel(), 2), np.kron(np.eye(len(spans_s)), [[0.0], [1.0], [1.0], [0.0]])
 

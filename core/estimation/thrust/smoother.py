@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import percentile_filter
 
-from core.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from core.earth.time import format_utc
 from core.estimation.thrust import hypotheses, switching
 from core.estimation.thrust.hypotheses import Hypothesis, Search, adopted
+from core.estimation.thrust.misses import OUTLIER_SIGMAS, misses_rad, softening
 from core.estimation.thrust.problem import Flown, Linearized, Problem
-from core.estimation.thrust.shapes import Smooth, Switched
+from core.estimation.thrust.pulses import pulse_seeds
+from core.estimation.thrust.shapes import Switched
 from core.measurements.model import MeasurementModel
 from core.model.arrays import Flags, Floats, Ints
 from core.model.errors import FitError, FlightError
@@ -21,32 +21,32 @@ from core.model.progress import Progress
 
 # Rows are taken in when the flight so far misses them by less than this share of the sensor's distance.
 REACH = 0.003
-# A miss is judged among its neighbours, so that a few outliers do not count.
-NEIGHBOURS, USUAL_PERCENTILE = 15, 75
-# What a linearization leaves out goes as the miss squared, and more in directions that the sensor cannot see.
-SOFTENING = 30.0
 FEWEST_NEW_ROWS = 12
 LEAST_GROWTH, MOST_GROWTH = 0.1, 2.0
 MOST_ITERATIONS = 12
 # A fit has settled when its flight leaves the residuals that were expected, to this RMS in sigmas.
 ROUGHLY, FINELY = 1.0, 0.05
-OUTLIER_SIGMAS = 4.5
+# A step may leave the flight this many times further from the data than it was.
+WORSENING = 10.0
+LOWEST_CEILING_M_S2 = 1e-6
+NOTABLE_ERROR_SCALE = 1.3
 MOST_OUTLIER_ROUNDS = 6
 MEDIAN_OF_UNIT_NOISE = 0.6745
 GREATEST_CORRELATION = 0.9
 # While the arc grows, a polynomial that fits this well is good enough.
 PASSABLE_NOISE_FACTOR = 1.2
 
-Weigh = Callable[[Linearized], list[Hypothesis]]
+Weigh = Callable[[Linearized, Search], list[Hypothesis]]
 
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """`flown` is the flight by the adopted one of the hypotheses."""
+    """`flown` is the flight by the adopted hypothesis. All were weighed with the noise times `widening`."""
 
     flown: Flown
     kept: Flags
     hypotheses: list[Hypothesis]
+    widening: float
     settled: bool
 
     @property
@@ -66,7 +66,7 @@ class Smoothed:
             len(products), 1
         )
         correlation = np.clip(beyond_chance, 0, GREATEST_CORRELATION)
-        return max(float(np.sqrt(variance * (1 + correlation) / (1 - correlation))), 1.0)
+        return max(float(np.sqrt(variance * (1 + correlation) / (1 - correlation))), self.widening)
 
     def over(self, model: MeasurementModel) -> tuple[Flown, Flags]:
         """The same flight against rows of which these were a part, and which of those are inliers."""
@@ -74,20 +74,17 @@ class Smoothed:
             return self.flown, self.kept
         prediction = model.predict(self.flown.trajectory, self.flown.background.biases)
         flown = replace(self.flown, model=model, prediction=prediction)
-        return flown, np.abs(flown.normalized) < OUTLIER_SIGMAS * self.adopted.fit.noise_factor
+        return flown, np.abs(flown.normalized) < OUTLIER_SIGMAS * max(
+            _rms(self.flown.normalized[self.kept]), 1.0
+        )
 
 
 def smooth(problem: Problem, search: Search, progress: Progress) -> Smoothed:
     return _Smoother(problem, search, progress).run()
 
 
-def _per_rad(flown: Flown) -> Floats:
-    """How much each row changes as the satellite moves by its own distance, at the sensor's pace."""
-    by_position, by_velocity = np.linalg.norm(flown.prediction.by_state.reshape(-1, 2, 3), axis=2).T
-    distance_m = flown.prediction.distance_m
-    return distance_m * (
-        by_position + by_velocity * np.sqrt(EARTH_GM_M3_S2 / (distance_m + EARTH_RADIUS_M) ** 3)
-    )
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
 
 class _Smoother:
@@ -96,6 +93,7 @@ class _Smoother:
         self.time_s = problem.model.observations.time_s
         self.by_nearness = np.argsort(np.abs(self.time_s - problem.orbit.epoch_s), kind="stable")
         self.kept = np.ones(len(self.time_s), bool)
+        self.widening = 1.0
         self.latest: Flown | None = None
         self.switches: list[Switched] | None = None
 
@@ -111,6 +109,12 @@ class _Smoother:
             self.progress.report(0.6, "Choosing the thrust's form")
             stage = self._settle(stage.flown, self._weigh_smooth, ROUGHLY)
             self.progress.report(0.8, "Fitting the whole arc")
+            stage = self._settle(stage.flown, self._weigh_all, FINELY)
+            if stage.error_scale < NOTABLE_ERROR_SCALE:
+                return stage
+            # Correlated noise can pass for thrust, unless each measurement counts for less.
+            self.progress.report(0.9, "Fitting again with wider noise")
+            self.widening = stage.error_scale
             return self._settle(stage.flown, self._weigh_all, FINELY)
         except FlightError as error:
             if not count:
@@ -143,83 +147,75 @@ class _Smoother:
             if not count:
                 self._fly(parameters, thrust, least)
             return least
-        return max(least, int(np.sum(self._misses_rad(flown) < REACH)))
-
-    def _misses_rad(self, flown: Flown) -> Floats:
-        """How far the flight has strayed on its way out to each row, as an angle at the sensor."""
-        beyond_noise = np.maximum(np.abs(flown.prediction.residual) - OUTLIER_SIGMAS * flown.model.sigma, 0)
-        outward = np.argsort(
-            np.abs(flown.model.observations.time_s - self.problem.orbit.epoch_s), kind="stable"
-        )
-        misses = (beyond_noise / _per_rad(flown))[outward]
-        usual = percentile_filter(misses, USUAL_PERCENTILE, size=min(NEIGHBOURS, len(misses)))
-        return np.maximum.accumulate(usual)[np.argsort(outward)]
-
-    def _softened(self, flown: Flown) -> Floats:
-        """The noise, widened where the flight misses by so much that the linearization is worse than it."""
-        return np.hypot(flown.model.sigma, SOFTENING * _per_rad(flown) * self._misses_rad(flown) ** 2)
+        return max(least, int(np.sum(misses_rad(flown) < REACH)))
 
     def _settle(self, flown: Flown, weigh: Weigh, tolerance: float) -> Smoothed:
         """Outliers are judged only once the linearization holds, lest a change of thrust pass for them."""
-        rows = self._rows(len(flown.normalized))
+        rows, noise = self._rows(len(flown.normalized)), self.widening * flown.model.sigma
+        search = self.search
         for _ in range(MOST_ITERATIONS):
-            sigma = self._softened(flown) if tolerance == ROUGHLY else flown.model.sigma
+            sigma = np.hypot(noise, softening(flown)) if tolerance == ROUGHLY else noise
             data = Linearized(self.problem, flown, self.kept[rows], sigma)
-            weighed = weigh(data)
+            weighed, flown, search = self._step(data, flown, weigh, search)
             best = adopted(weighed)
-            flown = self._fly(best.background, best.thrust, len(rows))
-            expected = data.expected(best.background, best.thrust) * sigma / flown.model.sigma
-            surprise = np.sqrt(np.mean((flown.normalized - expected)[data.kept] ** 2))
-            if surprise < tolerance * best.fit.noise_factor and np.all(sigma < 1.5 * flown.model.sigma):
+            surprise = flown.prediction.residual - sigma * data.expected(best.background, best.thrust)
+            linear = _rms((surprise / noise)[data.kept]) < tolerance * best.fit.noise_factor
+            if linear and np.all(sigma < 1.5 * noise):
                 self.kept[rows] = self._inliers(flown, best)
                 if np.array_equal(self.kept[rows], data.kept):
-                    return Smoothed(flown, data.kept, weighed, settled=True)
-        return Smoothed(flown, data.kept, weighed, settled=False)
+                    return Smoothed(flown, data.kept, weighed, self.widening, settled=True)
+        return Smoothed(flown, data.kept, weighed, self.widening, settled=False)
+
+    def _step(
+        self, data: Linearized, flown: Flown, weigh: Weigh, search: Search
+    ) -> tuple[list[Hypothesis], Flown, Search]:
+        """A great thrust that the sensors cannot see may fit to first order only. Then less is allowed."""
+        allowed = WORSENING * max(_rms((flown.prediction.residual / data.sigma)[data.kept]), 1.0)
+        while True:
+            weighed = weigh(data, search)
+            best = adopted(weighed)
+            ceiling_m_s2 = 0.0 if best.shape is None else min(best.shape.scale_m_s2, search.ceiling_m_s2) / 10
+            last_try = ceiling_m_s2 < LOWEST_CEILING_M_S2
+            try:
+                trial = self._fly(best.background, best.thrust, len(data.kept))
+                if last_try or _rms((trial.prediction.residual / data.sigma)[data.kept]) < allowed:
+                    return weighed, trial, search
+            except FlightError:
+                if last_try:
+                    raise
+            search = replace(search, ceiling_m_s2=ceiling_m_s2)
 
     def _inliers(self, flown: Flown, best: Hypothesis) -> Flags:
         """The worst go first, since a gross outlier drags the fit away from its neighbours."""
         kept, misses = best.data.kept, np.abs(flown.normalized)
+        noise = self.widening * flown.model.sigma
         for _ in range(MOST_OUTLIER_ROUNDS):
             usual = max(float(np.median(misses[kept])) / MEDIAN_OF_UNIT_NOISE, 1.0)
             judged = misses < max(OUTLIER_SIGMAS * usual, misses[kept].max() / 3)
             if np.array_equal(judged, kept):
                 break
             kept = judged
-            refit = Hypothesis(
-                Linearized(self.problem, flown, kept, flown.model.sigma), best.shape, 0.0, best.thrusting
-            )
-            misses = np.abs(refit.data.expected(refit.background, refit.thrust))
+            refit = Hypothesis(Linearized(self.problem, flown, kept, noise), best.shape, 0.0, best.thrusting)
+            misses = self.widening * np.abs(refit.data.expected(refit.background, refit.thrust))
         return kept
 
-    def _weigh_quickly(self, data: Linearized) -> list[Hypothesis]:
-        found = hypotheses.polynomials(data, self.search, self.progress)
+    def _weigh_quickly(self, data: Linearized, search: Search) -> list[Hypothesis]:
+        found = hypotheses.polynomials(data, search, self.progress)
         if adopted(found).fit.noise_factor < PASSABLE_NOISE_FACTOR:
             return found
-        return found + hypotheses.wandering(found, self.search, self.progress)
+        return found + hypotheses.wandering(found, search, self.progress)
 
-    def _weigh_smooth(self, data: Linearized) -> list[Hypothesis]:
-        found = hypotheses.polynomials(data, self.search, self.progress)
-        return found + hypotheses.wandering(found, self.search, self.progress)
+    def _weigh_smooth(self, data: Linearized, search: Search) -> list[Hypothesis]:
+        found = hypotheses.polynomials(data, search, self.progress)
+        return found + hypotheses.wandering(found, search, self.progress)
 
-    def _weigh_all(self, data: Linearized) -> list[Hypothesis]:
-        found = self._weigh_smooth(data)
+    def _weigh_all(self, data: Linearized, search: Search) -> list[Hypothesis]:
+        found = self._weigh_smooth(data, search)
         if self.switches is None:
-            self.switches = self._first_switches(found)
-        fitted = switching.switched(data, self.switches, self.progress)
+            self.switches = [*switching.seeds(found), *pulse_seeds(data)] if 0 in search.orders else []
+        starts = [s for s in self.switches if s.in_rtn in search.axes_in_rtn]
+        fitted = switching.switched(data, starts, self.progress)
         self.switches = [each.shape for each in fitted if isinstance(each.shape, Switched)]
-        return found + fitted
-
-    def _first_switches(self, found: list[Hypothesis]) -> list[Switched]:
-        """From the likeliest random walk about a constant, if the best account is one of thrust."""
-        best = adopted(found)
-        walks = [
-            each
-            for each in found
-            if each.thrusting and isinstance(each.shape, Smooth)
-            if each.shape.wander_m_s2 and each.shape.polynomial.order == 0
+        return found + [
+            each for each in fitted if each.shape and each.shape.scale_m_s2 <= search.ceiling_m_s2
         ]
-        if not walks or not best.thrusting:
-            return []
-        thrust = hypotheses.likeliest(walks).thrust
-        assert thrust is not None
-        return list(switching.seeds(thrust))

@@ -6,20 +6,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.estimation.thrust.hypotheses import FAINTEST_THRUST_M_S2, LOG_PREFERENCE, Hypothesis, likeliest
+from core.estimation.thrust.hypotheses import (
+    FAINTEST_THRUST_M_S2,
+    LOG_PREFERENCE,
+    Hypothesis,
+    adopted,
+    likeliest,
+)
 from core.estimation.thrust.influence import interpolated
 from core.estimation.thrust.problem import Linearized
-from core.estimation.thrust.shapes import PULSE_S, Switched
+from core.estimation.thrust.shapes import PULSE_S, SPREADS, Smooth, Switched
 from core.model.arrays import Flags, Floats
-from core.model.orbit import ThrustProfile
 from core.model.progress import Progress
 
 # A smooth history is cut at each of these shares of its peak, and the likeliest cut is kept.
 CUTS = (0.2, 0.4, 0.6, 0.8)
 CUT_SAMPLES = 1000
 MOST_SPANS = 16
-# One thruster gives nearly the same acceleration each time; several need not.
-SPREADS = (0.01, 1.0)
 MOST_STEPS = 25
 STEP_SHARES = (1.0, 0.3, 0.1, 0.03)
 SETTLED_LOG_EVIDENCE = 0.05
@@ -47,7 +50,16 @@ def stretches(time_s: Floats, on: Flags) -> Floats:
     return time_s[changes - np.arange(2)]
 
 
-def seeds(thrust: ThrustProfile) -> Iterator[Switched]:
+def seeds(smooth: Sequence[Hypothesis]) -> Iterator[Switched]:
+    """From the likeliest random walk about a constant, if the best account is one of thrust."""
+    walks = [
+        each
+        for each in smooth
+        if each.thrusting and isinstance(each.shape, Smooth)
+        if each.shape.wander_m_s2 and each.shape.polynomial.order == 0
+    ]
+    if not walks or not adopted(smooth).thrusting or (thrust := likeliest(walks).thrust) is None:
+        return
     time_s = np.linspace(thrust.time_s[0], thrust.time_s[-1], CUT_SAMPLES)
     size_m_s2 = np.linalg.norm(interpolated(thrust.time_s, thrust.acceleration_m_s2, time_s), axis=1)
     for cut in CUTS:
@@ -101,7 +113,11 @@ def _fitted(data: Linearized, shape: Switched, progress: Progress) -> Hypothesis
 def _moved(data: Linearized, shape: Switched, slips_s: Floats) -> Hypothesis:
     edges_s = np.clip(np.sort(shape.spans_s + slips_s, axis=None), *data.problem.span_s)
     spans_s = _distinct(edges_s.reshape(-1, 2))
-    return _held(data, replace(shape, spans_s=spans_s) if len(spans_s) else shape)
+    if not len(spans_s):
+        return _held(data, shape)
+    # The delta-v's prior stays as it was, so that a brief firing can shrink.
+    scale_m_s2 = shape.scale_m_s2 * np.diff(shape.spans_s).sum() / np.diff(spans_s).sum()
+    return _held(data, replace(shape, spans_s=spans_s, scale_m_s2=scale_m_s2))
 
 
 def _held(data: Linearized, shape: Switched) -> Hypothesis:
@@ -114,10 +130,10 @@ def _freed(held: Hypothesis) -> Hypothesis:
     """With each switch free to lie anywhere in the arc."""
     assert isinstance(held.shape, Switched)
     data, levels_m_s2 = held.data, held.shape.levels(held.parameters)
-    shape = replace(held.shape, levels_m_s2=levels_m_s2)
+    shape = replace(held.shape, levels_m_s2=levels_m_s2, arc_s=data.problem.span_s)
     fit = Hypothesis(data, shape, math.nan, thrusting=True).fit
     start_s, end_s = data.problem.span_s
-    share_of_arc = np.minimum(math.sqrt(2 * math.pi) * shape.slip_sigmas_s / (end_s - start_s), 1)
+    share_of_arc = np.minimum(math.sqrt(2 * math.pi) * shape.half_lengths_s / (end_s - start_s), 1)
     log_evidence = fit.log_evidence + float(np.log(share_of_arc).sum()) - LOG_PREFERENCE
     return FittedSwitches(data, shape, log_evidence, np.abs(levels_m_s2).max() > FAINTEST_THRUST_M_S2, held)
 

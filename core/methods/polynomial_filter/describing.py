@@ -124,7 +124,7 @@ def _forms_table(history: History) -> Table:
     rows = tuple(
         (
             form.capitalize().replace("rtn", "RTN"),
-            f"{np.sqrt(np.mean(each.fit.residuals**2)):.2f}",
+            f"{history.smoothed.widening * np.sqrt(np.mean(each.fit.residuals**2)):.2f}",
             _odds(weight),
         )
         for index, ((form, each), weight) in sorted(

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, logsumexp
 
+from core.dynamics.elements import period_s
 from core.estimation.thrust.history import History, accumulated_dv_m_s, filtered_estimates
 from core.estimation.thrust.hypotheses import LOG_ODDS_OF_THRUST, thrust_probability
 from core.estimation.thrust.kalman import Filtered
 from core.estimation.thrust.observability import observability
 from core.estimation.thrust.problem import Flown, Problem
 from core.estimation.thrust.shapes import Smooth
+from core.estimation.thrust.smoother import NOTABLE_ERROR_SCALE
 from core.estimation.thrust.stretch import Tuning
 from core.estimation.thrust.switching import stretches
 from core.measurements.model import MeasurementModel
@@ -23,11 +25,12 @@ from core.model.thrust import ThrustHistory
 
 # A fit explains the data if it is no worse than these.
 WORST_WRMS, LEAST_KEPT_SHARE = 3.0, 0.8
-NOTABLE_ERROR_SCALE = 1.3
 WAYPOINT_S = 3 * 3600.0
 OVERCONFIDENT = "The filter in the paper's plain form is overconfident: do not rely on its error bars."
 LOOSE_SHARE = 0.3
 LOOSE = "The tracks leave the thrust loose: its size, start and stop are rough. More tracks would fix them."
+BRIEF_REVOLUTIONS = 0.25
+BRIEF = "Some of this thrust is brief, like a burn. Other epochs may fit it too, and only auto weighs them."
 GUIDED = "On its own the filter lost the orbit, so it was linearized about the smoother's path instead."
 
 
@@ -51,6 +54,8 @@ def of_smoother(
     dv_m_s, sigma_dv_m_s = history.accumulated_dv_m_s(estimates.time_s), history.sigma_total_dv_m_s
     if sigma_dv_m_s > LOOSE_SHARE * dv_m_s[-1]:
         warnings.append(LOOSE)
+    if np.any(np.diff(history.spans_s) < BRIEF_REVOLUTIONS * period_s(problem.orbit.state)):
+        warnings.append(BRIEF)
     if history.error_scale > NOTABLE_ERROR_SCALE:
         warnings.append(
             "The residuals are larger than the stated noise, or correlated, so the error bars were widened "

@@ -1,6 +1,5 @@
 """The filter's order, scale and process noise: as told, as the smoother found them, or by likelihood."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,16 +12,16 @@ from core.estimation.thrust.problem import Flown, Problem
 from core.estimation.thrust.shapes import Switched
 from core.estimation.thrust.stretch import Tuning
 from core.model.arrays import Flags
-from core.model.errors import FitError
+from core.model.errors import FitError, InputError
 from core.model.options import Options
 from core.model.progress import Progress
 
 PAPER_ORDER, PAPER_SCALE_M_S2, USUAL_PROCESS_NOISE = 8, 0.02, 1.0
 PROCESS_NOISES = (30.0, 3.0, 1.0, 0.3, 0.03, 0.003)
-# The most cautious process noise is taken whose likelihood is this near the best.
+# A smaller scale or process noise is taken only if it raises the log-likelihood by this much.
 CAUTION = 2.0
 # On a long arc the orders are searched only as far as this many coefficients allow.
-MOST_COEFFICIENTS = 240
+MOST_COEFFICIENTS, MOST_COEFFICIENTS_ASKED_FOR = 240, 1000
 # A filter's normalized squared distance from the smoother averages at most 6. Past this it is astray.
 ASTRAY = 30.0
 LEAST_AXIS_SHARE = 0.5
@@ -32,6 +31,11 @@ AXES_IN_RTN = {"likeliest": (False, True), "inertial": (False,), "rtn": (True,)}
 def search_of(problem: Problem, options: Options) -> Search:
     pieces = len(Polynomial(1, options["time_scale_s"]).restarts_s(*problem.span_s)) + 1
     affordable = range(int(np.clip(MOST_COEFFICIENTS // (3 * pieces), 1, HIGHEST_ORDER + 1)))
+    if options["order"] and 3 * pieces * (options["order"] + 1) > MOST_COEFFICIENTS_ASKED_FOR:
+        raise InputError(
+            f"At this time scale the polynomial restarts {pieces - 1} times, too often for this order",
+            "Give a longer time scale or a lower order.",
+        )
     orders = affordable if options["order"] is None else [options["order"]]
     return Search(options["time_scale_s"], orders, AXES_IN_RTN[options["axes"]], options["scale_m_s2"])
 
@@ -109,11 +113,17 @@ def filter_alone(problem: Problem, options: Options, progress: Progress) -> Filt
 
     if options["scale_m_s2"] or options["baseline"]:
         return at_scale(options["scale_m_s2"] or PAPER_SCALE_M_S2)
-    best = None
+    best, failure = None, None
     for scale_m_s2 in PAPER_SCALE_M_S2 * 10.0 ** -np.arange(7):
-        with suppress(FitError):
+        try:
             trial = at_scale(float(scale_m_s2))
-            if best is not None and trial.log_likelihood < best.log_likelihood:
-                break
-            best = trial
-    return best or at_scale(PAPER_SCALE_M_S2)
+        except FitError as error:
+            failure = error
+            continue
+        if best is not None and trial.log_likelihood < best.log_likelihood + CAUTION:
+            break
+        best = trial
+    if best is None:
+        assert failure is not None
+        raise failure
+    return best
