@@ -42,6 +42,7 @@ def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> No
     from core.analysis.exporting import check_csv_folder
     from core.formats.files import check_writable
     from core.project import is_saved_analysis
+    from core.report.spreadsheets import SHEET_NAMES
 
     report_settings(arguments)
     _until_s(arguments)
@@ -61,6 +62,9 @@ def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> No
             taken[Path(path).resolve()] = f"the output of --{name}"
     if arguments.csv is not None:
         check_csv_folder(arguments.csv)
+        for sheet in (Path(arguments.csv, name) for name in SHEET_NAMES):
+            if use := taken.get(sheet.resolve()):
+                raise InputError(f"--csv would overwrite {use}", "Give it another folder.", str(sheet))
 
 
 def write_exports(

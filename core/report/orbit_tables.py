@@ -17,10 +17,6 @@ LAST = "At the last observation"
 _STATE_NAMES = ("x", "y", "z", "vx", "vy", "vz")
 
 
-def orbits_table(candidate: Candidate) -> Table:
-    return side_by_side("Orbits before and after", candidate_orbits(candidate))
-
-
 def candidate_orbits(candidate: Candidate) -> dict[str, Orbit]:
     named = {
         "Before the maneuver": candidate.orbit_before,

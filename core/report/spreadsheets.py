@@ -16,6 +16,8 @@ from core.report.numbers import iso_stamps, residual_unit
 from core.report.rivals import explanation_of, status_of
 
 Cell = str | float | int | bool | np.generic | None
+
+SHEET_NAMES = ("maneuvers.csv", "candidates.csv", "landscape.csv", "residuals.csv", "thrust.csv")
 _BURN_HEADER = (
     "epoch_utc",
     "sigma_epoch_s",

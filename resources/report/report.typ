@@ -13,9 +13,10 @@
 #let top-margin = margin + 4pt
 #let text-height = report.page.height * 1pt - 2 * top-margin
 
-// Contextual alternates and ligatures would redraw what was typed, such as "->".
+// Contextual alternates, ligatures and spacing between scripts would redraw what was typed, such as "->".
 #set text(
   font: ("Inter", "Noto Sans SC"), size: 8.8pt, fill: ink, lang: "en", ligatures: false, features: (calt: 0),
+  cjk-latin-spacing: none,
 )
 #set par(leading: 0.58em, spacing: 0.9em)
 #set strong(delta: 200)
@@ -24,7 +25,8 @@
 #show raw: set text(font: ("DejaVu Sans Mono", "Noto Sans SC"), size: 7.4pt)
 
 // A long word, such as a path, may break anywhere rather than run off the page.
-#show regex("\S{66,}"): word => word.text.clusters().chunks(8).map(part => box(part.join())).join()
+#let breakable(word) = word.text.clusters().chunks(8).map(part => box(part.join())).join()
+#show regex("\S{66,}"): breakable
 
 // No line breaks inside a date, between a value and its uncertainty, or before a percent sign.
 #show regex("[-+<>]?[\d.]{1,16} (± [\d.]{1,16}|%|[A-Z][a-z]{2} \d{4})"): box
@@ -104,11 +106,12 @@
   context {
     let (inset, size) = (4pt, 7.8pt)
     let (fits, widths) = column-widths(data, inset, size)
-    if not fits and data.header.len() > 5 {
+    if not fits {
       (inset, size) = (3pt, 6.9pt)
-      widths = column-widths(data, inset, size).last()
+      (fits, widths) = column-widths(data, inset, size)
     }
     set text(size: size)
+    show regex("\S{20,}"): word => if fits { word } else { breakable(word) }
     block(above: 6pt, below: 5pt, breakable: data.rows.len() > 10, sticky: data.caption != "", table(
       columns: widths,
       inset: (x, _) => (left: inset + lead-in(data, x), right: inset, y: 3.6pt),

@@ -148,6 +148,7 @@ def test_a_rival_can_be_predicted_to_a_chosen_date(maneuver):
         ([*RIVALS, "--exclude-tracks", "9"], "There is no track '9'"),
         ([*RIVALS, "--pdf", "absent/a.pdf"], "its folder does not exist"),
         ([*RIVALS, "--pdf", "a", "--json", "a"], "would overwrite the output of --json"),
+        ([*RIVALS, "--json", "residuals.csv", "--csv", "."], "--csv would overwrite the output of --json"),
         ([*RIVALS, "--pdf", "a.pdf", "--sections", "all"], "no section 'all'"),
         ([*RIVALS, "--tle", "a", "--until", "soon"], "--until"),
         ([*RIVALS, "--candidate", "2"], "Add --prediction"),
