@@ -16,6 +16,7 @@ AGREEING = 20.0
 _LEAST_SCREENED_ROWS = 12
 _MOST_WIDENING = 6.0  # over a track's own scatter: beyond that a misfit is no noise
 _TOO_FAR_TO_SCREEN = 8.0  # there the curvature of a track's residuals would pass for noise
+_PLAINLY_NOISY = 1.8
 _LOOSE_SHARE_OF_RADIUS = 1e-4
 _BAD_TRACK_ODDS = 0.01
 
@@ -60,11 +61,22 @@ def screened(fit: Fit, rows: Ints) -> Fit:
             break
         kept = kept[excess <= max(1.0, 0.6 * excess.max())]
         left = _off_orbit(fit, kept, np.ones(len(kept)))
-    own, residual, widening = np.zeros(len(tracking), bool), np.zeros(len(tracking)), tracking.widening.copy()
-    own[kept], residual[kept] = True, left
-    for channel, noise in channel_noises(tracking, residual, own).items():
-        factor = min(noise.widening, _MOST_WIDENING * max(noise.scatter, 1.0))
-        widening[rows[tracking.channel[rows] == channel]] = factor
+    own, residual, widening = np.zeros(len(tracking), bool), fit.residual.copy(), tracking.widening.copy()
+    own[kept], residual[kept] = True, left * np.sqrt(len(kept) / max(len(kept) - 6, 1))
+    # A short track says little of its noise, so the same sensor's other tracks have their say as well.
+    alike = tracking.kept & np.isin(tracking.channel, tracking.channel[rows])
+    for sample in (own, own | alike):
+        for channel, noise in channel_noises(tracking, residual, sample).items():
+            part = rows[tracking.channel[rows] == channel]
+            factor = min(noise.widening, _MOST_WIDENING * max(noise.scatter, 1.0))
+            widening[part] = np.maximum(widening[part], factor)
+    if (
+        len(kept) >= _LEAST_SCREENED_ROWS
+        and (scale := np.sqrt(np.mean(residual[kept] ** 2))) > _PLAINLY_NOISY
+    ):
+        widening[rows] = np.maximum(
+            widening[rows], min(scale, _MOST_WIDENING) * (alike.sum() < 2 * len(rows))
+        )
     return fit.adding(replace(tracking, kept=tracking.kept | own, widening=widening))
 
 
@@ -106,7 +118,9 @@ def _with_usual_noise(tracking: Tracking, rows: Ints) -> Tracking:
     kept, widening = tracking.kept.copy(), tracking.widening.copy()
     for channel in np.unique(tracking.channel[rows]):
         earlier = tracking.widening[tracking.kept & (tracking.channel == channel)]
-        widening[rows[tracking.channel[rows] == channel]] = np.median(earlier) if len(earlier) else 1.0
+        widening[rows[tracking.channel[rows] == channel]] = np.median(
+            earlier if len(earlier) else widening[rows]
+        )
     kept[rows] = True
     return replace(tracking, kept=kept, widening=widening)
 

@@ -66,7 +66,7 @@ class Minimum:
         if len(burns) == 1 and not duration_s:
             # Thrust that turns with the axes does not gain the energy that an impulse across the track does.
             start = self.posterior.weigher.scan.start
-            covariance[1, 1] += (dv_m_s @ dv_m_s / (2 * np.linalg.norm(start.velocity_m_s))) ** 2
+            covariance[1, 1] += (dv_m_s[::2] @ dv_m_s[::2] / (2 * np.linalg.norm(start.velocity_m_s))) ** 2
         # What the data alone leave open, where that is more than the burn itself, is unobservable.
         open_m2_s2 = np.diag(
             np.linalg.inv(information[0] + np.eye(len(dv_m_s)) / (100 * dv_m_s @ dv_m_s + 1e-12))

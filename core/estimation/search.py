@@ -20,6 +20,7 @@ _MOST_SCANS, _MOST_SETBACKS = 6, 2
 _LINEAR_COST_ERROR = 2.0  # within this, the scan foresaw the full model's cost, and need not be repeated
 _MOST_CHECKED_RIVALS, _WORTH_CHECKING = 3, 0.02
 _SLACK_SIGMAS = 3.0
+_ABSURD = 30.0  # times the prior's largest burn: the scan is chasing what no burn explains
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +91,8 @@ def search(
     for _ in range(_MOST_SCANS):
         minima = scan_event(fit, event, window_s, prior, kinds, progress)
         burns = minima.ranked[0].estimate.burns if minima.posterior.probability >= 0.5 else ()
+        if any(burn.size_m_s > _ABSURD * prior.largest_m_s for burn in burns):
+            return best or Search(event, fit, minima)
         fit, cost_error = refit(fit, event, burns, progress, near=minima.ranked[0] if burns else None)
         found = Search(event, fit, minima)
         exact = resolves(minima.posterior.weigher.scan, fit, burns)

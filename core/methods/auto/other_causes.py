@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from core.earth.frames import rtn_axes
-from core.estimation.fit import Fit, triangle
+from core.estimation.extra_columns import ExtraColumns
+from core.estimation.fit import Fit
 from core.estimation.tracking import Tracking
 from core.methods.auto.start import Start
 from core.methods.auto.window import Window
@@ -40,17 +41,14 @@ def with_doubted_clocks(window: Window, start: Start) -> Inputs | None:
     whole = window.with_every_track
     unburnt, cost = whole.without_event(), window.burns_cost
     without_clock = max(whole.log_evidence - cost, unburnt.log_evidence)
-    trials = [
-        (_evidence(_root_with(trial, columns), len(trial.parameters), len(clocks), 1.0), own_cost)
-        for trial, own_cost in ((whole, cost), (unburnt, 0.0))
-    ]
-    (evidence, z, left), own_cost = max(trials, key=lambda trial: trial[0][0] - trial[1])
-    gain = evidence - own_cost + np.log(_CLOCK_ODDS) - without_clock
+    trials = [(ExtraColumns(whole, columns).weighed(), cost), (ExtraColumns(unburnt, columns).weighed(), 0.0)]
+    best, own_cost = max(trials, key=lambda trial: trial[0].log_evidence - trial[1])
+    gain = best.log_evidence - own_cost + np.log(_CLOCK_ODDS) - without_clock
     # A clock that only softens the misfit of one bad track is not that track's cause.
-    mends = left < 2 * max(fit.cost, whole.tracking.kept.sum())
+    mends = best.cost < 2 * max(fit.cost, whole.tracking.kept.sum())
     late = [
         every.model.biases[i].sensor
-        for i, sigmas in zip(clocks, z, strict=True)
+        for i, sigmas in zip(clocks, best.sigmas, strict=True)
         if abs(sigmas) > _CLOCK_SIGMAS
     ]
     return _doubting(inputs, late) if gain > 0 and mends and late else None
@@ -73,12 +71,13 @@ def thrust_is_likelier(fit: Fit, log_evidence: float) -> bool:
         return False
     unburnt, needed = fit.without_event(), log_evidence + _DECISIVE - np.log(_THRUST_ODDS)
     for columns in _thrust_columns(fit):
-        root = _root_with(unburnt, columns)
-        for terms in _THRUST_TERMS:
-            if any(
-                _evidence(root, len(unburnt.parameters), 3 * terms, size)[0] > needed for size in _THRUST_M_S2
-            ):
-                return True
+        extra = ExtraColumns(unburnt, columns)
+        if any(
+            extra.weighed(size, 3 * terms).log_evidence > needed
+            for terms in _THRUST_TERMS
+            for size in _THRUST_M_S2
+        ):
+            return True
     return False
 
 
@@ -87,24 +86,6 @@ def _doubting(inputs: Inputs, names: list[str]) -> Inputs:
         replace(s, sigma_bias_time_s=CLOCK_SIGMA_S) if s.name in names else s for s in inputs.sensors
     )
     return replace(inputs, sensors=sensors)
-
-
-def _root_with(fit: Fit, columns: Floats) -> Floats:
-    kept, size = fit.tracking.kept, len(fit.parameters)
-    rows = (
-        np.column_stack([fit.flight.design, columns, fit.flight.innovation])[kept]
-        * fit.tracking.weight[kept, None]
-    )
-    return triangle(np.vstack([rows, np.eye(size, rows.shape[1])]))
-
-
-def _evidence(root: Floats, known: int, count: int, sigma: float) -> tuple[float, Floats, float]:
-    """With `count` extra columns under a prior: the log evidence, their sigmas from zero, and the cost."""
-    rest = np.column_stack([root[known:, known : known + count] * sigma, root[known:, -1]])
-    small = triangle(np.vstack([rest, np.eye(count, count + 1)]))
-    inverse, cost = np.linalg.inv(small[:-1, :-1]), float(small[-1, -1] ** 2)
-    log_occam = -np.log(np.abs([*np.diag(root)[:known], *np.diag(small)[:-1]])).sum()
-    return float(log_occam - cost / 2), inverse @ small[:-1, -1] / np.linalg.norm(inverse, axis=1), cost
 
 
 def _thrust_columns(fit: Fit) -> list[Floats]:

@@ -1,9 +1,13 @@
 """The second pass: with all the data in hand, every call of the first is made again."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
+from core.estimation.burn_prior import LONGEST_SEPARATION_S
+from core.estimation.burns import FreeBurn
 from core.estimation.detection import (
     AGREEING,
     SURPRISING,
@@ -32,9 +36,10 @@ from core.model.result import Explanation
 from core.model.scan import BurnPrior
 
 _MOST_ROUNDS = 4
+_SLACK_COST = 2.0  # nats, which a neighbour gains by slipping in time beside its own scan
 _GROSS_SURPRISE = 100.0
 _BEYOND_DOUBT = 500.0  # log odds
-_MOST_RETRIED_TRACKS = 4
+_MOST_RETRIED_TRACKS, _MOST_BLAMED_TRACKS = 4, 7
 
 
 @dataclass
@@ -59,6 +64,8 @@ class Review:
             self._readmit_tracks()
             self._choose_wander()
             self._look_again()
+            self._blame_one_track()
+            self._merge_neighbours()
             if before == (events_of(self.fit), self.fit.arc.wander, self._tracks_aside()):
                 break
         for _ in range(2):
@@ -138,6 +145,62 @@ class Review:
                 )
             self.fit = found.loosened if found.fit.converged else self.fit
 
+    def _blame_one_track(self) -> None:
+        """Several burns in a row may be one burn, and a detour to take in a bad track."""
+        burns = self.fit.flight.burns
+        apart = np.flatnonzero(np.diff([burn.epoch_s for burn in burns]) > LONGEST_SEPARATION_S) + 1
+        for first, end in pairwise([0, *apart.tolist(), len(burns)]):
+            if end - first > 1 and (plainer := self._with_one_burn(burns[first:end])) is not None:
+                self.fit = plainer
+                return
+
+    def _with_one_burn(self, burns: Sequence[FreeBurn]) -> Fit | None:
+        fit, tracking, events = self.fit, self.fit.tracking, {burn.event for burn in burns}
+        joint, event = _as_one_event(fit, events, max(events)), max(events)
+        tracks = [rows for rows in tracking.track_rows.values() if tracking.kept[rows].any()]
+        first, last = np.searchsorted(
+            [tracking.time_s[rows[0]] for rows in tracks], [burns[0].start_s, burns[-1].end_s]
+        )
+        trials = []
+        for rows in tracks[max(first - 1, 0) : min(last + 2, first + _MOST_BLAMED_TRACKS, len(tracks) - 1)]:
+            rest = without_rows(joint, rows)
+            scanned = self._scanned(rest, event, self._window_s(event, joint), IMPULSE)
+            scatter_cost = joint.cost - rest.cost - judged(rest, joint, rows).surprise
+            trials.append((scanned.log_evidence - scatter_cost / 2, rest, rows))
+        if (
+            not trials
+            or (best := max(trials, key=lambda trial: trial[0]))[0] < fit.log_evidence - _BEYOND_DOUBT
+        ):
+            return None
+        evidence, rest, rows = best
+        own = [self._scanned(fit, each, self._window_s(each, fit), self._kinds(each)) for each in events]
+        as_it_is = fit.log_evidence - sum(
+            max(fit.log_evidence - scanned.log_evidence, 0.0) for scanned in own
+        )
+        found = search(rest, event, self._window_s(event, joint), self.prior, IMPULSE, self.progress)
+        surprise = judged(found.loosened, screened(found.loosened, rows), rows).surprise
+        return (
+            found.loosened if found.fit.converged and evidence - bad_track_cost(surprise) > as_it_is else None
+        )
+
+    def _merge_neighbours(self) -> None:
+        """Two maneuvers close together may be one long burn, or one pair."""
+        for first, second in pairwise(events_of(self.fit)):
+            earlier, later = burns_of(self.fit, first), burns_of(self.fit, second)
+            if not earlier or not later or later[0].start_s - earlier[-1].end_s > LONGEST_SEPARATION_S:
+                continue
+            apart = self._search(first)
+            self.fit = apart.loosened
+            other = self._search(second)
+            self.fit = other.loosened
+            cost = max(apart.fit.log_evidence - apart.log_evidence, 0.0)
+            joint = _as_one_event(self.fit, (first, second), second)
+            merged = search(
+                joint, second, self._window_s(second, joint), self.prior, EVERY_KIND, self.progress
+            )
+            if merged.fit.converged and merged.log_evidence > other.log_evidence - cost - _SLACK_COST:
+                self.fit = merged.loosened
+
     def _settle_events(self) -> bool:
         """Whether every event still stands."""
         self.searches, self.lone_tracks, events = [], {}, events_of(self.fit)
@@ -204,3 +267,8 @@ class Review:
         return max(start_s, min(burns[0].start_s, end_s) - self.reach_s), min(
             end_s, max(burns[-1].end_s, start_s) + self.reach_s
         )
+
+
+def _as_one_event(fit: Fit, events: Collection[int], event: int) -> Fit:
+    burns = [replace(burn, event=event) if burn.event in events else burn for burn in fit.flight.burns]
+    return Fit(fit.tracking, fit.flight.with_burn_priors(burns))

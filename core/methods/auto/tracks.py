@@ -57,6 +57,8 @@ def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Resu
     if window is None:
         assert failure is not None
         raise failure
+    if not window.explains and not polynomial_filter.METHOD.obstacle(start.inputs):
+        start = start.noting("Continuous thrust was tried too, and does not explain the data either.")
     return window.result(start.inputs)
 
 

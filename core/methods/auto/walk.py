@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from core.estimation.arc import Arc
+from core.estimation.catching_up import caught_up
 from core.estimation.detection import (
     AGREEING,
     SURPRISING,
@@ -31,7 +32,7 @@ IMPULSE: tuple[Explanation, ...] = ("impulse",)
 WANDER_STEP_COST = 3.0  # nats, against each step to a looser force model
 _STRAINED = 12.0
 _FIRST_TRACKS = 3
-_LOOK_AHEAD = 5
+_LOOK_AHEAD, _MOST_SKIPPED = 5, 3
 _RECENT_TRACKS = 8  # for this many tracks after a burn, a surprise may be that burn misplaced
 _MOST_FAILURES = 3
 _MOST_RECENT_BURNS = 5
@@ -117,7 +118,8 @@ class Walk:
         self._reach(index)
         trial = self._try(self.fit, index)
         if trial.surprise >= SURPRISING:
-            if self._later_tracks_agree(index):
+            skipped = index - 1 - max(self.accepted, default=-1)
+            if skipped < _MOST_SKIPPED and self._later_tracks_agree(index):
                 return True
             trial = self._explain(index)
             if self.watch:
@@ -140,6 +142,8 @@ class Walk:
         for later in range(index + 1, min(index + 1 + _LOOK_AHEAD, len(self.tracks))):
             rows = self.tracks[later]
             trial = judged(fit, screened(fit, rows), rows)
+            if trial.surprise < AGREEING and not trial.fit.converged:
+                trial = self._try(fit, later)
             fit, running = (trial.fit, running + 1) if trial.surprise < AGREEING else (fit, 0)
             if running == 2 or (running and later == len(self.tracks) - 1):
                 return True
@@ -156,7 +160,8 @@ class Walk:
         if recent and self.accepted:
             attempts.append((without_rows(fit, self.tracks[self.accepted[-1]]), last[0], IMPULSE))
         for before, event, kinds in attempts:
-            taken = screened(before, rows)
+            since_s = float(fit.flight.time_s[before.tracking.kept].max(initial=fit.arc.start_s))
+            taken = caught_up(screened(before, rows), rows, event, since_s, self.progress)
             found = self._search(taken, event, kinds)
             if (again := rescreened(found.fit, rows)).tracking.kept.sum() != taken.tracking.kept.sum():
                 found = self._search(again, event, kinds)
@@ -196,7 +201,7 @@ class Walk:
             return fit
         kept, widening = (
             np.pad(fit.tracking.kept, (0, added)),
-            np.append(fit.tracking.widening, np.ones(added)),
+            np.append(fit.tracking.widening, longer.widening[-added:]),
         )
         longer = replace(longer, kept=kept, widening=widening)
         return Fit(longer, fly(fit.arc, longer, fit.burns, fit.parameters, fit.flight, self.progress))

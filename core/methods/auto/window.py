@@ -8,6 +8,7 @@ from core.earth.time import format_utc
 from core.estimation.arc import STORM_AP, Arc
 from core.estimation.detection import bad_track_cost
 from core.estimation.events import event_of, unconfirmed
+from core.estimation.extra_columns import ExtraColumns
 from core.estimation.fit import Fit
 from core.estimation.noise import explains
 from core.estimation.results import result_of
@@ -23,6 +24,9 @@ from core.model.progress import Progress
 from core.model.result import Event, Result, SetAside
 from core.model.scan import BurnPrior
 
+_LEAST_TRACKS_FOR_OFFSETS = 6
+_OFFSET_SIGMAS, _OFFSET_ODDS = np.geomspace(0.4, 400, 9), 0.01
+_FEW_BURNS, _TRACKS_PER_BURN = 3, 3
 _STORM_DRAG_CHANGE = 0.2
 _RESTS_ON_THE_ORBIT = "No track precedes this burn, so it rests on the given orbit and its covariance."
 
@@ -44,6 +48,16 @@ class Window:
         reach_s: float = np.inf,
         watch: Watch = None,
     ) -> "Window":
+        window = cls._once(arc, tracking, prior, progress, reach_s, watch)
+        if (widening := window._widening_for_offsets()) > 1:
+            doubted = replace(tracking, widening=window.fit.tracking.widening * widening)
+            return cls._once(arc, doubted, prior, progress.muted(), reach_s, None)
+        return window
+
+    @classmethod
+    def _once(
+        cls, arc: Arc, tracking: Tracking, prior: BurnPrior, progress: Progress, reach_s: float, watch: Watch
+    ) -> "Window":
         walk = Walk.through(arc, tracking, prior, progress.part(0, 0.5), watch)
         fit = walk.lengthened(len(walk.tracks))
         if not fit.tracking.kept.any():
@@ -62,7 +76,13 @@ class Window:
 
     @property
     def explains(self) -> bool:
-        return self.lost_at_s is None and explains(self.fit)
+        return self.lost_at_s is None and explains(self.fit) and not self._overfits
+
+    @property
+    def _overfits(self) -> bool:
+        """Burns can be made to fit anything, if there is one for every few tracks."""
+        burns, tracks = len(self.fit.burns), len(self.fit.tracking.track_rows) - len(self._aside_rows)
+        return burns > max(_FEW_BURNS, tracks / _TRACKS_PER_BURN)
 
     @property
     def is_plain(self) -> bool:
@@ -111,6 +131,10 @@ class Window:
         fit, events = self.fit, [self._event(found) for found in searches]
         result = result_of(METHOD.name, inputs, fit, events, fit.without_event() if fit.burns else None)
         warnings = list(result.warnings)
+        if self._overfits:
+            warnings.append(
+                "It takes a burn for every few tracks to fit these data, and that many fit anything."
+            )
         if self.lost_at_s is not None:
             warnings.append(f"No burn explains the tracks from {format_utc(self.lost_at_s, 0)} on.")
         elif until_s >= fit.tracking.time_s[-1] and (ending := _unexplained_ending(fit)):
@@ -120,11 +144,37 @@ class Window:
         ]
         return replace(
             result,
-            explained=result.explained and self.lost_at_s is None,
+            explained=self.explains,
+            events=result.events
+            if self.explains
+            else tuple(replace(e, status="unreliable") for e in result.events),
             set_aside=(*_tracks_aside(fit), *_points_aside(fit), *_storms(fit)),
             warnings=tuple(warnings),
             notes=(*result.notes, *notes * (fit.arc.wander > 1)),
         )
+
+    def _widening_for_offsets(self) -> float:
+        """Above 1 if an offset of each track explains the data better than the burns and bad tracks do."""
+        tracking, every = self.fit.tracking, self.with_every_track
+        burnt = sorted((s for s in self.review.searches if s.burns), key=lambda s: s.posterior.log_odds)
+        if len(tracking.track_rows) < _LEAST_TRACKS_FOR_OFFSETS or (not burnt and len(self._aside_rows) < 2):
+            return 1.0
+        _, group, counts = np.unique(
+            [tracking.track, tracking.channel], axis=1, return_inverse=True, return_counts=True
+        )
+        columns = (group.reshape(-1, 1) == np.arange(len(counts))) * (tracking.widening * tracking.observed)[
+            :, None
+        ]
+        found, cost = [], self.burns_cost
+        for dropped in [None, *burnt]:  # the weakest maneuver first
+            if dropped is not None:
+                every = every.without_event(dropped.event)
+                cost -= max(dropped.fit.log_evidence - dropped.log_evidence, 0.0)
+            extra = ExtraColumns(every, columns)
+            found += [(extra.weighed(sigma).log_evidence - cost, sigma) for sigma in _OFFSET_SIGMAS]
+        evidence, sigma = max(found)
+        better = evidence + np.log(_OFFSET_ODDS) > self.log_evidence
+        return float(np.sqrt(1 + np.median(counts) * sigma**2)) if better else 1.0
 
     def _event(self, found: Search) -> Event:
         event = event_of(found.minima, (found.fit, *found.rivals), found.event)
