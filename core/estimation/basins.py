@@ -4,6 +4,7 @@ import numpy as np
 
 from core.model.arrays import Floats, Ints
 
+_NOTHING = 1e-14  # of the highest peak
 _SHALLOW_SADDLE = 0.6  # of the lower peak: two peaks joined this high are one
 
 
@@ -25,7 +26,8 @@ def basin_starts(density: Floats, widest: int) -> Ints:
     density = np.convolve(np.pad(density, 1, "edge"), [0.25, 0.5, 0.25], "valid")
     starts: list[int] = []
     free = np.ones(len(density), bool)
-    for peak in np.argsort(-density, kind="stable").tolist():
+    by_height = np.argsort(-density, kind="stable")
+    for peak in by_height[density[by_height] > _NOTHING * density.max()].tolist():
         if not free[peak]:
             continue
         left, right = (_foot(density, free, peak, step, widest) for step in (-1, 1))
@@ -33,6 +35,8 @@ def basin_starts(density: Floats, widest: int) -> Ints:
             left, right = (left + 1, right) if density[left] < density[right] else (left, right - 1)
         free[left : right + 1] = False
         starts.append(left)
+    for first, end in np.flatnonzero(np.diff(np.pad(free, 1).astype(int))).reshape(-1, 2).tolist():
+        starts += range(first, end, widest)
     return np.sort(starts)
 
 

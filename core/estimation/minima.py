@@ -19,6 +19,7 @@ _MOST_MINIMA = 40
 _LEAST_PROBABILITY = {1: 1e-3, 2: 5e-3}  # by the number of burns
 _ALWAYS_LISTED, _FAINTEST = 3, 1e-9
 _MOMENT_DRAWS = 160
+_WORTH_COVERING, _COVERED_SHARE, _COVERING_SIGMAS = 0.05, 0.99, 2.5
 _OFF_THE_RIDGE = 2.0  # nats below the usual density
 _AXES = ("radial", "transverse", "normal")
 
@@ -67,6 +68,7 @@ class Minimum:
             # Thrust that turns with the axes does not gain the energy that an impulse across the track does.
             start = self.posterior.weigher.scan.start
             covariance[1, 1] += (dv_m_s[::2] @ dv_m_s[::2] / (2 * np.linalg.norm(start.velocity_m_s))) ** 2
+            covariance += self._unknown_length_allowance(dv_m_s, covariance)
         # What the data alone leave open, where that is more than the burn itself, is unobservable.
         open_m2_s2 = np.diag(
             np.linalg.inv(information[0] + np.eye(len(dv_m_s)) / (100 * dv_m_s @ dv_m_s + 1e-12))
@@ -170,6 +172,25 @@ class Minimum:
         )
         variance_s2 = np.maximum(weight @ (epochs_s - epoch_s) ** 2, weight @ widths_s**2 / 12)
         return np.sqrt(variance_s2), float(np.sqrt(weight @ (durations_s - duration_s) ** 2))
+
+    def _unknown_length_allowance(self, dv_m_s: Floats, covariance: Floats) -> Floats:
+        """An impulse reads low, so its error bar must reach the longest burn that the data allow.
+
+        Most of the prior lies on short burns, but which length is true is the thruster's doing, not chance.
+        """
+        lasting = [
+            (part, weight)
+            for part, weight in zip(self.parts, self._weights, strict=True)
+            if part.kind == "finite"
+        ]
+        if not lasting or lasting[0][1].sum() < _WORTH_COVERING or not dv_m_s.any():
+            return np.zeros((3, 3))
+        (part, weight), along = lasting[0], dv_m_s / np.linalg.norm(dv_m_s)
+        order = np.argsort(part.duration_s)
+        row = order[np.searchsorted(np.cumsum(weight[order]), _COVERED_SHARE * weight.sum())]
+        (longest,) = self.burns_at(part.epoch_s[row], part.duration_s[row])
+        sigma_m_s = (longest.dv_rtn_m_s - dv_m_s) @ along / _COVERING_SIGMAS
+        return max(sigma_m_s**2 - along @ covariance @ along, 0.0) * np.outer(along, along)
 
     def _dv_spread(self, dv_m_s: Floats) -> Floats:
         share, mean_m_s, covariance = self._dv_moments

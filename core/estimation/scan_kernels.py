@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from core.dynamics.kernels.compiler import inner, kernel
-from core.model.arrays import Floats
+from core.model.arrays import Floats, Ints
 
 # A burn with observations during it is cut into this many impulses, as far as who sees them goes.
-_PIECES = 16
+_PIECES = 12
+_SLOTS = 4093
 
 
 @inner
@@ -24,31 +25,70 @@ def _jump(node_s: Floats, series: Floats, time_s: float, sign: float, jump: Floa
 
 
 @inner
-def _add_square(
-    squares: Floats, first: int, last: int, total: Floats, product: Floats, information: Floats
-) -> None:
-    """Adds Cᵀ (S[first] − S[last]) C: the rows between two tags see the sum C of the jumps so far."""
-    for a in range(len(information)):
-        for i in range(6):
-            value = 0.0
-            for j in range(6):
-                value += (squares[first, i, j] - (squares[last, i, j] if last >= 0 else 0.0)) * total[a, j]
-            product[i] = value
-        for b in range(len(information)):
-            for i in range(6):
-                information[a, b] += product[i] * total[b, i]
+def _cut(
+    node_s: Floats,
+    series: Floats,
+    integrals: Floats,
+    tag_s: Floats,
+    epoch_s: float,
+    duration_s: float,
+    jumps: Floats,
+    tags: Ints,
+) -> int:
+    """A burn as jumps, each with the first tag that sees it. Returns how many."""
+    start_s = max(epoch_s - duration_s / 2, node_s[0])
+    length_s = min(epoch_s + duration_s / 2, node_s[-1]) - start_s
+    tags[0], jumps[0] = np.searchsorted(tag_s, start_s), 0.0
+    if length_s <= 0:
+        _jump(node_s, series, start_s, 1.0, jumps[0])
+        return 1
+    count, from_s = 1, start_s
+    if np.searchsorted(tag_s, start_s + length_s) > tags[0]:
+        for piece in range(_PIECES):
+            tag = np.searchsorted(tag_s, start_s + length_s * (piece + 0.5) / _PIECES)
+            if piece and tag != tags[count - 1]:
+                to_s = start_s + length_s * piece / _PIECES
+                _jump(node_s, integrals, to_s, 1 / length_s, jumps[count - 1])
+                _jump(node_s, integrals, from_s, -1 / length_s, jumps[count - 1])
+                jumps[count], count, from_s = 0.0, count + 1, to_s
+            tags[count - 1] = tag
+    _jump(node_s, integrals, start_s + length_s, 1 / length_s, jumps[count - 1])
+    _jump(node_s, integrals, from_s, -1 / length_s, jumps[count - 1])
+    return count
 
 
 @inner
-def _subtract_overlap(absorbed: Floats, information: Floats) -> None:
-    """Takes out the part of the burns' effect that the other parameters can mimic."""
-    for a in range(len(absorbed)):
-        for b in range(a + 1):
-            overlap = 0.0
-            for q in range(absorbed.shape[1]):
-                overlap += absorbed[a, q] * absorbed[b, q]
-            information[a, b] -= overlap
-            information[b, a] = information[a, b]
+def _coupling(
+    squares: Floats, projections: Floats, first: int, second: int, known: Floats, keys: Ints
+) -> int:
+    """The slot in `known` of S − W Wᵀ for jumps seen from two tags on. Neighbouring trials share most."""
+    key = first * len(squares) + second
+    slot = (first * 61 + second) % len(keys)
+    if keys[slot] != key:
+        keys[slot] = key
+        for i in range(6):
+            for j in range(6):
+                mimicked = 0.0
+                for q in range(projections.shape[2]):
+                    mimicked += projections[first, i, q] * projections[second, j, q]
+                known[slot, i, j] = squares[max(first, second), i, j] - mimicked
+    return slot
+
+
+@inner
+def _add_block(
+    left: Floats, middle: Floats, right: Floats, row: int, column: int, mirror: bool, information: Floats
+) -> None:
+    """Adds Jᵀ M K to a 3×3 block, and its transpose to the mirrored block."""
+    for b in range(3):
+        for i in range(6):
+            product = 0.0
+            for j in range(6):
+                product += middle[i, j] * right[3 * j + b]
+            for a in range(3):
+                information[row + a, column + b] += left[3 * i + a] * product
+                if mirror:
+                    information[column + b, row + a] += left[3 * i + a] * product
 
 
 @kernel
@@ -66,37 +106,40 @@ def reduce_trials(
     vector: Floats,
 ) -> None:
     """Fills A and g, with which a trial's cost is the unburnt one − 2 gᵀΔv + Δvᵀ A Δv. Both come zeroed."""
-    size, rank = vector.shape[1], projections.shape[2]
-    jump, product, total, absorbed = np.empty(18), np.empty(6), np.empty((size, 6)), np.empty((size, rank))
+    jumps, tags, firsts = (
+        np.empty((2 * _PIECES, 18)),
+        np.empty(2 * _PIECES, np.int64),
+        np.empty(2 * _PIECES, np.int64),
+    )
+    known, keys = np.empty((_SLOTS, 6, 6)), np.full(_SLOTS, -1)
     for trial in range(len(epoch_s)):
-        total[:], absorbed[:], seen_from = 0.0, 0.0, -1
+        count = 0
         for burn in range(epoch_s.shape[1]):
-            start_s = max(epoch_s[trial, burn] - duration_s[trial] / 2, node_s[0])
-            length_s = min(epoch_s[trial, burn] + duration_s[trial] / 2, node_s[-1]) - start_s
-            watched = np.searchsorted(tag_s, start_s) < np.searchsorted(tag_s, start_s + length_s)
-            pieces = _PIECES if watched else 1
-            for piece in range(pieces):
-                from_s, step_s = start_s + length_s * piece / pieces, length_s / pieces
-                jump[:] = 0.0
-                if length_s > 0:
-                    _jump(node_s, integrals, from_s + step_s, 1 / length_s, jump)
-                    _jump(node_s, integrals, from_s, -1 / length_s, jump)
-                else:
-                    _jump(node_s, series, from_s, 1.0, jump)
-                tag = np.searchsorted(tag_s, from_s + step_s / 2)
-                if 0 <= seen_from < tag:
-                    _add_square(squares, seen_from, tag, total, product, information[trial])
-                seen_from = tag
-                for axis in range(3):
-                    column = 3 * burn + axis
-                    for i in range(6):
-                        entry = jump[3 * i + axis]
-                        total[column, i] += entry
-                        vector[trial, column] += entry * misfits[tag, i]
-                        for q in range(rank):
-                            absorbed[column, q] += entry * projections[tag, i, q]
-        _add_square(squares, seen_from, -1, total, product, information[trial])
-        _subtract_overlap(absorbed, information[trial])
+            firsts[count:] = 3 * burn
+            count += _cut(
+                node_s,
+                series,
+                integrals,
+                tag_s,
+                epoch_s[trial, burn],
+                duration_s[trial],
+                jumps[count:],
+                tags[count:],
+            )
+        for one in range(count):
+            for entry in range(18):
+                vector[trial, firsts[one] + entry % 3] += jumps[one, entry] * misfits[tags[one], entry // 3]
+            for other in range(one, count):
+                slot = _coupling(squares, projections, tags[one], tags[other], known, keys)
+                _add_block(
+                    jumps[one],
+                    known[slot],
+                    jumps[other],
+                    firsts[one],
+                    firsts[other],
+                    other > one,
+                    information[trial],
+                )
 
 
 @kernel
