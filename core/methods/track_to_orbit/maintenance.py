@@ -1,5 +1,6 @@
 """The maintenance chain of section 2.4: test each track as it comes, and follow a trigger to its end."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -21,6 +22,8 @@ from core.model.progress import Progress
 from core.model.result import Event
 from core.model.scan import BurnPrior
 
+_DOUBTING_TRACKS = 8  # a misplaced burn shows within this many
+
 
 @dataclass
 class Trigger:
@@ -35,34 +38,47 @@ class Trigger:
 
 @dataclass
 class Chain:
-    """`settled` is the last track of the last trigger to end, which the reference never lags behind."""
+    """`retire` is handed each stretch that is left behind, with the time until which it counts.
+
+    `settled` is the last track of the last trigger to end, which the reference never lags behind.
+    """
 
     tracking: Tracking
     order: Ints  # of each row's track
     options: Options
     progress: Progress
     stretch: Stretch
+    retire: Callable[[Fit, float], None]
     settled: int = -1
     pending: Trigger | None = None
     best: Fit | None = None  # at the likeliest minimum, if the tracks end with a burn's own
     triggers: list[Trigger] = field(default_factory=list)
     arrivals: list[tuple[float, float]] = field(default_factory=list)  # each track's time and WRMS
-    finished: list[tuple[Fit, float]] = field(default_factory=list)  # each stretch, and until when it counts
 
     @classmethod
-    def run(cls, tracking: Tracking, orbit: Orbit, options: Options, progress: Progress) -> "Chain":
+    def of(
+        cls,
+        tracking: Tracking,
+        orbit: Orbit,
+        options: Options,
+        progress: Progress,
+        retire: Callable[[Fit, float], None],
+    ) -> "Chain":
         order = np.empty(len(tracking), np.int64)
         for index, rows in enumerate(tracking.track_rows.values()):
             order[rows] = index
         tracking, first = tracking.keeping(np.zeros(len(tracking), bool)), order < _stretch_tracks(options)
-        stretch = Stretch.of(tracking.take(first), order[first], orbit, progress.muted())
-        chain, count = cls(tracking, order, options, progress.muted(), stretch), len(tracking.track_rows)
+        stretch = Stretch.of(tracking.take(first), order[first], orbit, progress)
+        return cls(tracking, order, options, progress, stretch, retire)
+
+    def run(self, progress: Progress) -> Fit:
+        """The fit of the last stretch."""
+        count = len(self.tracking.track_rows)
         for track in range(count):
             progress.report(track / count, f"Track {track + 1} of {count}")
-            chain._take(track, is_last=track == count - 1)
-        fit = chain.stretch.fit(0, count)
-        chain.finished.append((fit if chain.best else cleaned(fit, chain.progress), np.inf))
-        return chain
+            self._take(track, is_last=track == count - 1)
+        fit = self.stretch.fit(0, count)
+        return fit if self.best else cleaned(fit, self.progress)
 
     def _take(self, track: int, is_last: bool) -> None:
         window = self.options["window_tracks"]
@@ -130,7 +146,7 @@ class Chain:
 
     def _earlier_burn_explains(self, reference: Fit, after: list[int]) -> bool:
         """The paper reports a second burn when its first is misplaced or long. Here that is tried first."""
-        if not reference.burns:
+        if not reference.burns or after[0] - self.settled > _DOUBTING_TRACKS:
             return False
         event, stretch = reference.burns[-1].event, self.stretch
         trigger = self.triggers[event - 1]
@@ -158,7 +174,7 @@ class Chain:
     def _move_on(self, first: int, known: Fit) -> None:
         """To a stretch from the track `first` on."""
         stretch, last = self.stretch, max(first + _stretch_tracks(self.options) - 1, len(self.arrivals))
-        self.finished.append((known, stretch.span_s(first)[0] - 1e-3))
+        self.retire(known, stretch.span_s(first)[0] - 1e-3)
         self.stretch = stretch.followed_by(self.tracking, self.order, first, last, known)
 
     def _end(self, outcome: str = "") -> None:

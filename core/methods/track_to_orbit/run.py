@@ -5,6 +5,7 @@ from dataclasses import replace
 from core.estimation.events import event_of
 from core.estimation.fit import Fit
 from core.estimation.joining import joined, result_until
+from core.estimation.noise import noise_warnings
 from core.estimation.results import result_of
 from core.estimation.search import scan_event
 from core.estimation.tracking import Tracking
@@ -23,28 +24,31 @@ _MOST_WARNINGS = 8
 
 def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     start = starting_point(inputs, progress.part(0, 0.02))
-    chain = Chain.run(Tracking.of(start.inputs), start.orbit, options, progress.part(0.02, 0.95))
+    parts: list[Result] = []
+
+    def retire(fit: Fit, until_s: float) -> None:
+        # Noise is judged with each burn. An old stretch's misfit is mostly that of a misplaced one.
+        part, noise = _part(start.inputs, fit, []), noise_warnings(fit)
+        part = replace(part, warnings=tuple(warning for warning in part.warnings if warning not in noise))
+        parts.append(result_until(part, until_s))
+
+    chain = Chain.of(Tracking.of(start.inputs), start.orbit, options, progress.muted(), retire)
+    fit = chain.run(progress.part(0.02, 0.95))
+    progress.report(0.95, "Preparing the result")
     burnt = [trigger for trigger in chain.triggers if trigger.event is not None]
     events = [trigger.event for trigger in burnt if trigger.event is not None]
     warnings = [warning for event in events for warning in overruled(event)]
     if len(warnings) > _MOST_WARNINGS / 2:
         warnings = [f"For {len(warnings)} burns the paper's rule chose an epoch that the data do not favour."]
     if not events:
-        events = [_undetected(chain.finished[-1][0], progress)]
+        events = [_undetected(fit, progress)]
         if events[0].probability >= 0.5:
             warnings.append(
                 "No track crossed the threshold for good, but together they show a burn. Use auto."
             )
 
-    parts = []
-    for fit, until_s in chain.finished:
-        progress.report(0.95, "Preparing the result")
-        own = events if fit is chain.finished[-1][0] else []
-        part = result_of(METHOD.name, start.inputs, fit, own, fit.without_event() if burnt else None)
-        parts.append(result_until(replace(part, set_aside=left_out(fit)), until_s))
-    if chain.best is not None:
-        parts[-1] = noise_judged_by(chain.best, chain.finished[-1][0], parts[-1])
-    result = joined(parts)
+    last = _part(start.inputs, fit, events)
+    result = joined([*parts, noise_judged_by(chain.best, fit, last) if chain.best else last])
     tables = [display.triggers_table(chain.triggers)] * bool(chain.triggers)
     tables += [display.stages_table(burnt, options)] * bool(burnt)
     return replace(
@@ -53,6 +57,11 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         tables=(*tables, *result.tables),
         warnings=(*result.warnings[:_MOST_WARNINGS], *warnings),
     )
+
+
+def _part(inputs: Inputs, fit: Fit, events: list[Event]) -> Result:
+    result = result_of(METHOD.name, inputs, fit, events, fit.without_event() if fit.burns else None)
+    return replace(result, set_aside=left_out(fit))
 
 
 def _undetected(fit: Fit, progress: Progress) -> Event:
