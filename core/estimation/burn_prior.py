@@ -1,8 +1,9 @@
 """What is believed of a maneuver before the data, and delta-v integrated out under that belief.
 
 Its epoch is uniform in the window. It is one impulse, one finite burn or two burns, with the chances in
-`KIND_CHANCES`. Delta-v is a mixture of Gaussians: log-uniform in size, and mostly transverse, mostly normal
-or in any direction. A finite burn's length, and the time between two burns, are log-uniform with soft ends.
+`KIND_CHANCES`. Delta-v is a mixture of Gaussians: log-uniform in size, and mostly transverse, normal or
+radial, or in any direction. A finite burn's length, and the time between two burns, are log-uniform,
+with soft ends.
 """
 
 from dataclasses import dataclass
@@ -22,7 +23,12 @@ LONGEST_SEPARATION_S = DAY_S
 
 # Each shape's chance, and its sigmas in RTN for a size of one.
 SHAPES: dict[Direction, tuple[tuple[float, tuple[float, float, float]], ...]] = {
-    "any": ((0.5, (0.1, 1.0, 0.1)), (0.25, (0.05, 0.05, 1.0)), (0.25, (0.6, 0.6, 0.6))),
+    "any": (
+        (0.5, (0.1, 1.0, 0.1)),
+        (0.25, (0.05, 0.05, 1.0)),
+        (0.22, (0.6, 0.6, 0.6)),
+        (0.03, (1.0, 0.05, 0.05)),
+    ),
     "transverse": ((1.0, (0.02, 1.0, 0.02)),),
     "normal": ((1.0, (0.02, 0.02, 1.0)),),
     "radial": ((1.0, (1.0, 0.02, 0.02)),),
@@ -141,7 +147,7 @@ def mixture(
     sizes_m_s = prior.smallest_m_s * np.exp(span * (np.arange(count) + 0.5) / count)
     weights, covariances, longest_s = [], [], []
     for chance, sigmas in SHAPES[prior.direction]:
-        aimed = max(sigmas) == 1
+        aimed = max(sigmas[1:]) == 1
         correlations = [0.0, _ALIKE_CORRELATION] if burn_count == 2 and aimed else [0.0]
         limit_s = _LONGEST_NORMAL_PERIODS * period_s if sigmas[2] > 0.5 else longest_burn_s(period_s)
         for correlation in correlations:

@@ -81,7 +81,7 @@ def with_spread(candidate: Candidate, minimum: Minimum, fit: Fit, event: int) ->
         return candidate
     others, covariance = [burn for burn in fit.flight.burns if burn.event != event], last.covariance
     for share, burns in minimum.fair_draws(_SPREAD_DRAWS):
-        if burns[-1].end_s <= fit.flight.trajectory.end_s:
+        if fit.arc.start_s <= burns[0].start_s and burns[-1].end_s <= fit.flight.trajectory.end_s:
             apart = fit.state_if([*others, *burns], last.epoch_s) - last.state
             covariance = covariance + share * np.outer(apart, apart)
     return replace(candidate, orbit=replace(last, covariance=covariance))

@@ -195,7 +195,8 @@ class Minimum:
     def _dv_spread(self, dv_m_s: Floats) -> Floats:
         share, mean_m_s, covariance = self._dv_moments
         apart = mean_m_s - dv_m_s
-        return covariance + (share[:, None] * apart).T @ apart
+        variances, axes = np.linalg.eigh(covariance + (share[:, None] * apart).T @ apart)
+        return (axes * np.abs(variances)) @ axes.T  # rounding can turn one negative beside a huge cost
 
     @cached_property
     def _dv_moments(self) -> tuple[Floats, Floats, Floats]:

@@ -54,6 +54,11 @@ class Search:
         return float(np.logaddexp(burnt + unburnt.log_occam, unburnt.log_evidence))
 
     @property
+    def cost(self) -> float:
+        """What the fit's evidence leaves out: the odds against the maneuver, and its choice of epoch."""
+        return max(self.fit.log_evidence - self.log_evidence, 0.0)
+
+    @property
     def loosened(self) -> Fit:
         """The fit in which these burns may slip in time, as they must while anything else is judged."""
         if not self.burns:
@@ -63,6 +68,11 @@ class Search:
 
 def burns_of(fit: Fit, event: int) -> tuple[FreeBurn, ...]:
     return tuple(burn for burn in fit.burns if burn.event == event)
+
+
+def as_one_event(fit: Fit, events: Collection[int], event: int) -> Fit:
+    burns = [replace(burn, event=event) if burn.event in events else burn for burn in fit.flight.burns]
+    return Fit(fit.tracking, fit.flight.with_burn_priors(burns))
 
 
 def scan_event(

@@ -1,7 +1,7 @@
 """The second pass: with all the data in hand, every call of the first is made again."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -21,7 +21,7 @@ from core.estimation.detection import (
 from core.estimation.fit import Fit, converge
 from core.estimation.noise import channel_noises, explains, widened, wild_points
 from core.estimation.posterior import EVERY_KIND
-from core.estimation.search import Search, burns_of, check_rivals, scan_event, search
+from core.estimation.search import Search, as_one_event, burns_of, check_rivals, scan_event, search
 from core.methods.auto.walk import (
     IMPULSE,
     WANDER_LEVELS,
@@ -156,7 +156,7 @@ class Review:
 
     def _with_one_burn(self, burns: Sequence[FreeBurn]) -> Fit | None:
         fit, tracking, events = self.fit, self.fit.tracking, {burn.event for burn in burns}
-        joint, event = _as_one_event(fit, events, max(events)), max(events)
+        joint, event = as_one_event(fit, events, max(events)), max(events)
         tracks = [rows for rows in tracking.track_rows.values() if tracking.kept[rows].any()]
         first, last = np.searchsorted(
             [tracking.time_s[rows[0]] for rows in tracks], [burns[0].start_s, burns[-1].end_s]
@@ -174,9 +174,7 @@ class Review:
             return None
         evidence, rest, rows = best
         own = [self._scanned(fit, each, self._window_s(each, fit), self._kinds(each)) for each in events]
-        as_it_is = fit.log_evidence - sum(
-            max(fit.log_evidence - scanned.log_evidence, 0.0) for scanned in own
-        )
+        as_it_is = fit.log_evidence - sum(scanned.cost for scanned in own)
         found = search(rest, event, self._window_s(event, joint), self.prior, IMPULSE, self.progress)
         surprise = judged(found.loosened, screened(found.loosened, rows), rows).surprise
         return (
@@ -193,12 +191,11 @@ class Review:
             self.fit = apart.loosened
             other = self._search(second)
             self.fit = other.loosened
-            cost = max(apart.fit.log_evidence - apart.log_evidence, 0.0)
-            joint = _as_one_event(self.fit, (first, second), second)
+            joint = as_one_event(self.fit, (first, second), second)
             merged = search(
                 joint, second, self._window_s(second, joint), self.prior, EVERY_KIND, self.progress
             )
-            if merged.fit.converged and merged.log_evidence > other.log_evidence - cost - _SLACK_COST:
+            if merged.fit.converged and merged.log_evidence > other.log_evidence - apart.cost - _SLACK_COST:
                 self.fit = merged.loosened
 
     def _settle_events(self) -> bool:
@@ -267,8 +264,3 @@ class Review:
         return max(start_s, min(burns[0].start_s, end_s) - self.reach_s), min(
             end_s, max(burns[-1].end_s, start_s) + self.reach_s
         )
-
-
-def _as_one_event(fit: Fit, events: Collection[int], event: int) -> Fit:
-    burns = [replace(burn, event=event) if burn.event in events else burn for burn in fit.flight.burns]
-    return Fit(fit.tracking, fit.flight.with_burn_priors(burns))

@@ -133,7 +133,12 @@ class Walk:
         rows = self.tracks[index]
         if fit.flight.nonlinearity(fit.parameters, rows) > 1:
             fit = fit.reflown(progress=self.progress)
-        return try_track(fit, rows, self.progress)
+        trial = try_track(fit, rows, self.progress)
+        if trial.surprise == np.inf and not fit.flight.burns:
+            # One short track can lead the flight far from a good first orbit, along a curved valley.
+            afresh = Fit(fit.tracking, fly(fit.arc, fit.tracking, progress=self.progress))
+            trial = try_track(afresh, rows, self.progress)
+        return trial
 
     def _later_tracks_agree(self, index: int) -> bool:
         """Two running must, or the very last."""

@@ -8,13 +8,13 @@ from core.earth.time import format_utc
 from core.estimation.arc import STORM_AP, Arc
 from core.estimation.detection import bad_track_cost
 from core.estimation.events import event_of, unconfirmed
-from core.estimation.extra_columns import ExtraColumns
 from core.estimation.fit import Fit
 from core.estimation.noise import explains
 from core.estimation.results import result_of
 from core.estimation.search import Search
 from core.estimation.tracking import Tracking
 from core.methods.auto import METHOD
+from core.methods.auto.offsets import widening_for_offsets
 from core.methods.auto.review import Review
 from core.methods.auto.walk import Walk, Watch
 from core.model.arrays import Ints
@@ -24,8 +24,6 @@ from core.model.progress import Progress
 from core.model.result import Event, Result, SetAside
 from core.model.scan import BurnPrior
 
-_LEAST_TRACKS_FOR_OFFSETS = 6
-_OFFSET_SIGMAS, _OFFSET_ODDS = np.geomspace(0.4, 400, 9), 0.01
 _FEW_BURNS, _TRACKS_PER_BURN = 3, 3
 _STORM_DRAG_CHANGE = 0.2
 _RESTS_ON_THE_ORBIT = "No track precedes this burn, so it rests on the given orbit and its covariance."
@@ -49,7 +47,16 @@ class Window:
         watch: Watch = None,
     ) -> "Window":
         window = cls._once(arc, tracking, prior, progress, reach_s, watch)
-        if (widening := window._widening_for_offsets()) > 1:
+        doubtful = window.fit.burns or len(window._aside_rows) > 1
+        if (
+            doubtful
+            and (
+                widening := widening_for_offsets(
+                    window.with_every_track, window.review.searches, window.log_evidence
+                )
+            )
+            > 1
+        ):
             doubted = replace(tracking, widening=window.fit.tracking.widening * widening)
             return cls._once(arc, doubted, prior, progress.muted(), reach_s, None)
         return window
@@ -91,8 +98,7 @@ class Window:
 
     @property
     def burns_cost(self) -> float:
-        """What a fit's evidence leaves out: the odds against each maneuver, and its choice of epoch."""
-        return sum(max(s.fit.log_evidence - s.log_evidence, 0.0) for s in self.review.searches if s.burns)
+        return sum(found.cost for found in self.review.searches if found.burns)
 
     @property
     def log_evidence(self) -> float:
@@ -152,29 +158,6 @@ class Window:
             warnings=tuple(warnings),
             notes=(*result.notes, *notes * (fit.arc.wander > 1)),
         )
-
-    def _widening_for_offsets(self) -> float:
-        """Above 1 if an offset of each track explains the data better than the burns and bad tracks do."""
-        tracking, every = self.fit.tracking, self.with_every_track
-        burnt = sorted((s for s in self.review.searches if s.burns), key=lambda s: s.posterior.log_odds)
-        if len(tracking.track_rows) < _LEAST_TRACKS_FOR_OFFSETS or (not burnt and len(self._aside_rows) < 2):
-            return 1.0
-        _, group, counts = np.unique(
-            [tracking.track, tracking.channel], axis=1, return_inverse=True, return_counts=True
-        )
-        columns = (group.reshape(-1, 1) == np.arange(len(counts))) * (tracking.widening * tracking.observed)[
-            :, None
-        ]
-        found, cost = [], self.burns_cost
-        for dropped in [None, *burnt]:  # the weakest maneuver first
-            if dropped is not None:
-                every = every.without_event(dropped.event)
-                cost -= max(dropped.fit.log_evidence - dropped.log_evidence, 0.0)
-            extra = ExtraColumns(every, columns)
-            found += [(extra.weighed(sigma).log_evidence - cost, sigma) for sigma in _OFFSET_SIGMAS]
-        evidence, sigma = max(found)
-        better = evidence + np.log(_OFFSET_ODDS) > self.log_evidence
-        return float(np.sqrt(1 + np.median(counts) * sigma**2)) if better else 1.0
 
     def _event(self, found: Search) -> Event:
         event = event_of(found.minima, (found.fit, *found.rivals), found.event)
