@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from core.analysis.loading import load
+from core.analysis.running import analyze
 from core.dynamics.elements import semi_major_axis_m
 from core.dynamics.propagation import propagate
 from core.estimation.initial_orbit import initial_orbit
@@ -46,6 +47,15 @@ def test_a_burn_among_the_first_tracks_does_not_lose_the_orbit(shape, sensor):
     random = np.random.default_rng(1)
     truth = flown(shape, random, [Burn(EPOCH_S + 70_000, np.array([0.1, 0.5, 1.0]))])
     assert np.all(errors_km(initial_orbit(tracked(truth, sensor, random)), truth) < [20, 15])
+
+
+def test_angles_alone_give_a_low_orbit_and_its_burn():
+    random = np.random.default_rng(11)
+    burn = Burn(EPOCH_S + 103_000, np.array([0.01, 0.12, -0.05]))
+    (event,) = analyze(tracked(flown("polar", random, [burn]), TELESCOPE, random)).detected_events
+    (found,) = event.answer.maneuvers
+    assert abs(found.epoch_s - burn.epoch_s) < 300
+    assert found.dv_rtn_m_s[1] == pytest.approx(0.12, abs=0.01)
 
 
 def test_a_first_track_of_another_object_and_outliers_are_passed_over():
