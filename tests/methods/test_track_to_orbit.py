@@ -138,3 +138,13 @@ def test_each_published_method_can_be_cancelled_midway(one_burn, method):
     progress = Progress(lambda share, _: shares.append(share), lambda: bool(shares) and shares[-1] > 0.15)
     with pytest.raises(Cancelled):
         analyze(one_burn, method, progress=progress)
+
+
+def test_polishing_finds_the_floor_of_a_minimum_that_the_grid_steps_over():
+    inputs = simulate(presets.geo_optical(7).with_burn(120.0, (0, 0.05, 5.0)), 6)
+    rows = (
+        table(track_to_orbit(inputs, step_min=120, polish_minima=polish), "Estimates").rows[-2]
+        for polish in (False, True)
+    )
+    on_grid, polished = (float(row[-1]) for row in rows)
+    assert polished < 1.3 < on_grid

@@ -1,7 +1,6 @@
 """Where each line of sight meets the predicted orbit plane: radial and along-track deviations (Δr, Δn)."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -65,7 +64,7 @@ def intersect(tracking: Tracking, predicted: Trajectory) -> Points:
     deviation_m = np.zeros((len(rows), 2))
     for step in range(_STEPS_ALONG_ORBIT + _STEPS_IN_PLANE):
         moved = _Displaced(predicted, time_s, deviation_m)
-        computed = tracking.compare(cast(Trajectory, moved), np.zeros(tracking.bias_count))
+        computed = tracking.compare(moved, np.zeros(tracking.bias_count))
         by_rtn = computed.by_state[rows, :3] @ rtn_axes(moved.states(time_s))
         points = Points(
             rows,

@@ -60,6 +60,13 @@ METHOD = Method(
         ),
         Option("step_min", "Epoch step", "The spacing of the trial epochs", float, 9.0, "min", (0.5, 600.0)),
         Option(
+            "polish_minima",
+            "Polish the minima",
+            "Also try the floor of each minimum between the trial epochs, which the paper does not",
+            bool,
+            True,
+        ),
+        Option(
             "wrms_margin_percent",
             "WRMS margin",
             "The least |Δv| is taken among epochs whose WRMS is within this share of the best",
