@@ -24,6 +24,11 @@ import numpy as np
 from core.analysis.loading import load
 from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
+from core.estimation.arc import Arc
+from core.estimation.burns import FreeBurn
+from core.estimation.fit import converge, fit_orbit
+from core.estimation.scan import Scanner, reduce_fit
+from core.estimation.tracking import Tracking
 from core.model.orbit import ForceModel, Orbit
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -102,7 +107,47 @@ def start_up(_peers):
     yield Row("The window's first paint", "an empty PySide6 window", ours_s, empty_s, 3)
 
 
-ROWS = {"propagator": propagator, "analysis": analysis, "warm": warm_runs, "start-up": start_up}
+def scan(_peers):
+    """The scan's time includes reducing the fit to its sums. Each full fit starts from the unburnt one."""
+    inputs = load(case_files("leo-radar/01"))
+    tracking = Tracking.of(inputs)
+    arc = Arc.of(inputs.orbits[0], tracking.span_s[1], tracking.bias_count)
+    unburnt, window_s = fit_orbit(arc, tracking), (arc.start_s, float(tracking.time_s[-1]))
+    epochs_s = np.arange(*window_s, 60.0)
+
+    def scan_all():
+        information, vector = Scanner(reduce_fit(unburnt, window_s))(epochs_s)
+        return np.linalg.solve(information + np.eye(3), vector[..., None])
+
+    def fit_in_full(epoch_s):
+        return converge(unburnt.reflown([FreeBurn(epoch_s, np.zeros(3), dv_root=np.eye(3))])).cost
+
+    scan_all()
+    ours_s = min(seconds(scan_all) for _ in range(3))
+    each_s = np.mean([seconds(fit_in_full, epoch_s) for epoch_s in np.linspace(*window_s, 12)[1:-1]])
+    work, against = f"The scan of {len(epochs_s):,} epochs", "a full fit at each (from ten of them)"
+    yield Row(work, against, ours_s, each_s * len(epochs_s), 1 / 1000)
+
+
+def chain(_peers):
+    files = case_files("leo-chain/01")
+    inputs = load(files)
+    orbit, end_s = inputs.orbits[0], inputs.observations.time_s[-1]
+    propagate(orbit, orbit.epoch_s, orbit.epoch_s + 60)
+    ours_s, peak_mb = analyze_process(files)
+    theirs_s = seconds(propagate, orbit, orbit.epoch_s, end_s)
+    memory = f"Peak {peak_mb:.0f} MB (goal: under 1,000)."
+    yield Row("maneuver analyze, leo-chain", "one flight of its three years", ours_s, theirs_s, 20, memory)
+
+
+ROWS = {
+    "propagator": propagator,
+    "analysis": analysis,
+    "scan": scan,
+    "chain": chain,
+    "warm": warm_runs,
+    "start-up": start_up,
+}
 
 
 def seconds(work, *arguments):

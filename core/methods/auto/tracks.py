@@ -28,6 +28,11 @@ from core.model.scan import BurnPrior
 
 _TELLING_BLEND_SIGMA = 0.33  # the two readings of a telescope's angles are then six sigmas apart
 _FIRST_TRACKS_FOR_READING = 24
+_LEAST_TRACKS_FOR_ANY_THRUST = 20
+_TOO_FEW_FOR_THRUST = (
+    "Neither burns nor steady thrust explain the data. Thrust that varies freely does, but with so few tracks "
+    "it would fit bad data too."
+)
 _LOG_WRONG_ORBIT_ODDS = np.log(1e-3)
 
 
@@ -53,7 +58,9 @@ def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Resu
         return thrust
     start, window = _under_doubt(start, window, prior, late.muted())
     if (window is None or not window.explains) and (thrust := _as_thrust(start.inputs, late)):
-        return thrust
+        if len(tracking.track_rows) >= _LEAST_TRACKS_FOR_ANY_THRUST:
+            return thrust
+        return replace(thrust, explained=False, warnings=(*thrust.warnings, _TOO_FEW_FOR_THRUST))
     if window is None:
         assert failure is not None
         raise failure
