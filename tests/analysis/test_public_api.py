@@ -1,0 +1,45 @@
+"""Programs rely on these names and arguments: add to them, and never change them."""
+
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import core.analysis
+
+ROOT = Path(__file__).parents[2]
+ARGUMENTS = {
+    "load": ["paths", "object_name", "same_object", "columns", "two_way"],
+    "analyze": ["inputs", "method", "options"],
+    "compare": ["inputs", "options"],
+    "result_json": ["result", "inputs", "comparison"],
+    "write_report": ["inputs", "result", "path", "comparison", "notes"],
+}
+
+
+def test_the_names_and_their_arguments():
+    assert sorted(core.analysis.__all__) == sorted(["AnalysisError", *ARGUMENTS])
+    for name, arguments in ARGUMENTS.items():
+        parameters = inspect.signature(getattr(core.analysis, name)).parameters
+        assert set(arguments) <= set(parameters)
+        in_order = [a for a in arguments if parameters[a].kind is not inspect.Parameter.KEYWORD_ONLY]
+        assert list(parameters)[: len(in_order)] == in_order
+
+
+@pytest.mark.parametrize(
+    "example",
+    re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.S),
+    ids=["report", "compare"],
+)
+def test_the_manuals_examples_run(example, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(example, {})
+    assert capsys.readouterr().out
+    assert (tmp_path / "report.pdf").exists() == ("report.pdf" in example)
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
