@@ -18,7 +18,7 @@ def binned(edges_s: Floats, centre_s: Floats, width_s: Floats, mass: Floats) -> 
     below, over = np.floor(place).astype(int), place % 1
     each = (mass / parts)[cell]
     found = np.bincount(below, each * (1 - over), count + 1) + np.bincount(below + 1, each * over, count + 1)
-    return found[:count]
+    return found[:count].astype(float)
 
 
 def basin_starts(density: Floats, widest: int) -> Ints:

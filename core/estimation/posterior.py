@@ -16,6 +16,7 @@ from core.model.result import Explanation
 from core.model.scan import BurnPrior, ReducedScan
 
 EVERY_KIND: tuple[Explanation, ...] = ("impulse", "finite", "pair")
+IMPULSE: tuple[Explanation, ...] = ("impulse",)
 _FINEST_S = 0.02
 _MOST_FOCUS_PERIODS = 32
 _MOST_CELLS_ACROSS = 192

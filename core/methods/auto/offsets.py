@@ -7,6 +7,7 @@ import numpy as np
 
 from core.estimation.extra_columns import ExtraColumns
 from core.estimation.fit import Fit
+from core.estimation.posterior import IMPULSE
 from core.estimation.search import Search, as_one_event, scan_event, with_slack
 
 _SIGMAS = np.geomspace(0.4, 400, 9)  # of the offsets, in units of one point's noise
@@ -53,7 +54,7 @@ def _one_impulse(fit: Fit, searches: list[Search], widening: float) -> tuple[Fit
     joint = as_one_event(fit, [found.event for found in searches], event)
     joint = joint.using(replace(tracking, widening=tracking.widening * widening))
     window_s = fit.arc.start_s, float(tracking.time_s[-1])
-    minima = scan_event(joint, event, window_s, searches[0].posterior.weigher.prior, ("impulse",))
+    minima = scan_event(joint, event, window_s, searches[0].posterior.weigher.prior, IMPULSE)
     estimate = minima.ranked[0].estimate
     flight = joint.flight.as_if([replace(burn, event=event) for burn in estimate.burns])
     single = with_slack(Fit(joint.tracking, flight), event, estimate)

@@ -20,10 +20,9 @@ from core.estimation.detection import (
 )
 from core.estimation.fit import Fit, converge
 from core.estimation.noise import channel_noises, explains, widened, wild_points
-from core.estimation.posterior import EVERY_KIND
+from core.estimation.posterior import EVERY_KIND, IMPULSE
 from core.estimation.search import Search, as_one_event, burns_of, check_rivals, scan_event, search
 from core.methods.auto.walk import (
-    IMPULSE,
     WANDER_LEVELS,
     WANDER_STEP_COST,
     event_window_s,

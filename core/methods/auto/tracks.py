@@ -30,8 +30,8 @@ _TELLING_BLEND_SIGMA = 0.33  # the two readings of a telescope's angles are then
 _FIRST_TRACKS_FOR_READING = 24
 _LEAST_TRACKS_FOR_ANY_THRUST = 20
 _TOO_FEW_FOR_THRUST = (
-    "Neither burns nor steady thrust explain the data. Thrust that varies freely does, but with so few tracks "
-    "it would fit bad data too."
+    "Neither burns nor steady thrust explain the data. Thrust that varies freely does, but with so few "
+    "tracks it would fit bad data too."
 )
 _LOG_WRONG_ORBIT_ODDS = np.log(1e-3)
 

@@ -19,7 +19,7 @@ from core.estimation.detection import (
 )
 from core.estimation.fit import Fit, converge
 from core.estimation.flight import fly
-from core.estimation.posterior import EVERY_KIND
+from core.estimation.posterior import EVERY_KIND, IMPULSE
 from core.estimation.search import Search, burns_of, search
 from core.estimation.tracking import Tracking
 from core.model.arrays import Ints
@@ -28,7 +28,7 @@ from core.model.result import Explanation
 from core.model.scan import BurnPrior
 
 WANDER_LEVELS = (1.0, 3.0, 10.0, 30.0)
-IMPULSE: tuple[Explanation, ...] = ("impulse",)
+
 WANDER_STEP_COST = 3.0  # nats, against each step to a looser force model
 _STRAINED = 12.0
 _FIRST_TRACKS = 3

@@ -76,7 +76,7 @@ class _Run:
         self.node_s = kicks.time_s[rows.start - 1 : rows.stop + 1]
         state = kicks.states[rows.start - 1]
         start = Orbit(self.node_s[0], state[:3], state[3:], None, craft)
-        flown = propagate(start, *self.node_s[[0, -1]], kicks.forces)
+        flown = propagate(start, self.node_s[0], self.node_s[-1], kicks.forces)
         shares = (np.arange(_SAMPLES_PER_STEP) + 0.5) / _SAMPLES_PER_STEP
         sample_s = self.node_s[:-1, None] + np.diff(self.node_s)[:, None] * shares
         thrust = np.linalg.inv(flown.transition(sample_s))[..., 3:] @ rtn_axes(flown.states(sample_s))
@@ -179,7 +179,7 @@ class _Run:
     def _landscape(self, burn: Maneuver) -> Landscape:
         near_s = burn.epoch_s + burn.sigma_epoch_s * np.linspace(-5, 5, 41)
         epoch_s = np.union1d(
-            np.linspace(*self.node_s[[0, -1]], 121)[1:-1], np.clip(near_s, *self.node_s[[0, -1]])
+            np.linspace(self.node_s[0], self.node_s[-1], 121)[1:-1], np.clip(near_s, *self.node_s[[0, -1]])
         )
         costs, dvs_m_s = zip(*(self.solve(when_s, burn.duration_s) for when_s in epoch_s), strict=True)
         density = np.exp(-(((epoch_s - burn.epoch_s) / burn.sigma_epoch_s) ** 2) / 2) / (

@@ -90,7 +90,7 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
         smallest_visible_m_s=visible_m_s,
         set_aside=tuple(set_aside),
         elements=_elements(ephemeris, kicks),
-        warnings=(*warnings, *coverage_warnings(*kicks.time_s[[0, -1]], kicks.forces.drag)),
+        warnings=(*warnings, *coverage_warnings(kicks.time_s[0], kicks.time_s[-1], kicks.forces.drag)),
         notes=(*inputs.notes, note),
     )
 
