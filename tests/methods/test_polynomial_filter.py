@@ -68,9 +68,9 @@ def test_five_days_of_electric_thrust_that_switches_on_and_off():
     result = estimate(flight.observed(0))
     assert_honest(flight, result)
     hours = (np.array(result.thrust.spans_s) - flight.scenario.start_s) / 3600
-    assert hours == pytest.approx(ELECTRIC_HOURS, abs=0.2)
+    assert hours == pytest.approx(ELECTRIC_HOURS, abs=1 / 60)
     true_dv_m_s = np.linalg.norm(ELECTRIC_M_S2) * np.diff(ELECTRIC_HOURS).sum() * 3600
-    assert result.thrust.sigma_total_dv_m_s < 0.01 * true_dv_m_s
+    assert result.thrust.sigma_total_dv_m_s < 0.001 * true_dv_m_s
     assert abs(result.thrust.accumulated_dv_m_s[-1] - true_dv_m_s) < 4 * result.thrust.sigma_total_dv_m_s
     assert np.all(result.thrust.curve.sigma_acceleration_rtn_m_s2 > 0)
 
@@ -122,6 +122,21 @@ def test_a_clock_error_of_a_tenth_of_a_second_is_not_thrust():
     result = estimate(fly(replace(scenario, sensors=(scenario.sensors[0], late), errors=errors)).observed(0))
     assert result.maneuver_probability < 0.05 and result.residuals.wrms < 1.1
     assert float(result.tables[-1].rows[0][1].split()[0]) == pytest.approx(0.1, abs=0.03)
+
+
+def test_nor_is_a_clock_error_that_nobody_declared():
+    flight = fly(replace(ranged(12, 300), errors=(SensorError("OBSERVER", clock_s=0.1),)))
+    result = estimate(flight.observed(0))
+    assert result.maneuver_probability < 0.05 and result.explained
+    assert any("time tags" in note for note in result.notes)
+
+
+def test_telescopes_find_when_thrust_starts_and_stops():
+    flight = fly(switched(presets.geo_optical(5), ELECTRIC_HOURS, ELECTRIC_M_S2))
+    result = estimate(flight.observed(0))
+    assert_honest(flight, result)
+    hours = (np.array(result.thrust.spans_s) - flight.scenario.start_s) / 3600
+    assert hours == pytest.approx(ELECTRIC_HOURS, abs=0.25)
 
 
 def test_a_telescope_that_does_not_say_is_fitted_both_ways():

@@ -17,12 +17,14 @@ from core.estimation.thrust.influence import interpolated
 from core.estimation.thrust.problem import Linearized
 from core.estimation.thrust.shapes import PULSE_S, SPREADS, Smooth, Switched
 from core.model.arrays import Flags, Floats
+from core.model.orbit import ThrustProfile
 from core.model.progress import Progress
 
-# A smooth history is cut at each of these shares of its peak, and the likeliest cut is kept.
+# A smooth history is cut at each of these shares of its peak, and the likeliest cuts are fitted.
 CUTS = (0.2, 0.4, 0.6, 0.8)
 CUT_SAMPLES = 1000
 MOST_SPANS = 16
+MOST_SEEDS = 8
 MOST_STEPS = 25
 STEP_SHARES = (1.0, 0.3, 0.1, 0.03)
 SETTLED_LOG_EVIDENCE = 0.05
@@ -50,22 +52,28 @@ def stretches(time_s: Floats, on: Flags) -> Floats:
     return time_s[changes - np.arange(2)]
 
 
-def seeds(smooth: Sequence[Hypothesis]) -> Iterator[Switched]:
-    """From the likeliest random walk about a constant, if the best account is one of thrust."""
-    walks = [
-        each
-        for each in smooth
-        if each.thrusting and isinstance(each.shape, Smooth)
-        if each.shape.wander_m_s2 and each.shape.polynomial.order == 0
-    ]
-    if not walks or not adopted(smooth).thrusting or (thrust := likeliest(walks).thrust) is None:
-        return
+def seeds(smooth: Sequence[Hypothesis]) -> list[Switched]:
+    """The best cuts of the random walks about a constant, if the best account is one of thrust."""
+    if not (best := adopted(smooth)).thrusting:
+        return []
+    cuts = []
+    for each in smooth:
+        walks = isinstance(each.shape, Smooth) and each.shape.wander_m_s2 and each.shape.polynomial.order == 0
+        if walks and each.thrusting and (thrust := each.thrust):
+            cuts += list(_cuts(thrust))
+    return sorted(cuts, key=lambda cut: -_freed(_held(best.data, cut)).log_evidence)[:MOST_SEEDS]
+
+
+def _cuts(thrust: ThrustProfile) -> Iterator[Switched]:
+    """By the acceleration's size, and by its transverse part alone, which sparse tracks show best."""
     time_s = np.linspace(thrust.time_s[0], thrust.time_s[-1], CUT_SAMPLES)
-    size_m_s2 = np.linalg.norm(interpolated(thrust.time_s, thrust.acceleration_m_s2, time_s), axis=1)
-    for cut in CUTS:
-        spans_s = _distinct(stretches(time_s, size_m_s2 > cut * size_m_s2.max()))
-        if 0 < len(spans_s) <= MOST_SPANS:
-            yield Switched(spans_s, float(size_m_s2.max()), SPREADS[0], thrust.in_rtn)
+    values_m_s2 = interpolated(thrust.time_s, thrust.acceleration_m_s2, time_s)
+    for axes in ([0, 1, 2], [1])[: 1 + thrust.in_rtn]:
+        size_m_s2 = np.linalg.norm(values_m_s2[:, axes], axis=1)
+        for cut in CUTS:
+            spans_s = _distinct(stretches(time_s, size_m_s2 > cut * size_m_s2.max()))
+            if 0 < len(spans_s) <= MOST_SPANS:
+                yield Switched(spans_s, float(size_m_s2.max()), SPREADS[0], thrust.in_rtn)
 
 
 def switched(data: Linearized, starts: Sequence[Switched], progress: Progress) -> list[Hypothesis]:

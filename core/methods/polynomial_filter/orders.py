@@ -82,9 +82,10 @@ def orders_table(trials: list[Trial]) -> Table:
 def orders_chart(trials: list[Trial]) -> Chart:
     followed = [trial for trial in trials if trial.figures and trial.order is not None]
     order = np.array([trial.order for trial in followed], float)
+    columns = zip(LABELS[:4], *(trial.figures for trial in followed), strict=False)
     plots = tuple(
-        Plot(Axis(label, log=True), (Series(label.partition(" (")[0], order, np.array(figures), "points"),))
-        for label, *figures in zip(LABELS[:4], *(trial.figures for trial in followed), strict=False)
+        Plot(Axis(label, log=True), (Series(label, order, np.array(figures), "points", colour),))
+        for colour, (label, *figures) in enumerate(columns)
     )
     return Chart(TITLE, Axis("Order"), plots, "An order at which the filter lost the orbit has no point.")
 

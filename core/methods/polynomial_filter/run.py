@@ -9,6 +9,7 @@ from core.estimation.thrust.problem import Problem
 from core.estimation.thrust.smoother import smooth
 from core.estimation.thrust.stretch import Tuning
 from core.methods.polynomial_filter import orders, results
+from core.methods.polynomial_filter.clocks import with_clock_errors
 from core.methods.polynomial_filter.preparing import prepared, problem_of, star_readings, thinned
 from core.methods.polynomial_filter.tuning import filter_alone, guided_filter, search_of, tuned
 from core.model.errors import FitError
@@ -85,4 +86,6 @@ def _smoothed(inputs: Inputs, options: Options, progress: Progress) -> tuple[Inp
     if not fits:
         raise failures[0]
     inputs = max(fits, key=lambda reading: fits[reading].adopted.log_evidence)
+    if clocked := with_clock_errors(inputs, fits[inputs]):
+        return _smoothed(clocked, options, progress.part(1, 1))
     return inputs, History(fits[inputs])
