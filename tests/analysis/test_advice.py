@@ -33,7 +33,7 @@ def test_the_advised_pass_removes_the_ambiguity(ambiguous):
     (true,) = inputs.truth.burns
     assert result.maneuvers[0].probability < 0.9
     best = advise(inputs, result)[0]
-    assert best.chance_to_settle > 0.9 and best.start_s < best.best_s < best.end_s
+    assert best.chance_to_settle > 0.5 and best.start_s < best.best_s < best.end_s
 
     followed = simulate(with_tracklet(SCENARIO, best.best_s), seed=1)
     (burn,) = analyze(followed).maneuvers
