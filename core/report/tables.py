@@ -17,6 +17,7 @@ from core.report.statistics import lag_one_correlation, residual_groups, result_
 
 _MOST_RIVALS = 4
 _STRAY_COUNT = 2
+_VISIBLE_CHANCE = 0.015
 _STAR = "*"
 _SIGMA_NOTE = "Uncertainties are 1σ. R, T and N are radial, transverse and normal."
 
@@ -51,12 +52,15 @@ def candidates_table(event: Event) -> Table:
     """One row a candidate, in the event's order."""
     columns = _BurnColumns([burn for candidate in event.candidates for burn in candidate.maneuvers])
     rows = tuple(_candidate_row(event, index, columns) for index in range(len(event.candidates)))
-    caption = (
-        f"Probabilities are given that there was a maneuver.{_counting_other_kinds(event)} {columns.note}"
-    )
-    return _without_unknown_wrms(
-        Table("Candidates", ("No.", "Probability", *columns.header, "WRMS"), rows, caption)
-    )
+    header = ("No.", "Probability", *columns.header, "WRMS")
+    caption = f"Probabilities are given that there was a maneuver. {columns.note}"
+    if _other_kinds_count(event):
+        # The verdict quotes an epoch's probability, which the table must then show too.
+        here = ("\n".join(percent(burn.probability) for burn in c.maneuvers) for c in event.candidates)
+        rows = tuple((*row[:2], cell, *row[2:]) for row, cell in zip(rows, here, strict=True))
+        header = (*header[:2], "Any burn then", *header[2:])
+        caption += " “Any burn then” also counts the pairs that have a burn at that epoch."
+    return _without_unknown_wrms(Table("Candidates", header, rows, caption))
 
 
 def rivals_table(events: Mapping[int, Event]) -> Table:
@@ -225,16 +229,9 @@ def _gathered(parts: Sequence[SetAside]) -> list[SetAside]:
     return list(rows.values())
 
 
-def _counting_other_kinds(event: Event) -> str:
-    """Why the verdict's probability is not the table's."""
-    if not event.candidates or len(event.answer.maneuvers) != 1:
-        return ""
-    at_epoch = percent(event.answer.maneuvers[0].probability)
-    if at_epoch == percent(event.answer.probability):
-        return ""
-    return (
-        f" Counting every kind of burn there, the epoch of {numbers.rank_mark(event.adopted)} has {at_epoch}."
-    )
+def _other_kinds_count(event: Event) -> bool:
+    burns = event.answer.maneuvers if event.candidates else ()
+    return any(burn.probability - event.answer.probability > _VISIBLE_CHANCE for burn in burns)
 
 
 def _candidate_row(event: Event, index: int, columns: _BurnColumns) -> tuple[str, ...]:
