@@ -24,16 +24,18 @@ LONGEST_SEPARATION_S = DAY_S
 # Each shape's chance, and its sigmas in RTN for a size of one.
 SHAPES: dict[Direction, tuple[tuple[float, tuple[float, float, float]], ...]] = {
     "any": (
-        (0.5, (0.1, 1.0, 0.1)),
-        (0.25, (0.05, 0.05, 1.0)),
+        (0.5, (0.04, 1.0, 0.04)),
+        (0.25, (0.04, 0.04, 1.0)),
         (0.22, (0.6, 0.6, 0.6)),
-        (0.03, (1.0, 0.05, 0.05)),
+        (0.03, (1.0, 0.04, 0.04)),
     ),
     "transverse": ((1.0, (0.02, 1.0, 0.02)),),
     "normal": ((1.0, (0.02, 0.02, 1.0)),),
     "radial": ((1.0, (1.0, 0.02, 0.02)),),
-    "in-plane": ((0.7, (0.1, 1.0, 0.02)), (0.3, (0.7, 0.7, 0.02))),
+    "in-plane": ((0.7, (0.04, 1.0, 0.02)), (0.3, (0.7, 0.7, 0.02))),
 }
+# Attitude control adds this much off the axis to a burn of any size, as Sentinel-3A's log shows.
+_STRAY_M_S = 1e-3
 _SIZE_RATIOS = {1: 2.5, 2: 4.0}  # between neighbouring Gaussians, by the number of burns
 _ALIKE_CORRELATION = 0.99  # of the two burns of a pair that is one maneuver split in half
 _HALF_ORBIT_SIGMA = 0.08  # of half a period
@@ -153,7 +155,7 @@ def mixture(
         for correlation in correlations:
             between = correlation + (1 - correlation) * np.eye(burn_count)
             weights += [chance / len(correlations) / count] * count
-            covariances += [np.kron(between, np.diag(np.square(sigmas))) * size**2 for size in sizes_m_s]
+            covariances += [np.kron(between, _covariance(sigmas, size_m_s)) for size_m_s in sizes_m_s]
             longest_s += list(np.clip(sizes_m_s / _WEAKEST_THRUST_M_S2, 4 * SHORTEST_BURN_S, limit_s))
     means = [np.zeros(3 * burn_count)] * len(weights)
     planned = prior.announced if burn_count == 1 else ()
@@ -167,6 +169,11 @@ def mixture(
         longest_s.append(max(2 * burn.duration_s, 4 * SHORTEST_BURN_S))
     precision = np.ascontiguousarray(np.linalg.inv(covariances))
     return Mixture(prior, np.log(weights), np.array(means), precision, np.array(longest_s), planned_s)
+
+
+def _covariance(sigmas: tuple[float, float, float], size_m_s: float) -> Floats:
+    stray_m_s = min(_STRAY_M_S, size_m_s / 3) * (np.array(sigmas) < 0.5)
+    return np.diag((size_m_s * np.array(sigmas)) ** 2 + stray_m_s**2)
 
 
 def log_sum(values: Floats, axis: int | None = None) -> Floats:
