@@ -10,7 +10,8 @@ import numpy as np
 
 from core.estimation.events import candidate_of, completed, event_of, unconfirmed, with_spread
 from core.estimation.landscape import landscape
-from core.estimation.minima import Minima, Minimum
+from core.estimation.minima import Minima
+from core.estimation.minimum import Minimum
 from core.estimation.posterior import EVERY_KIND, weigh_scan
 from core.estimation.results import any_maneuver
 from core.methods.auto.refit import EVENT, refit_event

@@ -27,7 +27,7 @@ def scenario_of(inputs: Inputs, end_s: float, **fields: Any) -> Scenario:
         tuple(usual_schedule(sensor) for sensor in inputs.sensors),
         observer_ephemerides=inputs.observer_ephemerides,
     )
-    return replace(scenario, **({"object_name": inputs.object_name or scenario.object_name} | fields))
+    return replace(replace(scenario, object_name=inputs.object_name or scenario.object_name), **fields)
 
 
 def steady_thrust(start_s: float, end_s: float, acceleration_rtn_m_s2: Sequence[float]) -> ThrustProfile:

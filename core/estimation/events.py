@@ -9,7 +9,8 @@ import numpy as np
 from core.dynamics.effects import burn_effect
 from core.estimation.fit import Fit
 from core.estimation.landscape import landscape, surfaces
-from core.estimation.minima import Estimate, Minima, Minimum
+from core.estimation.minima import Minima
+from core.estimation.minimum import Estimate, Minimum
 from core.estimation.posterior import Weigher
 from core.estimation.search import burns_of, with_slack
 from core.model.errors import FlightError

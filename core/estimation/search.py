@@ -8,7 +8,8 @@ import numpy as np
 from core.estimation.burns import FreeBurn
 from core.estimation.fit import Fit, converge
 from core.estimation.flight import fly
-from core.estimation.minima import Estimate, Minima, Minimum
+from core.estimation.minima import Minima
+from core.estimation.minimum import Estimate, Minimum
 from core.estimation.posterior import EVERY_KIND, Posterior, weigh_scan
 from core.estimation.scan import reduce_fit, resolves
 from core.model.errors import FlightError

@@ -13,7 +13,7 @@ Options = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Option:
-    """`name` is the API's key, and with dashes the flag. A default of None leaves the choice to the method."""
+    """`name` is the API's key, and with dashes the flag. A default of None leaves it to the method."""
 
     name: str
     label: str

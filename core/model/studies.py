@@ -32,7 +32,7 @@ class AdvisedPass:
     """A coming chance to observe, with the pointing at `best_s` as the leading candidate predicts it.
 
     `separation_sigma` is how far apart the leader and its nearest rival would appear, counting the sensor's
-    noise and both orbits' uncertainty. `chance_to_settle` is that of telling the true candidate from the rest.
+    noise and both orbits' uncertainty. `chance_to_settle` is that of telling the true candidate apart.
     `spread_rad` is the widest angle between the candidates on the sky. A sensor in orbit has no azimuth.
     """
 

@@ -51,9 +51,6 @@ class ViewTabs(QTabWidget):
         offered = self._offered()
         return [name for name, page in vars(self).items() if isinstance(page, View) and offered[page]]
 
-    def show_view(self, name: str) -> None:
-        self.setCurrentWidget(getattr(self, name))
-
     def _offered(self) -> dict[View, bool]:
         """In the order in which they would be opened."""
         result, event = self._workspace.result, self._workspace.selected_event

@@ -34,7 +34,11 @@ def station(name):
     latitude, longitude, height_m = SITES[name]
     point = bodies.GeodeticPoint(float(np.radians(latitude)), float(np.radians(longitude)), height_m)
     made = measurements.GroundStation(frames.TopocentricFrame(EARTH, point, name))
-    for driver in (made.getPrimeMeridianOffsetDriver(), made.getPolarOffsetXDriver(), made.getPolarOffsetYDriver()):
+    for driver in (
+        made.getPrimeMeridianOffsetDriver(),
+        made.getPolarOffsetXDriver(),
+        made.getPolarOffsetYDriver(),
+    ):
         driver.setReferenceDate(date(0))
     return made
 
@@ -87,7 +91,7 @@ def measured(target, orbiter, offset_s):
         return share * measurement.estimateWithoutDerivatives(states).getEstimatedValue()[0]
 
     def rate(name):
-        """Orekit's own range rate leaves out terms of v/c, so this is a five-point difference of its range."""
+        """Orekit's own range rate leaves out terms of v/c, so this differences its range at five points."""
         return float(np.dot([1, -8, 8, -1], [link(name, shift_s) for shift_s in (-1, -0.5, 0.5, 1)]) / 6)
 
     height_m = SITES["HOME"][2]
@@ -119,7 +123,10 @@ def main():
         "sites": SITES,
         "orbiter": orbiter,
         "targets": {
-            name: {"state": state, "measured": [measured(flight(state), flight(orbiter), at) for at in OFFSETS_S]}
+            name: {
+                "state": state,
+                "measured": [measured(flight(state), flight(orbiter), at) for at in OFFSETS_S],
+            }
             for name, state in targets.items()
         },
     }
