@@ -15,7 +15,8 @@ from core.dynamics.forces import default_forces
 from core.dynamics.trajectory import Trajectory
 from core.earth.constants import DAY_S
 from core.earth.frames import rtn_axes
-from core.earth.space_weather import indices_at
+from core.earth.space_weather import SPACE_WEATHER, indices_at
+from core.earth.time import to_day
 from core.model.arrays import Floats
 from core.model.orbit import DragProfile, ForceModel, Orbit, Spacecraft
 
@@ -23,6 +24,7 @@ DRAG_PIECE_S = DAY_S / 2
 _MOST_PIECES = 60
 _DRAG_SIGMA, _DRAG_PIECE_SIGMA, _RADIATION_SIGMA = 0.3, 0.17, 0.1
 _UNKNOWN_CRAFT_SIGMA = 2.0  # of a surface force, when the areas and the mass are guesses
+_UNKNOWN_WEATHER = 3.0  # times as unsure, since a storm may have gone unrecorded
 STORM_AP = 48.0  # Kp 5
 WIDE_SHARE = 3e-3  # of the radius and the speed, for an orbit with no covariance
 # Forces that the model lacks, as a random walk of the velocity in RTN.
@@ -76,6 +78,9 @@ class Arc:
         assumed = self.orbit.spacecraft.assumed
         # Density models miss by far more in a storm than on a quiet day.
         piecewise = _DRAG_PIECE_SIGMA * (1 + assumed) * np.hypot(1, 2.5 * self.greatest_ap / STORM_AP)
+        piecewise *= np.where(
+            to_day(self.drag_edges_s[1:])[0] > SPACE_WEATHER.table.last_measured_mjd, _UNKNOWN_WEATHER, 1
+        )
         throughout = np.full(len(piecewise), _UNKNOWN_CRAFT_SIGMA if assumed else _DRAG_SIGMA)
         return np.column_stack([throughout, np.diag(piecewise)])
 

@@ -15,6 +15,7 @@ from core.estimation.posterior import Weigher
 from core.estimation.search import burns_of, with_slack
 from core.model.errors import FlightError
 from core.model.orbit import Burn
+from core.model.progress import SILENT, Progress
 from core.model.result import Candidate, Event
 
 _JUST_BEFORE_S = 1e-6
@@ -25,7 +26,13 @@ _VISIBLE_COST = 30.0
 _UNCONFIRMED_PROBABILITY = 0.9
 
 
-def event_of(minima: Minima, fits: Sequence[Fit] = (), event: int = 0, chosen: Burn | None = None) -> Event:
+def event_of(
+    minima: Minima,
+    fits: Sequence[Fit] = (),
+    event: int = 0,
+    chosen: Burn | None = None,
+    progress: Progress = SILENT,
+) -> Event:
     """Minima that hold the burns of this `event` in one of the fits get its orbits and residuals.
 
     A `chosen` burn comes first as it is, with its basin's probability and error bars about its own values.
@@ -45,9 +52,8 @@ def event_of(minima: Minima, fits: Sequence[Fit] = (), event: int = 0, chosen: B
         )
         ranked = [minimum for minimum in ranked if minimum.spans_s != own.spans_s]
     for minimum in ranked:
-        candidates.append(
-            candidate_of(minimum, next((f for f in fits if minimum.holds(burns_of(f, event))), None), event)
-        )
+        fit = next((fit for fit in fits if minimum.holds(burns_of(fit, event))), None)
+        candidates.append(candidate_of(minimum, fit, event, progress))
     posterior = minima.posterior
     return Event(
         posterior.weigher.scan.window_s,
@@ -61,17 +67,25 @@ def event_of(minima: Minima, fits: Sequence[Fit] = (), event: int = 0, chosen: B
     )
 
 
-def candidate_of(minimum: Minimum, fit: Fit | None = None, event: int = 0) -> Candidate:
+def candidate_of(
+    minimum: Minimum, fit: Fit | None = None, event: int = 0, progress: Progress = SILENT
+) -> Candidate:
     if fit is None:
         return Candidate(minimum.estimate.maneuvers, minimum.probability, minimum.estimate.wrms)
     burns = burns_of(fit, event)
     estimate = minimum.estimate_at(np.array([burn.epoch_s for burn in burns]), burns[0].duration_s)
     return with_spread(
-        completed(Candidate(estimate.maneuvers, minimum.probability), fit, event), minimum, fit, event
+        completed(Candidate(estimate.maneuvers, minimum.probability), fit, event),
+        minimum,
+        fit,
+        event,
+        progress,
     )
 
 
-def with_spread(candidate: Candidate, minimum: Minimum, fit: Fit, event: int) -> Candidate:
+def with_spread(
+    candidate: Candidate, minimum: Minimum, fit: Fit, event: int, progress: Progress = SILENT
+) -> Candidate:
     """Across a wide minimum the last orbit moves along a curve, which no covariance at one epoch shows."""
     last = candidate.orbit
     if (
@@ -82,6 +96,7 @@ def with_spread(candidate: Candidate, minimum: Minimum, fit: Fit, event: int) ->
         return candidate
     others, covariance = [burn for burn in fit.flight.burns if burn.event != event], last.covariance
     for share, burns in minimum.fair_draws(_SPREAD_DRAWS):
+        progress.check()
         if fit.arc.start_s <= burns[0].start_s and burns[-1].end_s <= fit.flight.trajectory.end_s:
             apart = fit.state_if([*others, *burns], last.epoch_s) - last.state
             covariance = covariance + share * np.outer(apart, apart)

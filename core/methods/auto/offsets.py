@@ -9,6 +9,7 @@ from core.estimation.extra_columns import ExtraColumns
 from core.estimation.fit import Fit
 from core.estimation.posterior import IMPULSE
 from core.estimation.search import Search, as_one_event, scan_event, with_slack
+from core.model.progress import Progress
 
 _SIGMAS = np.geomspace(0.4, 400, 9)  # of the offsets, in units of one point's noise
 _ODDS = 0.1 / np.maximum(_SIGMAS, 1.0)
@@ -17,7 +18,9 @@ _LEAST_TRACKS_TO_DENY = 6  # with fewer, offsets may replace a second burn but n
 _MOST_TRACKS_TO_MERGE = 12
 
 
-def widening_for_offsets(fit: Fit, searches: Sequence[Search], log_evidence: float) -> float:
+def widening_for_offsets(
+    fit: Fit, searches: Sequence[Search], log_evidence: float, progress: Progress
+) -> float:
     """Above 1 if offsets beat an account of this evidence. The fit keeps every track."""
     tracking = fit.tracking
     if len(tracking.track_rows) < (_LEAST_TRACKS if len(fit.flight.burns) > 1 else _LEAST_TRACKS_TO_DENY):
@@ -32,6 +35,7 @@ def widening_for_offsets(fit: Fit, searches: Sequence[Search], log_evidence: flo
     for plainer, cost in _plainer_accounts(fit, [each for each in searches if each.burns], np.sqrt(1 + rows)):
         extra = ExtraColumns(plainer, columns)
         for sigma, odds in zip(_SIGMAS, _ODDS, strict=True):
+            progress.check()
             found.append((extra.weighed(sigma).log_evidence - cost + np.log(odds), sigma))
     evidence, sigma = max(found)
     return float(np.sqrt(1 + rows * sigma**2)) if evidence > log_evidence else 1.0

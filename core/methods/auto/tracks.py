@@ -56,6 +56,7 @@ def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Resu
     suspected = window and thrust_is_likelier(window.with_every_track, window.log_evidence)
     if suspected and (thrust := _as_thrust(start.inputs, late)):
         return thrust
+    late.check()
     start, window = _under_doubt(start, window, prior, late.muted())
     if (window is None or not window.explains) and (thrust := _as_thrust(start.inputs, late)):
         if len(tracking.track_rows) >= _LEAST_TRACKS_FOR_ANY_THRUST:

@@ -52,7 +52,7 @@ class Window:
             doubtful
             and (
                 widening := widening_for_offsets(
-                    window.with_every_track, window.review.searches, window.log_evidence
+                    window.with_every_track, window.review.searches, window.log_evidence, progress
                 )
             )
             > 1
@@ -135,6 +135,7 @@ class Window:
             found for found in self.review.searches if not found.burns or found.burns[0].epoch_s <= until_s
         ]
         fit, events = self.fit, [self._event(found) for found in searches]
+        self.review.progress.check()
         result = result_of(METHOD.name, inputs, fit, events, fit.without_event() if fit.burns else None)
         warnings = list(result.warnings)
         if self._overfits:
@@ -160,7 +161,7 @@ class Window:
         )
 
     def _event(self, found: Search) -> Event:
-        event = event_of(found.minima, (found.fit, *found.rivals), found.event)
+        event = event_of(found.minima, (found.fit, *found.rivals), found.event, progress=self.review.progress)
         number = self.review.lone_tracks.get(found.event) if found.burns else None
         tracking = found.fit.tracking
         if (
