@@ -13,6 +13,7 @@ from core.model.options import Options
 
 _MOST_PLOTS = 4
 _GREY = -1
+_MARGIN_S = 600.0
 
 
 def detection_chart(arrivals: Sequence[tuple[float, float]], options: Options) -> Chart:
@@ -39,7 +40,7 @@ def stages_chart(trigger: Trigger) -> Chart:
             _point("Refined" * named, refined.epoch_s, stage.refined_wrms, "crosses", _GREY),
         )
         plots.append(
-            Plot(Axis(f"WRMS of {stage.tracks}", log=True), series, (Mark("", y=curves.wrms_limit),))
+            Plot(Axis(f"WRMS, {_tracks(stage)}", log=True), series, (Mark("", y=curves.wrms_limit),))
         )
         sizes.append(_point("", chosen.epoch_s, chosen.size_m_s, "points", colour))
         sizes.append(_point("", refined.epoch_s, refined.size_m_s, "crosses", colour))
@@ -51,7 +52,9 @@ def stages_chart(trigger: Trigger) -> Chart:
         "|Δv| under the dashed limit, and the cross is that estimate refined."
     )
     title = f"Track by track, {utc(trigger.time_s)[:10]}"
-    return Chart(title, Axis("Burn epoch (UTC)", is_time=True), tuple(plots), caption)
+    epoch_s = np.concatenate([series.x for plot in plots for series in plot.series])
+    limits = float(epoch_s.min()) - _MARGIN_S, float(epoch_s.max()) + _MARGIN_S
+    return Chart(title, Axis("Burn epoch (UTC)", is_time=True, limits=limits), tuple(plots), caption)
 
 
 def triggers_table(triggers: Sequence[Trigger]) -> Table:
