@@ -91,7 +91,7 @@ class Inputs:
 
     def included_observations(self) -> Observations:
         """The observations that the analyst has not excluded."""
-        return self.observations.take(self._included)
+        return self.observations.take(self.is_included)
 
     def missing_sensors(self) -> tuple[str, ...]:
         """The sensors that the included observations need, and that are absent or incomplete."""
@@ -101,7 +101,7 @@ class Inputs:
         """What must be supplied before any method can run: a sentence each, with its remedy."""
         sentences = list(self._sensor_gaps.values())
         has_orbit_data = self.ephemeris is not None or self.element_sets is not None or len(self.orbits) > 1
-        if not has_orbit_data and not self._included.any():
+        if not has_orbit_data and not self.is_included.any():
             sentences.append(
                 "Every observation is excluded. Include some."
                 if len(self.observations)
@@ -111,13 +111,13 @@ class Inputs:
         return tuple(sentences)
 
     @cached_property
-    def _included(self) -> Flags:
+    def is_included(self) -> Flags:
         return ~np.isin(self.observations.id, self.excluded_ids)
 
     @cached_property
     def _sensor_gaps(self) -> dict[str, str]:
         rows = self.observations
-        used = self._included & (rows.kind < Kind.POSITION_X)
+        used = self.is_included & (rows.kind < Kind.POSITION_X)
         unweighted = used & np.isnan(rows.sigma)
         taking_part = np.concatenate([rows.sensor[used], rows.transmitter[used]])
         defined = {sensor.name: sensor for sensor in self.sensors}

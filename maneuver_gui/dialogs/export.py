@@ -44,6 +44,7 @@ class ReportDialog(FormDialog):
         self.destination = DestinationField(name, ".pdf")
         self.sections = {key: check_box(text, key in earlier.sections) for key, text in SECTIONS.items()}
         grid = QGridLayout()
+        grid.setHorizontalSpacing(20)
         for place, box in enumerate(self.sections.values()):
             grid.addWidget(box, *reversed(divmod(place, (len(SECTIONS) + 1) // 2)))
         hint = label("Page one always gives the verdict. These follow it where they apply:", "muted")

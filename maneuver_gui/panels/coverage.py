@@ -75,7 +75,7 @@ class CoverageStrip(Panel):
 
 def _times_by_lane(inputs: Inputs) -> list[tuple[int, int, Floats]]:
     seen = inputs.observations
-    excluded = np.isin(seen.id, inputs.excluded_ids)
+    excluded = ~inputs.is_included
     groups = []
     for place, sensor in enumerate(np.flatnonzero(np.bincount(seen.sensor)).tolist()):
         own = seen.sensor == sensor

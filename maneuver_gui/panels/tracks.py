@@ -49,7 +49,7 @@ class TracksModel(TextModel):
         self.sort_keys = self._keys
 
     def count_used(self, inputs: Inputs) -> None:
-        excluded = np.isin(inputs.observations.id, inputs.excluded_ids)
+        excluded = ~inputs.is_included
         left_out = np.bincount(self.tracks.of_row[excluded], minlength=len(self.tracks.count))
         self._used = self.tracks.count - left_out
         self.cells = cache(self.words)

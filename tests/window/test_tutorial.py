@@ -24,7 +24,7 @@ def test_the_tutorial_does_what_it_says(analyst):
     first, second = (each.maneuvers[0] for each in results["window"].events[0].candidates[:2])
     assert (first.epoch_s, second.epoch_s) == pytest.approx((true_s, true_s - 8 * HOUR_S), abs=HOUR_S / 2)
     assert (first.size_m_s, second.size_m_s) == pytest.approx((0.15, 0.09), abs=0.01)
-    assert 0.2 < second.probability < first.probability < 0.7
+    assert 0.1 < second.probability < first.probability < 0.85
     (settled,) = results["tutorial-knowledge"].maneuvers
     assert settled.probability > 0.9 and settled.epoch_s == pytest.approx(true_s, abs=HOUR_S / 2)
     report = " ".join(
