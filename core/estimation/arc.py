@@ -81,12 +81,12 @@ class Arc:
         piecewise *= np.where(
             to_day(self.drag_edges_s[1:])[0] > SPACE_WEATHER.table.last_measured_mjd, _UNKNOWN_WEATHER, 1
         )
-        throughout = np.full(len(piecewise), _UNKNOWN_CRAFT_SIGMA if assumed else _DRAG_SIGMA)
-        return np.column_stack([throughout, np.diag(piecewise)])
+        throughout = np.full(len(piecewise), max(_UNKNOWN_CRAFT_SIGMA * assumed, _DRAG_SIGMA * self.wander))
+        return np.column_stack([throughout, np.diag(piecewise * np.sqrt(self.wander))])
 
     @property
     def radiation_sigma(self) -> float:
-        return _UNKNOWN_CRAFT_SIGMA if self.orbit.spacecraft.assumed else _RADIATION_SIGMA
+        return max(_UNKNOWN_CRAFT_SIGMA * self.orbit.spacecraft.assumed, _RADIATION_SIGMA * self.wander)
 
     @cached_property
     def wander_times_s(self) -> Floats:
@@ -107,7 +107,7 @@ class Arc:
 
     @property
     def wanders(self) -> slice:
-        return slice(self.biases.stop, self.biases.stop + 2 + 5 * len(self.wander_times_s))
+        return slice(self.biases.stop, self.biases.stop + 5 * len(self.wander_times_s))
 
     @property
     def size(self) -> int:
@@ -132,17 +132,17 @@ class Arc:
     def spacecraft_for(self, parameters: Floats) -> Spacecraft:
         """With the mean drag and the radiation pressure that these parameters amount to."""
         drag, craft = self.drag_for(parameters), self.orbit.spacecraft
-        factors = np.array([drag.scale.mean() if drag else 1.0, self.radiation_for(parameters)])
-        more_drag, more_radiation = np.maximum(factors + self._misstatement * parameters[self.wanders][:2], 0)
         return replace(
             craft,
-            drag_coefficient=craft.drag_coefficient * float(more_drag),
-            radiation_coefficient=craft.radiation_coefficient * float(more_radiation),
+            drag_coefficient=craft.drag_coefficient * (max(float(drag.scale.mean()), 0.0) if drag else 1.0),
+            radiation_coefficient=craft.radiation_coefficient * max(self.radiation_for(parameters), 0.0),
         )
 
     @property
-    def _misstatement(self) -> Floats:
-        return (self.wander - 1) * np.array([_DRAG_SIGMA, _RADIATION_SIGMA])
+    def force_sigmas(self) -> Floats:
+        """Those of the drag's parameters and then of radiation pressure."""
+        drag = [*self.drag_by_parameter[:1, :1].ravel(), *np.diag(self.drag_by_parameter[:, 1:])]
+        return np.array([*drag, self.radiation_sigma])
 
     def design(self, trajectory: Trajectory, time_s: Floats, by_flight: Floats) -> Floats:
         """Rows' partials by every parameter but the biases, from those by the trajectory's own eight."""
@@ -159,8 +159,7 @@ class Arc:
             design[:, self.drag] = np.diff(by_drag_until, axis=1) @ self.drag_by_parameter
         jumps = self._wander_jumps(trajectory)
         seen = np.repeat(time_s[:, None] > self.wander_times_s, jumps.shape[-1], axis=1)
-        misstated = by_flight[:, 6:] * self._misstatement
-        design[:, self.wanders] = np.hstack([misstated, seen * (by_epoch_state @ np.hstack(list(jumps)))])
+        design[:, self.wanders] = seen * (by_epoch_state @ np.hstack(list(jumps)))
         return design
 
     def _wander_jumps(self, trajectory: Trajectory) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.estimation.fit import Fit, converge
-from core.estimation.noise import WILD_SIGMAS, channel_noises, robust_sigma
+from core.estimation.noise import WILD_SIGMAS, channel_noises
 from core.estimation.tracking import Tracking
 from core.model.arrays import Floats, Ints
 from core.model.progress import SILENT, Progress
@@ -49,18 +49,8 @@ def screened(fit: Fit, rows: Ints) -> Fit:
     plain = fit.adding(_with_usual_noise(fit.tracking, rows))
     if plain.flight.nonlinearity(plain.parameters, rows) > _TOO_FAR_TO_SCREEN:
         return plain
-    tracking, kept = fit.tracking, rows
+    tracking, kept = fit.tracking, _without_wild_points(plain, rows)
     left = _off_orbit(fit, kept, np.ones(len(kept)))
-    while len(kept) >= _LEAST_SCREENED_ROWS and len(kept) > 0.7 * len(rows):
-        limit = np.empty(len(kept))
-        for channel in np.unique(tracking.channel[kept]):
-            own = tracking.channel[kept] == channel
-            limit[own] = WILD_SIGMAS * max(robust_sigma(left[own] - np.median(left[own])), 1.0)
-        excess = np.abs(left) / limit
-        if excess.max() <= 1:
-            break
-        kept = kept[excess <= max(1.0, 0.6 * excess.max())]
-        left = _off_orbit(fit, kept, np.ones(len(kept)))
     own, residual, widening = np.zeros(len(tracking), bool), fit.residual.copy(), tracking.widening.copy()
     own[kept], residual[kept] = True, left * np.sqrt(len(kept) / max(len(kept) - 6, 1))
     # A short track says little of its noise, so the same sensor's other tracks have their say as well.
@@ -112,6 +102,23 @@ def bad_track_log_odds(surprise: float) -> float:
 
 def bad_track_cost(surprise: float) -> float:
     return float(3 * np.log1p(surprise / 6) + 3 - np.log(_BAD_TRACK_ODDS))
+
+
+def _without_wild_points(fit: Fit, rows: Ints) -> Ints:
+    """Rosner's test: the worst points are peeled off one by one, so that none can hide behind another."""
+    kept = sound = rows
+    while len(kept) >= max(_LEAST_SCREENED_ROWS, 0.75 * len(rows)):
+        weight = fit.tracking.weight[kept]
+        basis, residual = _orbit_basis(fit, kept, weight), fit.residual[kept] * weight
+        left = residual - basis @ (basis.T @ residual)
+        squares = left**2 / np.maximum(1 - (basis**2).sum(axis=1), 1e-3)
+        if squares.max() < WILD_SIGMAS**2:
+            break
+        variance_of_rest = (left @ left - squares.max()) / (len(kept) - 7)
+        kept = np.delete(kept, np.argmax(squares))
+        if squares.max() > WILD_SIGMAS**2 * variance_of_rest:
+            sound = kept
+    return sound
 
 
 def _with_usual_noise(tracking: Tracking, rows: Ints) -> Tracking:

@@ -81,7 +81,9 @@ class Flight:
         return float(max(by_geometry, shift_m.max() / (_LINEAR_SHARE_OF_RADIUS * radius_m)))
 
     def with_wander(self, wander: float) -> "Flight":
-        return replace(self, arc=replace(self.arc, wander=wander))
+        arc, parameters = replace(self.arc, wander=wander), self.parameters.copy()
+        parameters[arc.drag.start : arc.radiation + 1] *= self.arc.force_sigmas / arc.force_sigmas
+        return replace(self, arc=arc, parameters=parameters)
 
     def with_burn_priors(self, burns: Sequence[FreeBurn]) -> "Flight":
         """The same burns as flown, under other priors."""

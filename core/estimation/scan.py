@@ -20,6 +20,9 @@ from core.model.scan import ReducedScan
 
 _NODES_PER_TURN = 48
 _STENCIL = 6
+_ROUNDING = (
+    4e-15  # keeps HᵀH above what is subtracted from it, where the other parameters mimic a burn wholly
+)
 _MOST_TAGS, _TAGS_BESIDE_BURN = 1500, 150
 
 
@@ -52,7 +55,7 @@ def reduce_fit(fit: Fit, window_s: tuple[float, float], without: Collection[int]
         node_s=node_s,
         jumps=scaling @ epoch_jumps(flight.trajectory, node_s),
         tag_s=time_s[firsts],
-        squares=np.ascontiguousarray(sums[..., :6]),
+        squares=sums[..., :6] * (1 + _ROUNDING),
         projections=np.ascontiguousarray(sums[..., 7:]),
         misfits=np.ascontiguousarray(sums[..., 6]),
         unburnt_cost=float(residual @ residual),

@@ -10,7 +10,7 @@ from core.estimation.fit import Fit, converge
 from core.estimation.flight import fly
 from core.estimation.minima import Minima
 from core.estimation.minimum import Estimate, Minimum
-from core.estimation.posterior import EVERY_KIND, Posterior, weigh_scan
+from core.estimation.posterior import EVERY_KIND, IMPULSE, Posterior, weigh_scan
 from core.estimation.scan import reduce_fit, resolves
 from core.model.errors import FlightError
 from core.model.progress import SILENT, Progress
@@ -21,6 +21,7 @@ _MOST_SCANS, _MOST_SETBACKS = 6, 2
 _LINEAR_COST_ERROR = 2.0  # within this, the scan foresaw the full model's cost, and need not be repeated
 _MOST_CHECKED_RIVALS, _WORTH_CHECKING = 3, 0.02
 _SLACK_SIGMAS = 3.0
+_RULED_OUT = 1e-6
 _ABSURD = 30.0  # times the prior's largest burn: the scan is chasing what no burn explains
 
 
@@ -101,6 +102,8 @@ def search(
     setbacks = 0
     for _ in range(_MOST_SCANS):
         minima = scan_event(fit, event, window_s, prior, kinds, progress)
+        if _rounding_misleads(fit, event, minima):
+            minima = scan_event(fit, event, window_s, prior, IMPULSE, progress)
         burns = minima.ranked[0].estimate.burns if minima.posterior.probability >= 0.5 else ()
         if any(burn.size_m_s > _ABSURD * prior.largest_m_s for burn in burns):
             return best or Search(event, fit, minima)
@@ -181,6 +184,21 @@ def with_slack(fit: Fit, event: int, estimate: Estimate) -> Fit:
 
     burns = [loosened(burn) if burn.event == event else burn for burn in fit.flight.burns]
     return Fit(fit.tracking, fit.flight.with_burn_priors(burns))
+
+
+def _rounding_misleads(fit: Fit, event: int, minima: Minima) -> bool:
+    """Whether the scan rules out an impulse that in fact fits as well. The fit's own algebra loses less."""
+    impulses = minima.posterior.trials[0]
+    if minima.posterior.shares(impulses).sum() > _RULED_OUT:
+        return False
+    best = np.argmax(impulses.log_mass - np.log(impulses.width_s[:, 0]))
+    impulse = minima.at(float(impulses.epoch_s[best, 0])).burns_at(impulses.epoch_s[best], 0.0)
+    others = [burn for burn in fit.flight.burns if burn.event != event]
+    plain, leading = (
+        Fit(fit.tracking, fit.flight.as_if([*others, *burns]))
+        for burns in (impulse, minima.ranked[0].estimate.burns)
+    )
+    return plain.cost < leading.cost + _LINEAR_COST_ERROR and plain.log_evidence > leading.log_evidence
 
 
 def _first_flight(fit: Fit, linear: Fit, progress: Progress) -> Fit | None:

@@ -122,6 +122,10 @@ class Tracking:
             self.starry_model and self.starry_model.take(picked),
         )
 
+    def through(self, tracks: Sequence[Ints]) -> "Tracking":
+        """The first rows, up to the end of these tracks."""
+        return self.take(self.time_s <= max(self.time_s[rows[-1]] for rows in tracks))
+
     def compare(self, trajectory: Flight, bias_sigmas: Floats) -> Comparison:
         """`bias_sigmas` holds each bias in sigmas from its prior, then each blend, from −1 to 1."""
         count, observed = len(self), self.observed

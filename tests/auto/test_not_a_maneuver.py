@@ -9,10 +9,11 @@ from core.analysis import analyze
 from core.earth.constants import DAY_S
 from core.earth.time import parse_time
 from core.model.errors import AnalysisError
-from core.model.observations import Kind
+from core.model.observations import Kind, Sensor
 from core.model.orbit import DragProfile
 from core.simulation import presets, simulate
-from core.simulation.scenario import SensorError
+from core.simulation.orbits import keplerian_orbit, known_to
+from core.simulation.scenario import Schedule, SensorError
 from tests.auto.checks import assert_found, rows_of_track, with_values
 
 
@@ -154,3 +155,42 @@ def test_data_that_nothing_explains_are_never_a_plain_answer():
         assert error.remedy
     else:
         assert not result.explained and result.warnings
+
+
+@pytest.mark.parametrize("rows", [[0], [19], [0, 2]])
+def test_wild_points_at_the_end_of_a_tracklet_do_not_condemn_it(optical, rows):
+    wild = np.isin(np.arange(len(optical.observations)), np.flatnonzero(rows_of_track(optical, 7))[rows])
+    result = analyze(with_values(optical, optical.observations.value + 1e-3 * wild))
+    assert not result.maneuvers and np.array_equal(~result.residuals.kept, wild)
+
+
+def test_an_undeclared_bias_of_one_telescope():
+    scenario = presets.geo_optical(6).with_burn(70, (0, 0.2, 0))
+    result = analyze(simulate(replace(scenario, errors=(SensorError("PROVENCE", angles_rad=(3e-5, 0)),)), 11))
+    assert_found(*result.maneuvers, scenario.burns[0])
+    assert "angles of PROVENCE look offset" in " ".join(result.notes) and result.residuals.wrms < 1.1
+
+
+def test_a_mass_misstated_threefold_under_strong_drag():
+    plain = presets.leo_radar(3)
+    low = keplerian_orbit(
+        parse_time("2022-10-09T00:00:00"), 6790e3, 5e-4, (51.6, 40, 0, 0), plain.orbit.spacecraft
+    )
+    scenario = replace(
+        plain, orbit=known_to(low, 200.0), end_s=low.epoch_s + 3 * DAY_S, schedules=(Schedule("RADAR", 20.0),)
+    )
+    inputs = simulate(scenario, 12)
+    heavy = replace(inputs.orbits[0], spacecraft=replace(low.spacecraft, mass_kg=3000.0))
+    result = analyze(replace(inputs, orbits=(heavy,)))
+    assert result.explained and not result.maneuvers and result.thrust is None
+    assert result.orbit.spacecraft.drag_coefficient == pytest.approx(
+        3 * low.spacecraft.drag_coefficient, rel=0.1
+    )
+
+
+def test_rounding_invents_no_burn_before_precise_ranges_with_no_covariance():
+    laser = Sensor("LASER", presets.SURVEY_RADAR.site, sigma_range_m=0.1)
+    scenario = replace(presets.leo_radar(3), sensors=(laser,), schedules=(Schedule("LASER", 30.0),))
+    inputs = simulate(scenario := scenario.with_burn(30, (0, 0.02, 0)), 13)
+    result = analyze(replace(inputs, orbits=(replace(inputs.orbits[0], covariance=None),)))
+    assert_found(*result.maneuvers, scenario.burns[0])

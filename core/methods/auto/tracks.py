@@ -9,57 +9,73 @@ from core.estimation.arc import Arc
 from core.estimation.fit import Fit
 from core.estimation.tracking import Tracking
 from core.methods import polynomial_filter
-from core.methods.auto import METHOD
 from core.methods.auto.long_arc import analyze_long_arc, fits_one_window
-from core.methods.auto.other_causes import (
-    ThrustSuspected,
-    thrust_is_likelier,
-    watch_for_thrust,
-    with_doubted_clocks,
-)
+from core.methods.auto.sensor_doubts import with_biases_doubted, with_reductions_declared
 from core.methods.auto.start import Start, starting_point
+from core.methods.auto.thrust import as_thrust, thrust_is_likelier
 from core.methods.auto.walk import Watch
 from core.methods.auto.window import Window
-from core.model.errors import AnalysisError, FitError, FlightError
+from core.model.errors import FitError, FlightError
 from core.model.inputs import Inputs
 from core.model.progress import Progress
 from core.model.result import Result
 from core.model.scan import BurnPrior
 
-_TELLING_BLEND_SIGMA = 0.33  # the two readings of a telescope's angles are then six sigmas apart
-_FIRST_TRACKS_FOR_READING = 24
+_FIRST_TRACKS = 24  # on which the sensors of a long arc are judged
+_SUSPICIOUS_BURNS = 3
+_BURN_COST = 10.0  # nats: about the odds against a burn and the choice of its epoch
+_LOG_WRONG_ORBIT_ODDS = np.log(1e-3)
 _LEAST_TRACKS_FOR_ANY_THRUST = 20
 _TOO_FEW_FOR_THRUST = (
     "Neither burns nor steady thrust explain the data. Thrust that varies freely does, but with so few "
     "tracks it would fit bad data too."
 )
-_LOG_WRONG_ORBIT_ODDS = np.log(1e-3)
+
+
+class _BiasSuspected(Exception):
+    """Ends a walk that is piling up burns which a sensor's bias explains better."""
+
+    def __init__(self, start: Start):
+        self.start = start
+
+
+class _ThrustSuspected(Exception):
+    """Likewise for continuous thrust."""
 
 
 def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Result:
-    start = _with_angles_declared(starting_point(inputs, progress.part(0, 0.05)), prior, progress.muted())
+    start = starting_point(inputs, progress.part(0, 0.05))
     tracking = Tracking.of(start.inputs, start.later_orbits)
-    if not fits_one_window(tracking):
-        return analyze_long_arc(start.inputs, start.orbit, tracking, prior, progress.part(0.05, 1))
-    early, late = progress.part(0.05, 0.85), progress.part(0.85, 1)
+    is_long = not fits_one_window(tracking)
+    if is_long or tracking.undeclared:
+        with suppress(FitError, FlightError, _ThrustSuspected):
+            start, first = _judging_sensors(start, prior, progress.muted(), _FIRST_TRACKS)
+            start = with_reductions_declared(start, first.review.fit) if tracking.undeclared else start
+    if not is_long:
+        return _analyze_window(start, prior, progress.part(0.05, 1))
+    tracking = Tracking.of(start.inputs, start.later_orbits)
+    return analyze_long_arc(start.inputs, start.orbit, tracking, prior, progress.part(0.05, 1))
+
+
+def _analyze_window(start: Start, prior: BurnPrior, progress: Progress) -> Result:
+    early, late = progress.part(0, 0.85), progress.part(0.85, 1)
     window, failure = None, None
     try:
         try:
-            window = _window(start, prior, early, watch_for_thrust)
-        except ThrustSuspected:
-            if thrust := _as_thrust(start.inputs, late):
+            start, window = _judging_sensors(start, prior, early)
+        except _ThrustSuspected:
+            if thrust := as_thrust(start.inputs, late):
                 return thrust
             window = _window(start, prior, early.muted())
     except (FitError, FlightError) as error:
         failure = error
     late.report(0, "Weighing other causes")
     suspected = window and thrust_is_likelier(window.with_every_track, window.log_evidence)
-    if suspected and (thrust := _as_thrust(start.inputs, late)):
+    if suspected and (thrust := as_thrust(start.inputs, late)):
         return thrust
-    late.check()
-    start, window = _under_doubt(start, window, prior, late.muted())
-    if (window is None or not window.explains) and (thrust := _as_thrust(start.inputs, late)):
-        if len(tracking.track_rows) >= _LEAST_TRACKS_FOR_ANY_THRUST:
+    start, window = _judging_orbit(start, window, prior, late.muted())
+    if (window is None or not window.explains) and (thrust := as_thrust(start.inputs, late)):
+        if len(start.inputs.included_observations().tracks()) >= _LEAST_TRACKS_FOR_ANY_THRUST:
             return thrust
         return replace(thrust, explained=False, warnings=(*thrust.warnings, _TOO_FEW_FOR_THRUST))
     if window is None:
@@ -70,19 +86,47 @@ def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Resu
     return window.result(start.inputs)
 
 
-def _under_doubt(
+def _judging_sensors(
+    start: Start, prior: BurnPrior, progress: Progress, most_tracks: int | None = None
+) -> tuple[Start, Window]:
+    """The sensors are believed for as long as the tracks allow. Each round doubts more, so the rounds end."""
+
+    def watch(fit: Fit) -> None:
+        if len(fit.burns) >= _SUSPICIOUS_BURNS:
+            cost = _BURN_COST * len(fit.burns)
+            if doubted := with_biases_doubted(start, fit, cost, fit.log_evidence - cost):
+                raise _BiasSuspected(doubted)
+            if thrust_is_likelier(fit, fit.log_evidence - cost):
+                raise _ThrustSuspected
+
+    while True:
+        try:
+            window = _window(start, prior, progress, watch, most_tracks)
+        except _BiasSuspected as suspicion:
+            start, progress = suspicion.start, progress.muted()
+            continue
+        progress.check()
+        doubted = _biases_behind(window, start)
+        if not doubted:
+            return start, window
+        start, progress = doubted, progress.muted()
+
+
+def _biases_behind(window: Window, start: Start) -> Start | None:
+    fit, cost = window.with_every_track, window.burns_cost
+    if np.any(fit.tracking.widening[window.fit.tracking.kept] > 1):
+        # A bias looks like correlated noise, and weights that were cut for that would hide it.
+        stated = fit.using(replace(fit.tracking, widening=np.ones(len(fit.tracking))))
+        if doubted := with_biases_doubted(start, stated, cost, stated.log_evidence - cost):
+            return doubted
+    return with_biases_doubted(start, fit, cost, window.log_evidence) if window.is_strained else None
+
+
+def _judging_orbit(
     start: Start, window: Window | None, prior: BurnPrior, progress: Progress
 ) -> tuple[Start, Window | None]:
-    """The sensors' clocks and the orbit's covariance are believed for as long as the tracks allow."""
-    if window and (doubted := with_doubted_clocks(window, start)):
-        names = [
-            new.name for new, old in zip(doubted.sensors, start.inputs.sensors, strict=True) if new != old
-        ]
-        start = replace(start, inputs=doubted).noting(
-            f"The time tags of {' and '.join(names)} look offset, which can pass for a burn, "
-            "so the offset was solved for."
-        )
-        window = _window(start, prior, progress)
+    """The orbit's covariance is believed unless a wide prior gives a much plainer account."""
+    progress.check()
     if start.is_trusted and (window is None or (window.falters_at_once and not window.is_plain)):
         with suppress(FitError, FlightError):
             widely = _window(start.distrusted(), prior, progress)
@@ -96,64 +140,11 @@ def _is_better(widely: Window, window: Window) -> bool:
     return widely.explains and (likelier or not window.explains)
 
 
-def _window(start: Start, prior: BurnPrior, progress: Progress, watch: Watch = None) -> Window:
+def _window(
+    start: Start, prior: BurnPrior, progress: Progress, watch: Watch = None, most_tracks: int | None = None
+) -> Window:
     tracking = Tracking.of(start.inputs, start.later_orbits)
-    return Window.of(
-        Arc.of(start.orbit, tracking.span_s[1], tracking.bias_count), tracking, prior, progress, watch=watch
-    )
-
-
-def _with_angles_declared(start: Start, prior: BurnPrior, progress: Progress) -> Start:
-    """Where a telescope does not say whether it reduces against stars, a blend of both readings is fitted."""
-    tracking = Tracking.of(start.inputs, start.later_orbits)
-    if not tracking.undeclared:
-        return start
-    first_tracks = list(tracking.track_rows.values())[:_FIRST_TRACKS_FOR_READING]
-    tracking = tracking.take(tracking.time_s <= max(tracking.time_s[rows[-1]] for rows in first_tracks))
+    if most_tracks is not None:
+        tracking = tracking.through(list(tracking.track_rows.values())[:most_tracks])
     arc = Arc.of(start.orbit, tracking.span_s[1], tracking.bias_count)
-    try:
-        fit = Window.of(arc, tracking, prior, progress).review.fit
-    except (FitError, FlightError):
-        return start
-    for name, blend, sigma in _blends(fit):
-        if sigma > _TELLING_BLEND_SIGMA:
-            start = start.noting(
-                f"The data cannot tell whether the angles of {name} are star-referenced, "
-                "so the error bars allow for both."
-            )
-            continue
-        sensors = tuple(
-            replace(s, star_referenced=bool(blend > 0)) if s.name == name else s for s in start.inputs.sensors
-        )
-        start = replace(start, inputs=replace(start.inputs, sensors=sensors)).noting(
-            f"{name} does not say whether its angles are star-referenced. Both were fitted, and "
-            f"{'star-referenced' if blend > 0 else 'plain'} angles were used, as they fit better."
-        )
-    return start
-
-
-def _blends(fit: Fit) -> list[tuple[str, float, float]]:
-    names = fit.tracking.undeclared
-    picking = np.eye(len(fit.parameters))[fit.arc.biases][-len(names) :]
-    return list(
-        zip(names, picking @ fit.parameters, np.sqrt(np.diag(fit.covariance_of(picking))), strict=True)
-    )
-
-
-def _as_thrust(inputs: Inputs, progress: Progress) -> Result | None:
-    """The polynomial filter's account, if it explains the data."""
-    method = polynomial_filter.METHOD
-    if method.obstacle(inputs):
-        return None
-    from core.methods.polynomial_filter.run import run
-
-    try:
-        result = run(inputs, method.complete({}), progress)
-    except AnalysisError:
-        return None
-    note = (
-        "No burn explains the data as well as continuous thrust, so this is the polynomial filter's result."
-    )
-    return (
-        replace(result, method=METHOD.name, warnings=(note, *result.warnings)) if result.explained else None
-    )
+    return Window.of(arc, tracking, prior, progress, watch=watch)

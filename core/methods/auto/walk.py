@@ -85,7 +85,7 @@ class Walk:
     ) -> "Walk":
         tracks = list(tracking.track_rows.values())
         unjudged = tracking.keeping(np.zeros(len(tracking), bool))
-        first = _up_to(unjudged, tracks[:_FIRST_TRACKS])
+        first = unjudged.through(tracks[:_FIRST_TRACKS])
         walk = cls(unjudged, prior, progress, Fit(first, fly(arc, first, progress=progress)), tracks, watch)
         walk._go()
         return walk
@@ -200,7 +200,7 @@ class Walk:
         self.fit = self.lengthened(len(self.tracks) if count > 0.6 * len(self.tracks) else count)
 
     def lengthened(self, track_count: int) -> Fit:
-        fit, longer = self.fit, _up_to(self.tracking, self.tracks[:track_count])
+        fit, longer = self.fit, self.tracking.through(self.tracks[:track_count])
         added = len(longer) - len(fit.tracking)
         if added <= 0:
             return fit
@@ -220,7 +220,3 @@ def _loosened_if_called_for(fit: Fit) -> Fit:
             break
         fit = looser
     return fit
-
-
-def _up_to(tracking: Tracking, tracks: list[Ints]) -> Tracking:
-    return tracking.take(tracking.time_s <= max(tracking.time_s[rows[-1]] for rows in tracks))

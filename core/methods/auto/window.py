@@ -92,6 +92,11 @@ class Window:
         return burns > max(_FEW_BURNS, tracks / _TRACKS_PER_BURN)
 
     @property
+    def is_strained(self) -> bool:
+        """Whether anything beyond the stated models was needed to fit the data."""
+        return bool(self.fit.burns or self._aside_rows or self.fit.arc.wander > 1)
+
+    @property
     def is_plain(self) -> bool:
         """One burn at most, and every track in use."""
         return self.explains and len(self.fit.burns) < 2 and not self._aside_rows
