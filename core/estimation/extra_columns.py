@@ -1,5 +1,6 @@
 """The evidence for a cause that acts linearly on the data, beside a fit's own parameters."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +14,6 @@ from core.model.arrays import Floats
 class Weighed:
     log_evidence: float
     cost: float
-    sigmas: Floats  # how far each extra parameter lies from zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +23,19 @@ class ExtraColumns:
     fit: Fit
     columns: Floats
 
-    def weighed(self, sigma: float = 1.0, count: int | None = None) -> Weighed:
-        """With the first `count` of them, each under a prior of this sigma."""
-        root, known, count = self._root, len(self.fit.parameters), count or self.columns.shape[1]
-        rest = np.column_stack([root[known:, known : known + count] * sigma, root[known:, -1]])
-        small = triangle(np.vstack([rest, np.eye(count, count + 1)]))
-        inverse, cost = np.linalg.inv(small[:-1, :-1]), float(small[-1, -1] ** 2)
-        log_occam = -np.log(np.abs([*np.diag(root)[:known], *np.diag(small)[:-1]])).sum()
-        return Weighed(
-            float(log_occam - cost / 2), cost, inverse @ small[:-1, -1] / np.linalg.norm(inverse, axis=1)
+    def weighed(self, sigma: float = 1.0, chosen: Sequence[int] | None = None) -> Weighed:
+        """With all of them or the chosen ones, each under a prior of this sigma."""
+        root, known = self._root, len(self.fit.parameters)
+        extra = root[known:, known:-1] if chosen is None else root[known:, known + np.array(chosen, int)]
+        count = extra.shape[1]
+        small = triangle(
+            np.vstack([np.column_stack([extra * sigma, root[known:, -1]]), np.eye(count, count + 1)])
         )
+        cost, log_occam = (
+            float(small[-1, -1] ** 2),
+            -np.log(np.abs([*np.diag(root)[:known], *np.diag(small)[:-1]])).sum(),
+        )
+        return Weighed(float(log_occam - cost / 2), cost)
 
     @cached_property
     def _root(self) -> Floats:

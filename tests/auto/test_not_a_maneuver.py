@@ -166,7 +166,7 @@ def test_wild_points_at_the_end_of_a_tracklet_do_not_condemn_it(optical, rows):
 
 def test_an_undeclared_bias_of_one_telescope():
     scenario = presets.geo_optical(6).with_burn(70, (0, 0.2, 0))
-    result = analyze(simulate(replace(scenario, errors=(SensorError("PROVENCE", angles_rad=(3e-5, 0)),)), 11))
+    result = analyze(simulate(replace(scenario, errors=(SensorError("PROVENCE", angles_rad=(0, 3e-5)),)), 11))
     assert_found(*result.maneuvers, scenario.burns[0])
     assert "angles of PROVENCE look offset" in " ".join(result.notes) and result.residuals.wrms < 1.1
 

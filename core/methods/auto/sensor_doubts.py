@@ -15,7 +15,6 @@ from core.model.observations import Kind
 _ODDS = 0.01
 _CLOCK_SIGMA_S, _BIAS_IN_NOISES = 0.3, 20.0
 _LEAST_CLOCK_TRACKS, _LEAST_BIAS_TRACKS = 3, 6
-_PLAIN_SIGMAS = 4.0
 _TELLING_BLEND_SIGMA = 0.33  # the two readings of a telescope's angles are then six sigmas apart
 
 # By sensor and field of `Sensor`: the sigma under which a bias is to be solved for.
@@ -44,14 +43,16 @@ def with_biases_doubted(start: Start, fit: Fit, burns_cost: float, log_evidence:
         (ExtraColumns(each, columns), cost) for each, cost in ((fit, burns_cost), (fit.without_event(), 0.0))
     ]
     extra, cost = max(trials, key=lambda trial: trial[0].weighed().log_evidence - trial[1])
-    plain = np.abs(extra.weighed().sigmas) > _PLAIN_SIGMAS
-    if not plain.any():
+    if not (chosen := _worth_their_odds(extra)):
         return None
-    best = ExtraColumns(extra.fit, columns[:, plain]).weighed()
+    best = extra.weighed(chosen=chosen)
     # A bias that only softens the misfit of one bad track is not that track's cause.
-    if best.log_evidence - cost + np.log(_ODDS) < log_evidence or best.cost > 2 * fit.tracking.kept.sum():
+    if (
+        best.log_evidence - cost + len(chosen) * np.log(_ODDS) < log_evidence
+        or best.cost > 2 * fit.tracking.kept.sum()
+    ):
         return None
-    found = {keys[index]: doubts[keys[index]] for index in np.compress(plain, new)}
+    found = {keys[new[index]]: doubts[keys[new[index]]] for index in chosen}
     named = " and the ".join(f"{_WORDS[field]} of {name}" for name, field in found)
     note = f"The {named} look offset, which can pass for a burn, so the offset was solved for."
     return replace(start, inputs=_doubting(start.inputs, found)).noting(note)
@@ -82,6 +83,18 @@ def _blends(fit: Fit) -> list[tuple[str, float, float]]:
     return list(
         zip(names, picking @ fit.parameters, np.sqrt(np.diag(fit.covariance_of(picking))), strict=True)
     )
+
+
+def _worth_their_odds(extra: ExtraColumns) -> list[int]:
+    """One at a time, since of two sensors that disagree either may be the biased one."""
+    chosen: list[int] = []
+    evidence = extra.weighed(chosen=chosen).log_evidence
+    while others := [index for index in range(extra.columns.shape[1]) if index not in chosen]:
+        better, index = max((extra.weighed(chosen=[*chosen, index]).log_evidence, index) for index in others)
+        if better + np.log(_ODDS) < evidence:
+            break
+        chosen, evidence = [*chosen, index], better
+    return chosen
 
 
 def _open_doubts(inputs: Inputs, tracking: Tracking) -> Doubts:

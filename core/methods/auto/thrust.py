@@ -30,7 +30,7 @@ def thrust_is_likelier(fit: Fit, log_evidence: float) -> bool:
     for columns in _thrust_columns(fit):
         extra = ExtraColumns(unburnt, columns)
         if any(
-            extra.weighed(size, 3 * terms).log_evidence > needed
+            extra.weighed(size, range(3 * terms)).log_evidence > needed
             for terms in _THRUST_TERMS
             for size in _THRUST_M_S2
         ):
