@@ -96,3 +96,17 @@ def test_an_ephemeris_that_no_orbit_follows_is_not_called_quiet():
 def test_too_few_rows_are_refused_with_the_remedy():
     with pytest.raises(InputError, match="a dozen rows"):
         analyzed(published(presets.leo_radar(1), 3000, velocities=False))
+
+
+def test_a_producers_change_of_force_model_is_no_burn(acceptance):
+    """SpaceX blends into a coarser model after two days. Before that the file has two small raises."""
+    result = analyze(load(list((acceptance / "public/formats/spacex").iterdir())))
+    assert [burn.dv_rtn_m_s[1] for burn in result.maneuvers] == pytest.approx([0.023, 0.007], abs=0.001)
+    assert "changed model" in " ".join(result.warnings)
+
+
+def test_a_few_rows_never_confirm_a_burn():
+    scenario = presets.geo_optical(3).with_burn(30, (0, 0.3, 0))
+    result = analyzed(published(scenario, 8 * 3600))
+    assert_found(*result.maneuvers, scenario.burns[0])
+    assert result.events[0].status == "unconfirmed" and result.maneuver_probability <= 0.9

@@ -21,17 +21,19 @@ _TAIL_DEGREES = 15  # force models differ with heavier tails than a Gaussian's
 _SAMPLES_PER_STEP = 16
 _GRID, _REFINEMENTS = 21, 6
 _LONGER_FITS_BETTER = 16.0
+_MOST_LEFT_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """`explained_m_s` is the burn's share of the kicks in `rows`."""
+    """`explained_m_s` is the burn's share of the kicks in `rows`. It `fits` if it leaves little of them."""
 
     rows: slice
     maneuver: Maneuver
     probability: float
     explained_m_s: Floats
     landscape: Landscape
+    fits: bool
 
 
 def findings(kicks: Kicks, prior: BurnPrior, craft: Spacecraft) -> Iterator[Finding]:
@@ -148,8 +150,21 @@ class _Run:
         )
         explained_m_s = self.design(epoch_s, duration_s) @ dv_m_s
         return Finding(
-            self.rows, maneuver, self._probability(maneuver, prior), explained_m_s, self._landscape(maneuver)
+            self.rows,
+            maneuver,
+            self._probability(maneuver, prior),
+            explained_m_s,
+            self._landscape(maneuver),
+            self._fits(maneuver, explained_m_s),
         )
+
+    def _fits(self, burn: Maneuver, explained_m_s: Floats) -> bool:
+        """Not where the producer changes its forces or blends two solutions, nor at the file's very end."""
+        left, whole = (
+            np.sum((kicks / self.sigma_m_s) ** 2) for kicks in (self.kick_m_s - explained_m_s, self.kick_m_s)
+        )
+        measured = np.any(np.abs(burn.dv_rtn_m_s) > _STILL_RAISED * burn.sigma_dv_rtn_m_s)
+        return bool(measured and left - _STILL_RAISED * self.kick_m_s.size < _MOST_LEFT_SHARE * whole)
 
     def _covariance(self, epoch_s: float, duration_s: float, dv_m_s: Floats) -> Floats:
         """Of delta-v, epoch and duration. Neither time can be less sure than the run is long."""

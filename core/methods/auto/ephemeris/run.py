@@ -14,6 +14,7 @@ from core.earth.constants import EARTH_GM_M3_S2
 from core.earth.frames import rtn_axes
 from core.earth.reference_data import coverage_warnings
 from core.earth.time import format_utc
+from core.estimation.events import unconfirmed
 from core.estimation.results import any_maneuver
 from core.methods.auto import METHOD
 from core.methods.auto.ephemeris.burns import Finding, findings, smallest_visible_m_s
@@ -30,6 +31,11 @@ from core.model.result import Candidate, Event, Residuals, Result, SetAside
 from core.model.scan import BurnPrior
 
 _LEAST_STEPS = 12
+_NO_BURN_FITS = "The ephemeris departs from our forces here, in a way that no one burn explains."
+_RESTS_ON_FORCES = (
+    "So few rows cannot show how far the producer's forces differ from ours, and a difference would pass for "
+    "this burn."
+)
 _MOST_GAPS = 12
 _MOST_POINTS = 600
 _PUSHING_DRAG_FACTOR = -1.0
@@ -48,14 +54,28 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
     for found in findings(kicks, prior, ephemeris.spacecraft):
         progress.report(0.8, "Fitting the burns")
         span_s = float(kicks.time_s[found.rows.start - 1]), float(kicks.time_s[found.rows.stop])
-        if found.probability >= 0.5:
+        if found.probability >= 0.5 and not found.fits:
+            kept[found.rows] = False
+            set_aside.append(
+                SetAside(ephemeris.object_name, *span_s, len(found.explained_m_s), _NO_BURN_FITS)
+            )
+        elif found.probability >= 0.5:
             events.append(_event(found, span_s, kicks, ephemeris, prior))
             left_m_s[found.rows] -= found.explained_m_s
         else:
             kept[found.rows] = False
-            reason = f"The ephemeris is not smooth here, but a burn is unlikely ({found.probability:.0%})."
+            chance = f"{100 * found.probability:.0f} %" if found.probability >= 0.01 else "under 1 %"
+            reason = f"The ephemeris is not smooth here, but a burn is unlikely ({chance})."
             set_aside.append(SetAside(ephemeris.object_name, *span_s, len(found.explained_m_s), reason))
     across, warnings = _across_gaps(inputs, ephemeris, kicks, prior, progress.part(0.85, 1))
+    if misfits := [part for part in set_aside if part.reason == _NO_BURN_FITS]:
+        longest = max(misfits, key=lambda part: part.count)
+        when = f"from {format_utc(longest.start_s, 0)} to {format_utc(longest.end_s, 0)}"
+        when += " and elsewhere" * (len(misfits) > 1)
+        warnings.append(
+            f"The ephemeris follows neither our forces nor one burn {when}. "
+            "Its producer may have changed model there; a maneuver is not ruled out."
+        )
     events = sorted([*events, *across], key=lambda event: event.window_s)
     if kicks.forces.drag and kicks.drag_factor < _PUSHING_DRAG_FACTOR:
         warnings.append(
@@ -130,11 +150,18 @@ def _as_orbits(inputs: Inputs, ephemeris: Ephemeris, prior: BurnPrior, progress:
     times_s = np.unique(ephemeris.time_s)
     if ephemeris.velocity_m_s is None or len(times_s) < 2:
         raise InputError(
-            f"The ephemeris of {ephemeris.object_name} has too few rows a revolution to show a burn",
+            "The ephemeris has too few rows a revolution to show a burn",
             "Give at least a dozen rows and six a revolution, or at least two rows with velocities.",
         )
     orbits = tuple(orbit_of(ephemeris, when_s) for when_s in times_s)
-    return analyze_tracks(replace(inputs, ephemeris=None, orbits=orbits), prior, progress)
+    result = analyze_tracks(replace(inputs, ephemeris=None, orbits=orbits), prior, progress)
+    events = [
+        replace(unconfirmed(event), scan=None, notes=(_RESTS_ON_FORCES,))
+        if event.detected
+        else replace(event, scan=None)
+        for event in result.events
+    ]
+    return replace(result, events=tuple(events), maneuver_probability=any_maneuver(events))
 
 
 def _across_gaps(
