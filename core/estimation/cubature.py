@@ -4,7 +4,7 @@ Its logarithm stays smooth however narrow they are. So each cell is probed along
 through the probes says how high the cell may reach, and cells that may matter are cut in three.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from core.model.progress import SILENT, Progress
 
 _MOST_ROUNDS = 60
 _MOST_CUTS_A_ROUND = 600
-_CHUNK = 20_000
+_CHUNK, _WORTH_A_THREAD = 8000, 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +48,22 @@ def integrate(
     most_cuts: int,
     finest: Floats,
     every_peak: bool = False,
+    spread: Callable[..., Iterable[Floats]] = map,
     progress: Progress = SILENT,
 ) -> Cells:
     """Cuts until the log density bends by under `tolerance` between probes, or a cell is `negligible`.
 
-    With `every_peak` it also finds the top of each peak that holds no mass.
+    With `every_peak` it also finds the top of each peak that holds no mass. `spread` maps over chunks.
     """
 
     def evaluated(points: Floats) -> Floats:
-        parts = []
-        for first in range(0, len(points), _CHUNK):
-            progress.check()
-            parts.append(log_density(points[first : first + _CHUNK]))
-        return np.nan_to_num(np.concatenate(parts), nan=-1e30, neginf=-1e30)
+        chunks = np.array_split(points, 2 * -(-len(points) // _CHUNK))
+        parts = spread(checked, chunks) if len(points) > _WORTH_A_THREAD else [checked(points)]
+        return np.nan_to_num(np.concatenate(list(parts)), nan=-1e30, neginf=-1e30)
+
+    def checked(points: Floats) -> Floats:
+        progress.check()
+        return log_density(points)
 
     def probed(centre: Floats, width: Floats) -> Floats:
         steps = np.eye(centre.shape[1])[:, None] * np.array([[-1 / 3], [1 / 3]])

@@ -1,14 +1,15 @@
 """The posterior over when a maneuver was and of what kind, as weighted trials."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from core.estimation import burn_prior
 from core.estimation.burn_prior import KIND_CHANCES, Mixture, log_sum
-from core.estimation.cubature import integrate
+from core.estimation.cubature import Cells, integrate
 from core.estimation.scan import Scanner
 from core.model.arrays import Flags, Floats, Ints
 from core.model.progress import SILENT, Progress
@@ -18,6 +19,7 @@ from core.model.scan import BurnPrior, ReducedScan
 EVERY_KIND: tuple[Explanation, ...] = ("impulse", "finite", "pair")
 IMPULSE: tuple[Explanation, ...] = ("impulse",)
 _FINEST_S = 0.02
+_THREADS = 2
 _MOST_FOCUS_PERIODS = 32
 _MOST_CELLS_ACROSS = 192
 
@@ -142,10 +144,14 @@ def weigh_scan(
     weigher = Weigher(Scanner(scan), prior)
     found = [impulse_trials(weigher, weigher.window_s, progress=progress)]
     focus_s = _focus_s(weigher, found[0])
-    if "finite" in kinds:
-        found.append(_finite_trials(weigher, focus_s, progress))
-    if "pair" in kinds:
-        found.append(_pair_trials(weigher, focus_s, progress))
+    with ThreadPoolExecutor(_THREADS) as threads:  # the kernels release the GIL
+        plane = partial(
+            integrate, tolerance=0.8, negligible=2e-5, most_cuts=9000, spread=threads.map, progress=progress
+        )
+        if "finite" in kinds:
+            found.append(_finite_trials(weigher, focus_s, plane))
+        if "pair" in kinds:
+            found.append(_pair_trials(weigher, focus_s, plane))
     total = sum(KIND_CHANCES[trials.kind] for trials in found)
     weighted = (replace(t, log_mass=t.log_mass + np.log(KIND_CHANCES[t.kind] / total)) for t in found)
     return Posterior(weigher, tuple(weighted), focus_s)
@@ -174,7 +180,9 @@ def impulse_trials(
     return trials.take(np.argsort(epoch_s))
 
 
-def _finite_trials(weigher: Weigher, focus_s: tuple[float, float], progress: Progress) -> Trials:
+def _finite_trials(
+    weigher: Weigher, focus_s: tuple[float, float], integrate_plane: Callable[..., Cells]
+) -> Trials:
     """Duration is a softplus of its coordinate: logarithmic while short, and then in step with the orbit."""
     period_s = weigher.scan.period_s
     knee_s = period_s / 4
@@ -190,34 +198,29 @@ def _finite_trials(weigher: Weigher, focus_s: tuple[float, float], progress: Pro
     lowest, highest = np.log(np.expm1(np.array([burn_prior.SHORTEST_BURN_S, longest_s]) / knee_s))
     (epochs_s, width_s), (lengths, step) = _focus_grid(focus_s, period_s), _grid((lowest, highest), 1.0, 3)
     centre = np.stack(np.meshgrid(epochs_s, lengths), axis=-1).reshape(-1, 2)
-    cells = integrate(
+    cells = integrate_plane(
         log_density,
         centre,
         np.array([width_s, step]),
         finest=np.array([_FINEST_S, 1e-4]),
-        progress=progress,
-        **_PLANE,
     )
     duration_s = knee_s * np.logaddexp(0, cells.centre[:, 1])
     return Trials("finite", cells.centre[:, :1], cells.width[:, :1], duration_s, cells.log_mass)
 
 
-def _pair_trials(weigher: Weigher, focus_s: tuple[float, float], progress: Progress) -> Trials:
+def _pair_trials(
+    weigher: Weigher, focus_s: tuple[float, float], integrate_plane: Callable[..., Cells]
+) -> Trials:
     epochs_s, width_s = _focus_grid(focus_s, weigher.scan.period_s)
     first, second = np.triu_indices(len(epochs_s), 1)
     centre = np.column_stack([epochs_s[first], epochs_s[second]])
-    cells = integrate(
+    cells = integrate_plane(
         lambda points: weigher.log_density("pair", points, np.zeros(len(points))),
         centre[np.diff(centre)[:, 0] < 2 * burn_prior.LONGEST_SEPARATION_S + width_s],
         np.array([width_s, width_s]),
         finest=np.array([_FINEST_S, _FINEST_S]),
-        progress=progress,
-        **_PLANE,
     )
     return Trials("pair", cells.centre, cells.width, np.zeros(len(cells.centre)), cells.log_mass)
-
-
-_PLANE: dict = {"tolerance": 0.8, "negligible": 2e-5, "most_cuts": 9000}
 
 
 def _grid(span: tuple[float, float], step: float, least: int, most: int = 20_000) -> tuple[Floats, float]:

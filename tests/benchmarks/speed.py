@@ -82,13 +82,15 @@ def propagator(peers):
 
 
 def analysis(peers):
-    files = case_files("leo-radar/01")
-    ours_s, peak_mb = analyze_process(files, repeats=3)
-    inputs = load(files)
-    orbit, span_s = inputs.orbits[0], inputs.observations.time_s[-1] - inputs.orbits[0].epoch_s
-    theirs_s = peer_flight(peers, "orekit", orbit.state, orbit.epoch_s, span_s, 70)["seconds"]
-    against = f"one Orekit flight of its {span_s / DAY_S:.0f} days, 70×70"
-    yield Row("maneuver analyze, leo-radar", against, ours_s, theirs_s, 1 / 10, f"Peak {peak_mb:.0f} MB.")
+    """A burn of 4 mm/s, and one of 2 m/s, which takes more flights."""
+    for case in ("leo-radar/01", "leo-radar/02"):
+        files = case_files(case)
+        ours_s, peak_mb = analyze_process(files, repeats=3)
+        inputs = load(files)
+        orbit, span_s = inputs.orbits[0], inputs.observations.time_s[-1] - inputs.orbits[0].epoch_s
+        theirs_s = peer_flight(peers, "orekit", orbit.state, orbit.epoch_s, span_s, 70)["seconds"]
+        against = f"one Orekit flight of its {span_s / DAY_S:.0f} days, 70×70"
+        yield Row(f"maneuver analyze, {case}", against, ours_s, theirs_s, 1 / 10, f"Peak {peak_mb:.0f} MB.")
 
 
 def warm_runs(_peers):
@@ -140,13 +142,14 @@ def chain(_peers):
     yield Row("maneuver analyze, leo-chain", "one flight of its three years", ours_s, theirs_s, 20, memory)
 
 
+# The chain comes last: a child's peak memory starts from its parent's, which that row's flight swells.
 ROWS = {
     "propagator": propagator,
     "analysis": analysis,
     "scan": scan,
-    "chain": chain,
     "warm": warm_runs,
     "start-up": start_up,
+    "chain": chain,
 }
 
 

@@ -19,6 +19,7 @@ _THRUST_ODDS = 0.001
 _LEAST_THRUST_TRACKS = 6
 _THRUST_M_S2 = np.geomspace(1e-7, 1e-2, 6)
 _THRUST_TERMS = (1, 2, 4)
+_NODE_STRIDE = 3
 _DECISIVE = 3.0  # nats
 
 
@@ -59,7 +60,7 @@ def as_thrust(inputs: Inputs, progress: Progress) -> Result | None:
 
 def _thrust_columns(fit: Fit) -> list[Floats]:
     flight, trajectory = fit.flight, fit.flight.trajectory
-    time_s = trajectory.node_times_s
+    time_s = np.union1d(trajectory.node_times_s[::_NODE_STRIDE], [trajectory.end_s])
     share = 2 * (time_s - time_s[0]) / (time_s[-1] - time_s[0]) - 1
     basis = np.polynomial.legendre.legvander(share, max(_THRUST_TERMS) - 1)
     inertial = np.linalg.inv(trajectory.transition(time_s))[..., 3:]
