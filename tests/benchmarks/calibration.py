@@ -3,9 +3,10 @@
     python tests/benchmarks/calibration.py [--cases 500] [--surprises 120] [--plot FILE]
 
 A case has a maneuver, and one or two tracklets (four for a surprise) or, in low orbit, two radar passes. A
-listed minimum is right if it is the nearest one to a true burn, and within an eighth of a period or its own
-3σ of it. The exit status is 1 if a bin misses its binomial limits, or if over a tenth of the sure answers to
-surprises are wrong.
+listed minimum is right if a true burn lies in its basin, which is what its probability states. An answer to
+a surprise is right if a true burn lies within an eighth of a period of it, or within its own 3σ. The exit
+status is 1 if a bin misses its binomial limits, or if over a tenth of the sure answers to surprises are
+wrong.
 """
 
 import argparse
@@ -22,6 +23,8 @@ from core.analysis.running import analyze
 from core.analysis.workers import Failure, on_every_core
 from core.dynamics.elements import period_s
 from core.estimation import burn_prior
+from core.estimation.minima import Minima
+from core.estimation.posterior import weigh_scan
 from core.model.orbit import Burn
 from core.model.progress import SILENT
 from core.model.scan import BurnPrior
@@ -128,12 +131,14 @@ def statements(case, progress):
     for event in result.detected_events:
         chosen = event.answer.maneuvers
         listed = {rival.epoch_s: rival for burn in chosen for rival in alternatives(event, burn)}
-        listed = [*chosen, *listed.values()]
-        nearest = {min(listed, key=lambda got: abs(got.epoch_s - true.epoch_s)) for true in burns}
-        for got in listed:
+        minima = None if case[1] else Minima(weigh_scan(event.scan, event.prior))
+        for got in [*chosen, *listed.values()]:
             reach_s = min(max(revolution_s / 8, 3 * got.sigma_epoch_s), revolution_s / 2)
-            close = any(abs(got.epoch_s - true.epoch_s) <= reach_s for true in burns)
-            said.append((got.probability, close and (got in nearest or got in chosen), got in chosen))
+            near_s = got.epoch_s - reach_s, got.epoch_s + reach_s
+            start_s, end_s = minima.at(got.epoch_s).spans_s[0] if minima else near_s
+            said.append(
+                (got.probability, any(start_s <= true.epoch_s <= end_s for true in burns), got in chosen)
+            )
     return kind, said
 
 
