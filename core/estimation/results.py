@@ -55,6 +55,7 @@ def result_of(
         initial_orbit=first,
         waypoints=(*waypoints, last),
         forces=arc.forces,
+        sensors=inputs.sensors,
         residuals=tracking.residuals(fit.residual),
         residuals_unburnt=_residuals(unburnt),
         error_scale=float(np.median(tracking.widening[tracking.kept])) if tracking.kept.any() else 1.0,

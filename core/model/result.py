@@ -8,6 +8,7 @@ import numpy as np
 from core.model.arrays import Flags, Floats, Ints
 from core.model.chart import Chart, Table
 from core.model.elements import Effect, ElementHistory, Pattern
+from core.model.observations import Sensor
 from core.model.orbit import Burn, ForceModel, Orbit
 from core.model.scan import BurnPrior, ReducedScan
 from core.model.thrust import ThrustHistory
@@ -162,6 +163,7 @@ class Result:
     initial_orbit: Orbit | None = None  # as fitted, before any burn
     waypoints: tuple[Orbit, ...] = ()  # on the fitted path, some hours apart: the OEM passes through them
     forces: ForceModel | None = None
+    sensors: tuple[Sensor, ...] = ()  # as they were fitted, with what the data showed of them
     residuals: Residuals | None = None
     residuals_unburnt: Residuals | None = None
     error_scale: float = 1.0  # by how much the error bars were widened

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from core.analysis import analyze, revising
 from core.estimation import flight
 from core.model.errors import InputError
 from core.model.scan import BurnPrior
-from core.simulation import presets, simulate
+from core.simulation import SensorError, presets, simulate
 
 
 @pytest.fixture(scope="module")
@@ -71,3 +73,10 @@ def test_adopting_a_rival_makes_it_the_results_answer(inputs, result):
     rival = adopted.events[0].candidates[last]
     assert adopted.maneuvers == rival.maneuvers and adopted.orbit is rival.orbit and rival.wrms < 1.5
     assert adopted.events[0].adoption_note == "Operator's notice" and result.events[0].adopted == 0
+
+
+def test_a_later_fit_solves_for_the_bias_that_the_run_found():
+    scenario = presets.geo_optical(6).with_burn(70, (0, 0.2, 0))
+    inputs = simulate(replace(scenario, errors=(SensorError("PROVENCE", angles_rad=(0, 3e-5)),)), 11)
+    picked = revising.fit_at(inputs, analyze(inputs), 0, scenario.at(70)).events[0].candidates[-1]
+    assert picked.wrms < 1.1

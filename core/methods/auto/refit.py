@@ -47,7 +47,9 @@ def refit_event(
 
 def _tracking(inputs: Inputs, result: Result, start_s: float, end_s: float, progress: Progress) -> Tracking:
     start = starting_point(inputs, progress.muted())
-    tracking = Tracking.of(start.inputs, start.later_orbits)
+    tracking = Tracking.of(
+        replace(start.inputs, sensors=result.sensors or start.inputs.sensors), start.later_orbits
+    )
     tracking = tracking.take((tracking.time_s >= start_s) & (tracking.time_s <= end_s))
     known, ids = result.residuals, tracking.model.observations.id
     if known is None:
