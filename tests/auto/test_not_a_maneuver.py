@@ -194,3 +194,10 @@ def test_rounding_invents_no_burn_before_precise_ranges_with_no_covariance():
     inputs = simulate(scenario := scenario.with_burn(30, (0, 0.02, 0)), 13)
     result = analyze(replace(inputs, orbits=(replace(inputs.orbits[0], covariance=None),)))
     assert_found(*result.maneuvers, scenario.burns[0])
+
+
+def test_a_whole_night_of_another_object(optical):
+    seen = optical.observations
+    night = np.abs(seen.time_s - optical.orbits[0].epoch_s - 2.5 * DAY_S) < DAY_S / 2
+    result = analyze(with_values(optical, seen.value + 3e-4 * night))
+    assert not result.maneuvers and np.array_equal(~result.residuals.kept, night)

@@ -19,6 +19,7 @@ from core.estimation.detection import (
     without_rows,
 )
 from core.estimation.fit import Fit, converge
+from core.estimation.flight import fly
 from core.estimation.noise import channel_noises, explains, widened, wild_points
 from core.estimation.posterior import EVERY_KIND, IMPULSE
 from core.estimation.search import Search, as_one_event, burns_of, check_rivals, scan_event, search
@@ -30,12 +31,14 @@ from core.methods.auto.walk import (
     next_event,
 )
 from core.model.arrays import Flags, Ints
+from core.model.errors import FlightError
 from core.model.progress import Progress
 from core.model.result import Explanation
 from core.model.scan import BurnPrior
 
 _MOST_ROUNDS = 4
 _SLACK_COST = 2.0  # nats, which a neighbour gains by slipping in time beside its own scan
+_LEAST_RETURNED_TRACKS = 4
 _GROSS_SURPRISE = 100.0
 _BEYOND_DOUBT = 500.0  # log odds
 _MOST_RETRIED_TRACKS, _MOST_BLAMED_TRACKS = 4, 7
@@ -63,7 +66,7 @@ class Review:
             self._readmit_tracks()
             self._choose_wander()
             self._look_again()
-            self._blame_one_track()
+            self._blame_tracks()
             self._merge_neighbours()
             if before == (events_of(self.fit), self.fit.arc.wander, self._tracks_aside()):
                 break
@@ -144,14 +147,41 @@ class Review:
                 )
             self.fit = found.loosened if found.fit.converged else self.fit
 
-    def _blame_one_track(self) -> None:
-        """Several burns in a row may be one burn, and a detour to take in a bad track."""
+    def _blame_tracks(self) -> None:
+        """Several burns in a row may be a detour to take in bad tracks, beside one real burn or none."""
         burns = self.fit.flight.burns
         apart = np.flatnonzero(np.diff([burn.epoch_s for burn in burns]) > LONGEST_SEPARATION_S) + 1
         for first, end in pairwise([0, *apart.tolist(), len(burns)]):
-            if end - first > 1 and (plainer := self._with_one_burn(burns[first:end])) is not None:
+            run = burns[first:end]
+            if len(run) > 1 and (plainer := self._with_no_burn(run) or self._with_one_burn(run)):
                 self.fit = plainer
                 return
+
+    def _with_no_burn(self, burns: Sequence[FreeBurn]) -> Fit | None:
+        """No real maneuver returns to the very orbit that it left: the tracks between are not its own."""
+        fit, tracking = self.fit, self.fit.tracking
+        later = [
+            rows
+            for rows in tracking.track_rows.values()
+            if tracking.time_s[rows[0]] > burns[-1].end_s and tracking.kept[rows].any()
+        ]
+        between = (tracking.time_s >= burns[0].start_s) & (tracking.time_s <= burns[-1].end_s)
+        if len(later) < _LEAST_RETURNED_TRACKS or not between.any():
+            return None
+        rest = without_rows(fit, np.flatnonzero(np.isin(tracking.track, tracking.track[between])))
+        others = [burn for burn in fit.flight.burns if burn not in burns]
+        try:
+            unburnt = Fit(
+                rest.tracking,
+                fly(fit.arc, tracking, others, fit.flight.parameters, fit.flight, self.progress),
+            )
+        except FlightError:
+            return None
+        return (
+            converge(unburnt, self.progress)
+            if unburnt.cost < rest.cost + SURPRISING + 4 * len(burns)
+            else None
+        )
 
     def _with_one_burn(self, burns: Sequence[FreeBurn]) -> Fit | None:
         fit, tracking, events = self.fit, self.fit.tracking, {burn.event for burn in burns}
