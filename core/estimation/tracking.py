@@ -96,6 +96,11 @@ class Tracking:
         groups = np.split(order, np.flatnonzero(np.diff(self.track[order])) + 1)
         return {int(self.track[rows[0]]): rows for rows in sorted(groups, key=lambda rows: rows[0])}
 
+    @property
+    def tracks_aside(self) -> dict[int, Ints]:
+        """Those of `track_rows` of which no row is kept."""
+        return {number: rows for number, rows in self.track_rows.items() if not self.kept[rows].any()}
+
     @cached_property
     def channel(self) -> Ints:
         """One number for the rows that share a sensor and a kind; negative for an orbit's."""

@@ -77,8 +77,7 @@ class Review:
         return self
 
     def _tracks_aside(self) -> list[int]:
-        tracking = self.fit.tracking
-        return [number for number, rows in tracking.track_rows.items() if not tracking.kept[rows].any()]
+        return list(self.fit.tracking.tracks_aside)
 
     def _judge_noise(self) -> None:
         """Wild points and the noise of each channel, from the residuals of the fit with its burns."""

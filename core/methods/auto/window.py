@@ -47,16 +47,12 @@ class Window:
         watch: Watch = None,
     ) -> "Window":
         window = cls._once(arc, tracking, prior, progress, reach_s, watch)
-        doubtful = window.fit.burns or len(window._aside_rows) > 1
-        if (
-            doubtful
-            and (
-                widening := widening_for_offsets(
-                    window.with_every_track, window.review.searches, window.log_evidence, progress
-                )
-            )
-            > 1
-        ):
+        if not window.fit.burns and len(window._aside_rows) < 2:
+            return window
+        widening = widening_for_offsets(
+            window.with_every_track, window.review.searches, window.log_evidence, progress
+        )
+        if widening > 1:
             doubted = replace(tracking, widening=window.fit.tracking.widening * widening)
             return cls._once(arc, doubted, prior, progress.muted(), reach_s, None)
         return window
@@ -122,8 +118,7 @@ class Window:
 
     @property
     def _aside_rows(self) -> list[Ints]:
-        tracking = self.fit.tracking
-        return [rows for rows in tracking.track_rows.values() if not tracking.kept[rows].any()]
+        return list(self.fit.tracking.tracks_aside.values())
 
     @property
     def falters_at_once(self) -> bool:
@@ -195,13 +190,12 @@ def _track(fit: Fit, number: int) -> tuple[str, float, float]:
 def _tracks_aside(fit: Fit) -> list[SetAside]:
     tracking, found = fit.tracking, []
     last_kept_s = tracking.time_s[tracking.kept].max()
-    for number, rows in tracking.track_rows.items():
-        if not tracking.kept[rows].any():
-            miss = f"The track lies {np.sqrt(np.mean(fit.residual[rows] ** 2)):.3g}σ off"
-            reason = f"{miss}, and no burn explains it."
-            if tracking.time_s[rows[-1]] < last_kept_s:
-                reason = f"{miss} while later tracks agree with the orbit: it is bad, or another object's."
-            found.append(SetAside(*_track(fit, number), len(rows), reason))
+    for number, rows in tracking.tracks_aside.items():
+        miss = f"The track lies {np.sqrt(np.mean(fit.residual[rows] ** 2)):.3g}σ off"
+        reason = f"{miss}, and no burn explains it."
+        if tracking.time_s[rows[-1]] < last_kept_s:
+            reason = f"{miss} while later tracks agree with the orbit: it is bad, or another object's."
+        found.append(SetAside(*_track(fit, number), len(rows), reason))
     return found
 
 
