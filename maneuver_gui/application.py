@@ -12,7 +12,7 @@ from PySide6.QtGui import QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication
 
 from core.analysis.examples import EXAMPLES, example_named
-from maneuver_gui.icons import application_icon
+from maneuver_gui.appearance.icons import application_icon
 from maneuver_gui.window import TITLE, MainWindow
 
 if TYPE_CHECKING:

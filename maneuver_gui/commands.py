@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
-from maneuver_gui.icons import name_icon
+from maneuver_gui.appearance.icons import name_icon
 from maneuver_gui.widgets.parts import tooltip
 
 EXPORTS = {

@@ -12,17 +12,17 @@ from core.analysis.examples import EXAMPLES
 from core.model.questions import UnclearRoundTrip
 from core.model.studies import Fleet
 from maneuver_gui import faults, work
+from maneuver_gui.actions.editing import Editor
+from maneuver_gui.actions.exporting import Exporter
+from maneuver_gui.actions.keeping import Keeper
+from maneuver_gui.actions.opening import Opener
+from maneuver_gui.actions.studies import Studies
+from maneuver_gui.appearance.icons import paint_icons
 from maneuver_gui.dialogs.manual import show_about, show_manual
 from maneuver_gui.dialogs.reference_data import ReferenceDataDialog
-from maneuver_gui.editing import Editor
-from maneuver_gui.exporting import Exporter
-from maneuver_gui.icons import paint_icons
-from maneuver_gui.keeping import Keeper
-from maneuver_gui.opening import Opener
 from maneuver_gui.panels.fleet import FleetPage
 from maneuver_gui.panels.status import StatusBar
 from maneuver_gui.preferences import Preferences, describe_files
-from maneuver_gui.studies import Studies
 from maneuver_gui.widgets.parts import tooltip, without_mnemonic
 from maneuver_gui.window import TITLE, MainWindow
 from maneuver_gui.workbench import Workbench

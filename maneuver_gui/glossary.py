@@ -11,7 +11,7 @@ TERMS = {
     "^± epoch": "The epoch's 1σ uncertainty within this minimum. It does not cover the rivals.",
     "epoch": "The burn's midpoint in UTC.",
     r"^r \(|radial": "Radial delta-v, away from the Earth's centre, ± 1σ.",
-    r"^t \(|transverse": "Transverse delta-v: in the orbit's plane, in the direction of flight, ± 1σ.",
+    r"^t \(|transverse": "Transverse delta-v: in the orbit's plane, in the direction of trajectory, ± 1σ.",
     r"^n \(|normal": "Normal delta-v, along the orbit's angular momentum, ± 1σ. It turns the plane.",
     "total": "The sum of the sizes of the maneuvers so far.",
     "δv|size": "The change of velocity that the burn made.",

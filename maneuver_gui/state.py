@@ -58,7 +58,7 @@ def without_default_options(analysis: Analysis) -> Analysis:
     return replace(analysis, options=options)
 
 
-class Step(QUndoCommand):
+class UndoStep(QUndoCommand):
     def __init__(self, what: str, show: Callable[[State], None], before: State, after: State) -> None:
         super().__init__(what)
         self._show, self._before, self._after = show, before, after

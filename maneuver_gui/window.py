@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
+from maneuver_gui.appearance.styling import apply_theme, theme_named
 from maneuver_gui.commands import Commands
 from maneuver_gui.panels.start import StartPage
 from maneuver_gui.preferences import Preferences
-from maneuver_gui.styling import apply_theme, theme_named
 
 TITLE = "Maneuver Analyst"
 FIRST_SIZE_PX = (1440, 900)

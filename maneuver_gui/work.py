@@ -115,7 +115,7 @@ def reference_data() -> ModuleType:
 
 
 @dataclass(frozen=True, eq=False)
-class Prediction:
+class PredictionRequest:
     """A `candidate` of None stands for the fitted orbit."""
 
     inputs: Inputs
@@ -127,7 +127,7 @@ class Prediction:
     path: Path
 
 
-def write_prediction(asked: Prediction, progress: Progress) -> str:
+def write_prediction(asked: PredictionRequest, progress: Progress) -> str:
     """Returns a remark on the file."""
     from core.report.numbers import length
 

@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
+from maneuver_gui.actions.editing import Editor
 from maneuver_gui.commands import Commands
-from maneuver_gui.editing import Editor
 from maneuver_gui.panels.data import DataPanel
-from maneuver_gui.panels.findings import Findings
+from maneuver_gui.panels.findings import FindingsTabs
 from maneuver_gui.panels.knowledge import KnowledgePanel
 from maneuver_gui.panels.method import MethodPanel
 from maneuver_gui.panels.verdict import VerdictPanel
@@ -26,7 +26,7 @@ class Workbench(QWidget):
         self.knowledge = KnowledgePanel(workspace)
         self.verdict = VerdictPanel(workspace)
         self.views = ViewTabs(workspace)
-        self.findings = Findings(workspace)
+        self.findings = FindingsTabs(workspace)
         self.settings = QTabWidget()
         self.settings.addTab(self.method, "Method")
         self.settings.addTab(self.knowledge, "What you know")

@@ -17,10 +17,10 @@ from core.model.result import Candidate, Comparison, Event, Result
 from core.model.scan import BurnPrior
 from core.project import Analysis
 from maneuver_gui import work
+from maneuver_gui.appearance.theme import LIGHT, Theme
 from maneuver_gui.jobs import JobRunner
 from maneuver_gui.selection import Selection
-from maneuver_gui.state import Basis, State, Step, without_default_options
-from maneuver_gui.theme import LIGHT, Theme
+from maneuver_gui.state import Basis, State, UndoStep, without_default_options
 
 UNDO_STEPS = 50
 OPEN, RUN, REVISE, COMPLETE, COMPILE = "open", "run", "revise", "complete", "compile"
@@ -295,7 +295,7 @@ class Workspace(Selection):
     def _commit(self, what: str, state: State, afresh: bool = False) -> None:
         before = self.state
         self._show(state, afresh)
-        self.undo_stack.push(Step(what, self._show, before, state))
+        self.undo_stack.push(UndoStep(what, self._show, before, state))
 
     def _show(self, state: State, afresh: bool = False, is_edit: bool = True) -> None:
         before, self.state = self.state, state

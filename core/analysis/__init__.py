@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from core.analysis.exporting import write_report
     from core.analysis.loading import load
     from core.analysis.running import analyze, compare
-    from core.report.json_result import result_json
+    from core.report.exports.json_result import result_json
 
 __all__ = ["AnalysisError", "analyze", "compare", "load", "result_json", "write_report"]
 
@@ -21,7 +21,7 @@ _MODULES = {
     "analyze": "core.analysis.running",
     "compare": "core.analysis.running",
     "write_report": "core.analysis.exporting",
-    "result_json": "core.report.json_result",
+    "result_json": "core.report.exports.json_result",
 }
 
 

@@ -14,10 +14,10 @@ from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
 from core.model.result import Candidate, Comparison, Result
 from core.model.studies import MonteCarlo
-from core.report.json_result import result_json
+from core.report.exports.json_result import result_json
+from core.report.exports.spreadsheets import result_sheets
 from core.report.rivals import in_doubt, leading_event
 from core.report.settings import ReportSettings
-from core.report.spreadsheets import result_sheets
 from core.report.verdict import SURE
 
 Destination = str | PathLike[str]
@@ -103,7 +103,7 @@ def check_csv_folder(folder: Destination) -> None:
 
 def write_opm(inputs: Inputs, result: Result, path: Destination, progress: Progress = SILENT) -> None:
     """The orbit a minute before the last maneuver, with its burns; with none, the last orbit."""
-    from core.report.messages import opm_text
+    from core.report.exports.messages import opm_text
 
     check_writable(path)
     _write_text(path, opm_text(inputs, result, progress))
@@ -111,7 +111,7 @@ def write_opm(inputs: Inputs, result: Result, path: Destination, progress: Progr
 
 def write_oem(inputs: Inputs, result: Result, path: Destination, progress: Progress = SILENT) -> None:
     """The fitted trajectory, with a new segment at each burn's start and end."""
-    from core.report.messages import oem_text
+    from core.report.exports.messages import oem_text
 
     check_writable(path)
     _write_text(path, oem_text(inputs, result, progress))
@@ -126,7 +126,7 @@ def write_prediction(
     progress: Progress = SILENT,
 ) -> None:
     """An OEM with covariance from the last observation on, for a candidate or else for the answer."""
-    from core.report.messages import prediction_text
+    from core.report.exports.messages import prediction_text
 
     check_writable(path)
     until_s = default_until_s(result, candidate) if until_s is None else until_s
@@ -142,7 +142,7 @@ def write_tle(
     progress: Progress = SILENT,
 ) -> float:
     """A TLE fitted to that prediction. Returns the fit's RMS error in metres."""
-    from core.report.messages import tle_text
+    from core.report.exports.messages import tle_text
 
     check_writable(path)
     until_s = default_until_s(result, candidate) if until_s is None else until_s

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 
-from core.formats.assembly import assemble
+from core.formats.assembly.inputs import assemble
 from core.formats.recognition import read_files
 from core.model.errors import InputError
 from core.model.inputs import Inputs

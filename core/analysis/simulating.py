@@ -68,7 +68,9 @@ def _check_nothing_is_lost(folder: Path) -> None:
 
 def write_inputs(inputs: Inputs, folder: str | Path) -> tuple[Path, ...]:
     """Write simulated data into a folder that exists."""
-    from core.formats import files, oem, opm, sensors, tdm, truth
+    from core.formats import files, truth
+    from core.formats.ccsds import oem, opm, tdm
+    from core.formats.tables import sensors
 
     name, created_s = inputs.object_name, float(inputs.observations.time_s[-1])
     stamp: dict[str, Any] = {"comments": ("Simulated data",), "created_s": created_s}

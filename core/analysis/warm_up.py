@@ -33,7 +33,7 @@ def _compile() -> None:
     import numpy as np
 
     from core.dynamics.propagation import propagate
-    from core.estimation.scan import compile_kernels
+    from core.estimation.scan.reduction import compile_kernels
     from core.model.orbit import Orbit
 
     propagate(Orbit(0.0, np.array([7e6, 0, 0]), np.array([0, 7.5e3, 0])), 0.0, 60.0).states(30.0)

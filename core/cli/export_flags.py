@@ -42,7 +42,7 @@ def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> No
     from core.analysis.exporting import check_csv_folder
     from core.formats.files import check_writable
     from core.project import is_saved_analysis
-    from core.report.spreadsheets import SHEET_NAMES
+    from core.report.exports.spreadsheets import SHEET_NAMES
 
     report_settings(arguments)
     _until_s(arguments)

@@ -8,7 +8,7 @@ from typing import Any
 from core.methods.registry import METHODS, method_named
 from core.model.errors import InputError
 from core.model.options import Method, Option
-from core.report.command_line import option_value
+from core.report.exports.command_line import option_value
 
 _PREFIX = "option_"
 

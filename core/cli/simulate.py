@@ -13,7 +13,7 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "simulate",
         help="make tracking data whose truth is known",
-        description="Fly an orbit with burns, observe it, and write ordinary input files and the truth.",
+        description="Simulate an orbit with burns and its tracks, and write input files and the truth.",
     )
     add_scenario_arguments(parser)
     parser.add_argument("--out", required=True, metavar="FOLDER", help="where to write the files")

@@ -1,4 +1,4 @@
-"""NRLMSISE-00, tabulated along a path so that flights near it need not call the model again."""
+"""NRLMSISE-00, tabulated along a path so that trajectories near it need not call the model again."""
 
 from dataclasses import dataclass
 
@@ -30,13 +30,13 @@ class DensityTable:
         return bool(np.all(apart_m < _NEAR_M) and np.all(np.abs(higher_m) < _NEAR_IN_RADIUS_M))
 
 
-# A table for each day from J2000 and each direction of flight.
+# A table for each day from J2000 and each direction of trajectory.
 Atmosphere = dict[tuple[int, bool], DensityTable]
 
 
 def tabulate_density(time_s: Floats, position_m: Floats) -> DensityTable:
     latitude_rad, longitude_rad, height_m = geodetic(from_gcrf("ITRF", time_s, position_m)[0])
-    # The model is a large share of a flight's cost, and the slope changes slowly: few rows measure it.
+    # The model is a large share of a trajectory's cost, and the slope changes slowly: few rows measure it.
     sloped = np.append(np.arange(0, len(time_s) - 1, _ROWS_PER_SLOPE), len(time_s) - 1)
     rows = np.append(np.arange(len(time_s)), sloped)
     heights_m = np.append(height_m, height_m[sloped] + _SLOPE_STEP_M)

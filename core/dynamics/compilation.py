@@ -10,7 +10,7 @@ from pathlib import Path
 import platformdirs
 
 MESSAGE = "Compiling the engine, which happens only once"
-_SLOW_KERNELS = ("fly_segments", "weigh_trials")
+_SLOW_KERNELS = ("integrate_segments", "weigh_trials")
 _PACKAGE = Path(__file__).parent
 
 

@@ -15,7 +15,7 @@ from core.earth.constants import DAY_S, EARTH_GM_M3_S2, EARTH_RADIUS_M
 from core.earth.frames import from_gcrf
 from core.model.arrays import Floats
 from core.model.elements import Effect, ElementHistory
-from core.model.errors import FlightError
+from core.model.errors import PropagationError
 from core.model.orbit import Burn, ForceModel, Orbit
 
 _SHAPING_FORCES = ForceModel(gravity_degree=4, solid_tides=False, drag=False, radiation_pressure=False)
@@ -30,8 +30,8 @@ _LARGEST_DRAG_MAKE_UP_M = ((500e3, 5e3), (1500e3, 1e3))  # below each height
 def burn_effect(orbit_before: Orbit, burns: Sequence[Burn]) -> Effect:
     """The orbit with the burns against that without them at the same time, so that natural drift cancels."""
     end_s = max(burn.end_s for burn in burns)
-    unburnt, burnt = (_shape_after(orbit_before, flown, end_s) for flown in ((), burns))
-    axis_m, (raised_m, eccentricity, inclination_rad) = float(unburnt[0]), (burnt - unburnt).tolist()
+    ballistic, maneuvered = (_shape_after(orbit_before, propagated, end_s) for propagated in ((), burns))
+    axis_m, (raised_m, eccentricity, inclination_rad) = float(ballistic[0]), (maneuvered - ballistic).tolist()
     drift_rad_s = None
     if is_geosynchronous(axis_m) and axis_m + raised_m > 0:
         drift_rad_s = _mean_motion_rad_s(axis_m + raised_m) - _mean_motion_rad_s(axis_m)
@@ -94,7 +94,7 @@ def element_history(trajectory: Trajectory) -> ElementHistory:
 def _mean_at_epoch(orbit: Orbit, forces: ForceModel) -> list[ElementHistory]:
     """One row, or none for an orbit that does not last a revolution."""
     revolution_s = period_s(orbit.state)
-    with suppress(FlightError):
+    with suppress(PropagationError):
         span_s = orbit.epoch_s - revolution_s, orbit.epoch_s + revolution_s
         coast = propagate(orbit, *span_s, replace(forces, drag=False), partials=False)
         return [mean_elements(coast.states, np.array([orbit.epoch_s]), revolution_s)]
@@ -104,7 +104,7 @@ def _mean_at_epoch(orbit: Orbit, forces: ForceModel) -> list[ElementHistory]:
 def _shape_after(orbit: Orbit, burns: Sequence[Burn], end_s: float) -> Floats:
     """Mean semi-major axis, eccentricity and inclination; osculating if the orbit does not last."""
     after = orbit
-    with suppress(FlightError):
+    with suppress(PropagationError):
         after = propagate(orbit, end_s, end_s, _SHAPING_FORCES, burns=burns, partials=False).orbit_at(end_s)
     if semi_major_axis_m(after.state) > 0 and (means := _mean_at_epoch(after, _SHAPING_FORCES)):
         return np.ravel(astuple(means[0])[1:4])

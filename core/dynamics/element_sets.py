@@ -13,7 +13,7 @@ from core.earth.constants import DAY_S, EARTH_RADIUS_M
 from core.earth.frames import from_gcrf, rtn_axes, to_gcrf
 from core.earth.time import format_utc, to_day
 from core.model.arrays import Floats, Ints
-from core.model.errors import FitError, FlightError
+from core.model.errors import FitError, PropagationError
 from core.model.inputs import ElementSets
 from core.model.orbit import Orbit, Spacecraft
 
@@ -22,7 +22,7 @@ _DRAG_M2_KG_PER_BSTAR = 12.741621
 _ERROR_RTN_SHARE = np.array([1e-4, 4e-4, 2e-4])  # of the radius and of the speed, 1σ
 _TELLING_DRAG_HEIGHT_M = 700e3  # higher up, B* mostly soaks up other errors
 _FIT_SAMPLES = 600
-_UNFLYABLE_M = 1e8
+_FAILED_MISS_M = 1e8
 
 
 def states_of(sets: ElementSets, index: int | Ints, time_s: ArrayLike) -> Floats:
@@ -35,7 +35,7 @@ def states_of(sets: ElementSets, index: int | Ints, time_s: ArrayLike) -> Floats
     for values, rows in zip(columns, np.split(order, firsts[1:]), strict=False):
         errors, teme[rows] = _sgp4(values[0], values[1:], flat_s[rows])
         if errors.any():
-            raise FlightError(
+            raise PropagationError(
                 f"SGP4 cannot carry the element set of {format_utc(values[0], 0)} to "
                 f"{format_utc(flat_s[rows][errors > 0][0], 0)}: {SGP4_ERRORS[int(errors.max())]}",
                 "Use an element set from nearer that date.",
@@ -72,9 +72,9 @@ def fit_tle(trajectory: Trajectory, start_s: float, end_s: float) -> tuple[Eleme
     fits_drag = trajectory.forces.drag and end_s - start_s > 2 * period_s(teme[0])
 
     def misses_m(values: Floats, count: int) -> Floats:
-        errors, flown = _sgp4(start_s, values, time_s[:count])
-        misses = np.where(errors[:, None] > 0, _UNFLYABLE_M, flown[:, :3] - teme[:count, :3])
-        return np.nan_to_num(misses.ravel(), nan=_UNFLYABLE_M)
+        errors, propagated = _sgp4(start_s, values, time_s[:count])
+        misses = np.where(errors[:, None] > 0, _FAILED_MISS_M, propagated[:, :3] - teme[:count, :3])
+        return np.nan_to_num(misses.ravel(), nan=_FAILED_MISS_M)
 
     unknowns = np.append(equinoctial(teme[0]) * [DAY_S, 1, 1, 1, 1, 1], [0.0] if fits_drag else [])
     first_revolution = max(int(np.searchsorted(time_s, start_s + period_s(teme[0]))), 4)
@@ -84,7 +84,7 @@ def fit_tle(trajectory: Trajectory, start_s: float, end_s: float) -> tuple[Eleme
         ).x
     values = _rounded(_classical(unknowns))
     error_m = math.sqrt(3 * np.mean(misses_m(values, _FIT_SAMPLES) ** 2))
-    if not error_m < _UNFLYABLE_M / 100:
+    if not error_m < _FAILED_MISS_M / 100:
         raise FitError("SGP4 cannot follow this orbit", "Fit a shorter span, or export an ephemeris instead.")
     return ElementSets(*np.append(start_s, values)[:, None]), error_m
 

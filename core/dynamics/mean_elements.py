@@ -1,4 +1,4 @@
-"""Mean elements, by averaging a flown path over two revolutions. They refer to the equator of date."""
+"""Mean elements, by averaging a propagated path over two revolutions. They refer to the equator of date."""
 
 from collections.abc import Callable
 

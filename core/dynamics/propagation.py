@@ -1,4 +1,4 @@
-"""Flies an orbit forward and backward, through its burns."""
+"""Propagates an orbit forward and backward, through its burns."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -10,16 +10,16 @@ from core.dynamics.atmosphere import Atmosphere, DensityTable, tabulate_density
 from core.dynamics.forces import default_forces
 from core.dynamics.gravity import GREATEST_DEGREE, gravity_field
 from core.dynamics.kernels.environment import Tables
-from core.dynamics.kernels.integrator import REENTRY_HEIGHT_M, Model, fly_segments
+from core.dynamics.kernels.integrator import REENTRY_HEIGHT_M, Model, integrate_segments
 from core.dynamics.kernels.segments import PARTIAL_COLUMNS, Segments, empty_segments
-from core.dynamics.schedule import Schedule, apply_impulse, undo_impulse
+from core.dynamics.schedule import ThrustSchedule, apply_impulse, undo_impulse
 from core.dynamics.sky import sky_tables
 from core.dynamics.tides import TIDE_DEGREE
 from core.dynamics.trajectory import Trajectory
 from core.earth.constants import DAY_S
 from core.earth.time import format_utc
 from core.model.arrays import Floats
-from core.model.errors import FlightError, InputError
+from core.model.errors import InputError, PropagationError
 from core.model.orbit import Burn, DragProfile, ForceModel, Orbit, ThrustProfile
 from core.model.progress import SILENT, Progress
 
@@ -54,29 +54,31 @@ def propagate(
     two paths stay close; other days are tabulated afresh.
     """
     if not np.all(np.isfinite([*orbit.state, orbit.epoch_s, start_s, end_s])) or not orbit.position_m.any():
-        raise FlightError(
-            "The orbit to be flown is not a real one", "Check its epoch, position and velocity."
+        raise PropagationError(
+            "The orbit to be propagated is not a real one", "Check its epoch, position and velocity."
         )
     forces = forces or default_forces(orbit)
     start_s, end_s = float(min(start_s, end_s, orbit.epoch_s)), float(max(start_s, end_s, orbit.epoch_s))
-    schedule = Schedule(float(orbit.epoch_s), tuple(burns), thrust, drag)
+    schedule = ThrustSchedule(float(orbit.epoch_s), tuple(burns), thrust, drag)
     for burn in schedule.burns:
         _require_possible(burn.dv_rtn_m_s)
     model = _model(orbit, forces, radiation_scale, drag)
-    flight = _Flight(orbit, forces, model, schedule, dict(atmosphere or {}), progress)
+    propagation = _Propagation(orbit, forces, model, schedule, dict(atmosphere or {}), progress)
 
     runs: list[Segments] = []
     done_s = 0.0
     for to_s in (start_s - orbit.epoch_s - _MARGIN_S, end_s - orbit.epoch_s + _MARGIN_S):
         point = _Point(0.0, orbit.state.astype(float), np.eye(6, PARTIAL_COLUMNS if partials else 0))
-        for stage_end_s in flight.stage_ends_s(to_s):
+        for stage_end_s in propagation.stage_ends_s(to_s):
             progress.report((done_s + abs(point.time_s)) / (end_s - start_s + 1), "Propagating")
-            stage_runs, point = flight.fly_stage(point, stage_end_s)
+            stage_runs, point = propagation.integrate_stage(point, stage_end_s)
             if point.came_down:
-                raise flight.came_down_error(point)
+                raise propagation.came_down_error(point)
             runs += stage_runs
         done_s += abs(to_s)
-    return Trajectory(orbit, forces, start_s, end_s, _in_time_order(runs), flight.atmosphere, schedule.burns)
+    return Trajectory(
+        orbit, forces, start_s, end_s, _in_time_order(runs), propagation.atmosphere, schedule.burns
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,16 +90,16 @@ class _Point:
 
 
 @dataclass(frozen=True, eq=False)
-class _Flight:
+class _Propagation:
     orbit: Orbit
     forces: ForceModel
     model: Model
-    schedule: Schedule
+    schedule: ThrustSchedule
     atmosphere: Atmosphere
     progress: Progress
 
     def stage_ends_s(self, to_s: float) -> Iterator[float]:
-        """Stages end on whole days from J2000, so that flights from different epochs can share their air."""
+        """Stages end on whole days from J2000, so that any two propagations can share density tables."""
         stage_s = DAY_S if self.model.drag_m2_kg else _DAYS_PER_STAGE_WITHOUT_AIR * DAY_S
         direction = math.copysign(1, to_s)
         end_s = stage_s - (direction * self.orbit.epoch_s) % stage_s
@@ -106,10 +108,10 @@ class _Flight:
             end_s += stage_s
         yield to_s
 
-    def fly_stage(self, start: _Point, to_s: float) -> tuple[list[Segments], _Point]:
+    def integrate_stage(self, start: _Point, to_s: float) -> tuple[list[Segments], _Point]:
         """With drag, the air is tabulated along a rough path, and again if the real one strays from that."""
         if not self.model.drag_m2_kg or (abs(to_s - start.time_s) < 2 * _MARGIN_S and start.time_s == 0):
-            return self._fly(self.model, _NO_AIR, start, to_s)
+            return self._integrate(self.model, _NO_AIR, start, to_s)
         first_s, last_s = sorted((self.orbit.epoch_s + start.time_s, self.orbit.epoch_s + to_s))
         key = math.floor((first_s + last_s) / 2 / DAY_S), to_s > 0
         table = self.atmosphere.get(key)
@@ -117,31 +119,33 @@ class _Flight:
             scout = Model(
                 min(self.model.gravity_degree, _SCOUT_DEGREE), 0, self.model.sun_and_moon, 0.0, 0.0, 0.0
             )
-            runs, end = self._fly(scout, _NO_AIR, replace(start, partials=np.eye(6, 0)), to_s)
+            runs, end = self._integrate(scout, _NO_AIR, replace(start, partials=np.eye(6, 0)), to_s)
             if not runs:
                 return runs, end
             table = _air_along(self._path(runs))
         for attempts_left in reversed(range(_MOST_AIR_TABLES)):
             air = np.array([table.time_s - self.orbit.epoch_s, table.log_density, table.log_density_per_m])
-            runs, end = self._fly(self.model, air, start, to_s)
+            runs, end = self._integrate(self.model, air, start, to_s)
             if not runs or not attempts_left or _stays_near(table, path := self._path(runs)):
                 break
             table = _air_along(path)
         self.atmosphere[key] = table
         return runs, end
 
-    def came_down_error(self, point: _Point) -> FlightError:
+    def came_down_error(self, point: _Point) -> PropagationError:
         when = format_utc(self.orbit.epoch_s + point.time_s, 0)
         fate = "reaches the Earth's surface"
         remedy = "Check the orbit, its units and any burns, or shorten the span."
         if self.model.drag_m2_kg:
             fate = f"re-enters (falls below {REENTRY_HEIGHT_M / 1000:.0f} km)"
             remedy = "Check the orbit, its mass and drag area, and any burns, or shorten the span."
-        return FlightError(
-            f"{'Flown backward, the' if point.time_s < 0 else 'The'} satellite {fate} at {when}", remedy
+        return PropagationError(
+            f"{'Propagated backward, the' if point.time_s < 0 else 'The'} satellite {fate} at {when}", remedy
         )
 
-    def _fly(self, model: Model, air: Floats, point: _Point, to_s: float) -> tuple[list[Segments], _Point]:
+    def _integrate(
+        self, model: Model, air: Floats, point: _Point, to_s: float
+    ) -> tuple[list[Segments], _Point]:
         epoch_s = self.orbit.epoch_s
         sky_start_s, sky, tides = sky_tables(*sorted((epoch_s + point.time_s, epoch_s + to_s)))
         tables = Tables(gravity_field(), sky_start_s - epoch_s, sky, tides, air)
@@ -165,7 +169,7 @@ class _Flight:
         while time_s != to_s and not came_down:
             self.progress.check()
             run = empty_segments(_SEGMENTS_PER_CALL, columns)
-            count, time_s, came_down = fly_segments(model, tables, legs, time_s, state, partials, run)
+            count, time_s, came_down = integrate_segments(model, tables, legs, time_s, state, partials, run)
             _require_possible(state[1])
             if count:
                 runs.append(Segments(*(array[:count] for array in run)))
@@ -199,7 +203,7 @@ def _model(orbit: Orbit, forces: ForceModel, radiation_scale: float, drag: DragP
     )
     drag_m2_kg = model.drag_m2_kg * (1.0 if drag is None else np.abs(drag.scale).max())
     if not drag_m2_kg + abs(model.radiation_m2_kg * radiation_scale) < _GREATEST_M2_KG:
-        raise FlightError(
+        raise PropagationError(
             f"Drag or sunlight would act on more than {_GREATEST_M2_KG:.0f} m² a kilogram",
             "Check the spacecraft's mass, areas and coefficients.",
         )
@@ -208,7 +212,7 @@ def _model(orbit: Orbit, forces: ForceModel, radiation_scale: float, drag: DragP
 
 def _require_possible(velocity_m_s: Floats) -> None:
     if not np.abs(velocity_m_s).max() < _GREATEST_SPEED_M_S:
-        raise FlightError(
+        raise PropagationError(
             f"The satellite would pass {_GREATEST_SPEED_M_S / 1000:.0f} km/s",
             "Check the orbit, its units, its mass and areas, and any burns.",
         )
@@ -228,5 +232,5 @@ def _air_along(path: Trajectory) -> DensityTable:
 
 
 def _stays_near(table: DensityTable, path: Trajectory) -> bool:
-    flown = (table.time_s >= path.start_s - 1) & (table.time_s <= path.end_s + 1)
-    return table.is_near(flown, path.states(table.time_s[flown])[:, :3])
+    propagated = (table.time_s >= path.start_s - 1) & (table.time_s <= path.end_s + 1)
+    return table.is_near(propagated, path.states(table.time_s[propagated])[:, :3])

@@ -1,4 +1,4 @@
-"""What is done to a satellite over a flight, cut into the legs that the integrator takes."""
+"""What is done to a satellite over a trajectory, cut into the legs that the integrator takes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from core.earth.frames import rtn_axes
 from core.model.arrays import Floats
 from core.model.orbit import Burn, DragProfile, ThrustProfile
 
-_SHORTEST_FINITE_S = 1e-3  # a shorter burn is flown as an impulse
+_SHORTEST_FINITE_S = 1e-3  # a shorter burn is propagated as an impulse
 _SHARP_CORNER = 0.002  # of the greatest thrust
 _BEYOND_S = 1e11
 _NO_PROFILE = Profile(np.array([-_BEYOND_S, _BEYOND_S]), np.zeros((2, 3)), np.zeros((2, 3)), False)
@@ -22,7 +22,7 @@ def is_impulse(burn: Burn) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class ThrustSchedule:
     """Its methods count time from `epoch_s`, which keeps nanoseconds that seconds from J2000 would lose."""
 
     epoch_s: float

@@ -1,4 +1,4 @@
-"""A flown path, which gives the state and its partial derivatives at any time."""
+"""A propagated path, which gives the state and its partial derivatives at any time."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -57,7 +57,7 @@ class Trajectory:
         """(..., 6, 8): by the epoch state, by a unit added to the drag factor, and to `radiation_scale`."""
         columns = self.segments.partials.shape[-1]
         if not columns:
-            raise ValueError("this trajectory was flown with partials=False")
+            raise ValueError("this trajectory was propagated with partials=False")
         motion = self._evaluate(self.segments.partials, self.segments.partials_series, time_s, 2)
         return motion.reshape(*np.shape(time_s), 6, columns)
 
@@ -65,7 +65,7 @@ class Trajectory:
         return self.partials(time_s)[..., :6]
 
     def burn_partials(self, burn: Burn, time_s: ArrayLike) -> Floats:
-        """(..., 6, 3), by delta-v in RTN, with the epoch state held. The burn need not have been flown."""
+        """(..., 6, 3), by delta-v in RTN, with the epoch state held. The burn need not be on this path."""
         time_s = np.asarray(time_s, float)
         if is_impulse(burn):
             passed = (time_s >= burn.epoch_s) * 1.0 - (self.epoch_s > burn.epoch_s)
@@ -73,8 +73,8 @@ class Trajectory:
                 self._epoch_jumps(burn.epoch_s) if passed.any() else np.zeros((6, 3))
             )
         else:
-            flown_s = np.clip(np.append(time_s, self.epoch_s), burn.start_s, burn.end_s)
-            sums = self._summed_epoch_jumps(flown_s)
+            elapsed_s = np.clip(np.append(time_s, self.epoch_s), burn.start_s, burn.end_s)
+            sums = self._summed_epoch_jumps(elapsed_s)
             jump = ((sums[:-1] - sums[-1]) / burn.duration_s).reshape(*time_s.shape, 6, 3)
         return self.transition(time_s) @ jump
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from core.dynamics.effects import burn_effect
-from core.estimation.fit import Fit
-from core.estimation.landscape import landscape, surfaces
-from core.estimation.minima import Minima
-from core.estimation.minimum import Estimate, Minimum
-from core.estimation.posterior import Weigher
-from core.estimation.search import burns_of, with_slack
-from core.model.errors import FlightError
+from core.estimation.fit.least_squares import Fit
+from core.estimation.scan.landscape import landscape, surfaces
+from core.estimation.scan.minima import Minima
+from core.estimation.scan.minimum import Estimate, Minimum
+from core.estimation.scan.posterior import Weigher
+from core.estimation.scan.search import burns_of, with_slack
+from core.model.errors import PropagationError
 from core.model.orbit import Burn
 from core.model.progress import SILENT, Progress
 from core.model.result import Candidate, Event
@@ -94,10 +94,10 @@ def with_spread(
         or candidate.maneuvers[0].sigma_epoch_s < fit.arc.period_s / 100
     ):
         return candidate
-    others, covariance = [burn for burn in fit.flight.burns if burn.event != event], last.covariance
+    others, covariance = [burn for burn in fit.linearization.burns if burn.event != event], last.covariance
     for share, burns in minimum.fair_draws(_SPREAD_DRAWS):
         progress.check()
-        if fit.arc.start_s <= burns[0].start_s and burns[-1].end_s <= fit.flight.trajectory.end_s:
+        if fit.arc.start_s <= burns[0].start_s and burns[-1].end_s <= fit.linearization.trajectory.end_s:
             apart = fit.state_if([*others, *burns], last.epoch_s) - last.state
             covariance = covariance + share * np.outer(apart, apart)
     return replace(candidate, orbit=replace(last, covariance=covariance))
@@ -105,12 +105,12 @@ def with_spread(
 
 def completed(candidate: Candidate, fit: Fit, event: int = 0) -> Candidate:
     """With the delta-v, orbits, residuals and effect of a fit that has its burns."""
-    burns, end_s = burns_of(fit, event), fit.flight.trajectory.end_s
+    burns, end_s = burns_of(fit, event), fit.linearization.trajectory.end_s
     maneuvers = tuple(
         replace(m, dv_rtn_m_s=b.dv_rtn_m_s) for m, b in zip(candidate.maneuvers, burns, strict=True)
     )
     start_s = max(burns[0].start_s - _JUST_BEFORE_S, fit.arc.start_s)
-    time_s = np.array([start_s, min(burns[-1].end_s + _JUST_BEFORE_S, end_s), fit.flight.time_s[-1]])
+    time_s = np.array([start_s, min(burns[-1].end_s + _JUST_BEFORE_S, end_s), fit.linearization.time_s[-1]])
     doubtful = with_slack(fit, event, Estimate(burns, maneuvers, 0.0)).orbits_at(time_s)
     epochs_s = burns[0].start_s, min(burns[-1].end_s, end_s), float(time_s[-1])
     before, after, last = (
@@ -118,7 +118,7 @@ def completed(candidate: Candidate, fit: Fit, event: int = 0) -> Candidate:
         for orbit, other, epoch_s in zip(fit.orbits_at(time_s), doubtful, epochs_s, strict=True)
     )
     effect = None
-    with suppress(FlightError):
+    with suppress(PropagationError):
         effect = burn_effect(before, maneuvers)
     return replace(
         candidate,

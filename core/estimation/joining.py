@@ -27,7 +27,7 @@ def joined(results: Sequence[Result]) -> Result:
         initial_orbit=results[0].initial_orbit,
         waypoints=tuple(point for result in results for point in result.waypoints),
         residuals=_joined([result.residuals for result in results]),
-        residuals_unburnt=_joined([r.residuals_unburnt or r.residuals for r in results])
+        residuals_ballistic=_joined([r.residuals_ballistic or r.residuals for r in results])
         if detected
         else None,
         error_scale=float(np.median([result.error_scale for result in results])),
@@ -44,7 +44,7 @@ def result_until(result: Result, end_s: float) -> Result:
         result,
         waypoints=tuple(point for point in result.waypoints if point.epoch_s <= end_s),
         residuals=_rows_until(result.residuals, end_s),
-        residuals_unburnt=_rows_until(result.residuals_unburnt, end_s),
+        residuals_ballistic=_rows_until(result.residuals_ballistic, end_s),
         set_aside=tuple(part for part in result.set_aside if part.start_s <= end_s),
         elements=_rows_until(result.elements, end_s),
     )

@@ -10,13 +10,13 @@ from core.dynamics.effects import element_history
 from core.earth.constants import DAY_S
 from core.earth.reference_data import coverage_warnings
 from core.estimation.events import smallest_visible_m_s
-from core.estimation.fit import Fit
-from core.estimation.noise import explains, noise_warnings
-from core.estimation.posterior import Weigher
-from core.estimation.scan import Scanner
+from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.noise import explains, noise_warnings
+from core.estimation.scan.posterior import Weigher
+from core.estimation.scan.reduction import Scanner
 from core.measurements.bias_table import bias_table
 from core.model.chart import Table
-from core.model.errors import FlightError
+from core.model.errors import PropagationError
 from core.model.inputs import Inputs
 from core.model.result import Event, Residuals, Result
 
@@ -28,9 +28,9 @@ UNEXPLAINED = (
 
 
 def result_of(
-    method: str, inputs: Inputs, fit: Fit, events: Sequence[Event] = (), unburnt: Fit | None = None
+    method: str, inputs: Inputs, fit: Fit, events: Sequence[Event] = (), ballistic: Fit | None = None
 ) -> Result:
-    """`unburnt` is a fit with no maneuver, whose residuals are shown beside the final ones."""
+    """`ballistic` is a fit with no maneuver, whose residuals are shown beside the final ones."""
     tracking, arc, explained = fit.tracking, fit.arc, explains(fit)
     if not explained:
         events = [replace(event, status="unreliable") for event in events]
@@ -43,8 +43,8 @@ def result_of(
         last = replace(last, covariance=detected[-1].covariance)
     scanned = [Weigher(Scanner(e.scan), e.prior) for e in events if e.scan and e.prior and not detected]
     elements = None
-    with suppress(FlightError):
-        elements = element_history(fit.flight.trajectory)
+    with suppress(PropagationError):
+        elements = element_history(fit.linearization.trajectory)
     return Result(
         method=method,
         object_name=inputs.object_name,
@@ -57,8 +57,8 @@ def result_of(
         forces=arc.forces,
         sensors=inputs.sensors,
         residuals=tracking.residuals(fit.residual),
-        residuals_unburnt=_residuals(unburnt),
-        error_scale=float(np.median(tracking.widening[tracking.kept])) if tracking.kept.any() else 1.0,
+        residuals_ballistic=_residuals(ballistic),
+        error_scale=float(np.median(tracking.sigma_inflation[tracking.kept])) if tracking.kept.any() else 1.0,
         smallest_visible_m_s=max(map(smallest_visible_m_s, scanned), default=None),
         elements=elements,
         tables=_bias_tables(fit),

@@ -9,20 +9,23 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from core.formats import ccsds, gmd, iod, limits, omm, sp3, spacex, stk, tle, truth, values
-from core.formats.ccsds import Block, Entry
-from core.formats.columns import is_known
+from core.formats import limits, truth, values
+from core.formats.ccsds import kvn, omm
+from core.formats.ccsds.kvn import Block, Entry
+from core.formats.ccsds.oem import read_oem
+from core.formats.ccsds.opm import read_opm
+from core.formats.ccsds.tdm import read_tdm
 from core.formats.content import FileContent, Reading, Unusable
 from core.formats.decoding import decode
 from core.formats.endings import check_ending
-from core.formats.observation_table import read_table
-from core.formats.oem import read_oem
-from core.formats.opm import read_opm
+from core.formats.orbits import sp3, spacex, stk, tle
 from core.formats.questions import UnclearColumns
-from core.formats.table import Table, table_in_text, table_of
-from core.formats.tdm import read_tdm
+from core.formats.tables.cells import CellTable, table_in_text, table_of
+from core.formats.tables.columns import is_known
+from core.formats.tables.observation_table import read_table
+from core.formats.tables.workbook import sheets
+from core.formats.tracking import gmd, iod
 from core.formats.unpacking import RawFile, files_under, unpack
-from core.formats.workbook import sheets
 from core.model.errors import InputError
 from core.model.progress import SILENT, Progress
 
@@ -108,7 +111,7 @@ def _read(file: RawFile, reading: Reading) -> None:
     if re.match(r"<(!doctype\s+)?html", start, re.IGNORECASE):
         raise Unrecognized("The file is a web page", "Download the data that it links to, or log in first.")
     if start.startswith("<"):
-        from core.formats.ccsds_xml import xml_entries
+        from core.formats.ccsds.xml import xml_entries
 
         return _read_messages(xml_entries(text, reading), "XML", reading)
     if re.match(r"\{|\[\s*[{\]]", start):
@@ -119,7 +122,7 @@ def _read(file: RawFile, reading: Reading) -> None:
 
 def _read_lines(text: str, start: str, reading: Reading) -> None:
     if _KEY_VALUE.search(start):
-        return _read_messages(ccsds.key_value_entries(text, reading), "key-value", reading)
+        return _read_messages(kvn.key_value_entries(text, reading), "key-value", reading)
     for name, signature, read in _LINE_FORMATS:
         if signature.search(start):
             reading.formats[name] = None
@@ -137,7 +140,7 @@ def _is_header(text: str, reading: Reading) -> bool:
     return is_known(text, reading) or omm.is_omm_key(text)
 
 
-def _read_table(table: Table, reading: Reading) -> None:
+def _read_table(table: CellTable, reading: Reading) -> None:
     if omm.holds_omm(table.headers):
         reading.formats["OMM (table)"] = None
         return omm.read_omm_table(table, reading)
@@ -165,7 +168,7 @@ def _read_workbook(data: bytes, reading: Reading) -> None:
 
 def _read_messages(entries: Iterator[Entry], notation: str, reading: Reading) -> None:
     """A file may hold several messages. Whatever stands before the first is a title."""
-    opening = next((entry for entry in entries if ccsds.VERSION_KEY.fullmatch(entry[1])), None)
+    opening = next((entry for entry in entries if kvn.VERSION_KEY.fullmatch(entry[1])), None)
     if opening is None:
         raise Unrecognized("The XML is not a CCSDS message")
 
@@ -173,7 +176,7 @@ def _read_messages(entries: Iterator[Entry], notation: str, reading: Reading) ->
         nonlocal opening
         opening = None
         for entry in entries:
-            if entry[1].startswith("CCSDS_") and ccsds.VERSION_KEY.fullmatch(entry[1]):
+            if entry[1].startswith("CCSDS_") and kvn.VERSION_KEY.fullmatch(entry[1]):
                 opening = entry
                 return
             yield entry

@@ -1,4 +1,4 @@
-"""What a simulation really flew, as JSON."""
+"""What a simulation really did, as JSON."""
 
 import json
 from dataclasses import asdict
@@ -19,7 +19,7 @@ FORMAT = "maneuver-analyst-truth"
 
 
 def write_truth(truth: Truth, object_name: str) -> str:
-    orbit, thrust, flown = truth.orbit, truth.thrust, truth.ephemeris
+    orbit, thrust, true_path = truth.orbit, truth.thrust, truth.ephemeris
     document: dict[str, Any] = {
         "format": FORMAT,
         "version": 1,
@@ -41,12 +41,12 @@ def write_truth(truth: Truth, object_name: str) -> str:
             "acceleration_m_s2": thrust.acceleration_m_s2,
             "in_rtn": thrust.in_rtn,
         }
-    if flown is not None:
+    if true_path is not None:
         document["ephemeris"] = {
-            "epochs": _stamps(flown.time_s),
-            "position_m": flown.position_m,
-            "velocity_m_s": flown.velocity_m_s,
-            "segment_starts": flown.segment_starts,
+            "epochs": _stamps(true_path.time_s),
+            "position_m": true_path.position_m,
+            "velocity_m_s": true_path.velocity_m_s,
+            "segment_starts": true_path.segment_starts,
         }
     entries = (
         f' "{key}": {json.dumps(value, default=lambda array: array.tolist())}'
@@ -85,7 +85,7 @@ def _truth(document: dict[str, Any], name: str) -> Truth:
         )
         for burn in document["maneuvers"]
     )
-    thrust = flown = None
+    thrust = true_path = None
     if given := document.get("thrust"):
         time_s = _times(given["epochs"])
         thrust = ThrustProfile(
@@ -97,10 +97,10 @@ def _truth(document: dict[str, Any], name: str) -> Truth:
             None if given["velocity_m_s"] is None else _array(given["velocity_m_s"], len(time_s), 3)
         )
         starts = tuple(sorted({0, *(int(row) for row in given["segment_starts"] if 0 < row < len(time_s))}))
-        flown = Ephemeris(
+        true_path = Ephemeris(
             name, time_s, _array(given["position_m"], len(time_s), 3), velocity_m_s, starts, craft
         )
-    return Truth(orbit, burns, thrust, flown)
+    return Truth(orbit, burns, thrust, true_path)
 
 
 def _times(texts: list[str]) -> Floats:

@@ -24,7 +24,7 @@ from core.model.observations import NO_TRANSMITTER, Kind, Observations, Sensor
 CLOCK_STEP_S = 1 / 128
 
 
-class Flight(Protocol):
+class StateSource(Protocol):
     def states(self, time_s: Floats, /) -> Floats: ...
 
     def accelerations(self, time_s: Floats, /) -> Floats: ...
@@ -86,7 +86,7 @@ class MeasurementModel:
         part._links = tuple(link.take(rows) for link in self._links)
         return part
 
-    def predict(self, trajectory: Flight, bias_values: Floats | None = None) -> Prediction:
+    def predict(self, trajectory: StateSource, bias_values: Floats | None = None) -> Prediction:
         """`bias_values` go with `biases`, and default to their priors."""
         value_bias, time_bias = self._errors.value_bias, self._errors.time_bias
         clock_s = time_bias.given(bias_values)
@@ -103,7 +103,7 @@ class MeasurementModel:
         residual = self._wrapped(self.observations.value - value) * on_sky
         return Prediction(value, residual, computed.by_state * on_sky[:, None], by_bias, line_m, on_sky)
 
-    def _compute(self, trajectory: Flight, links: tuple[Link, ...]) -> tuple[Computed, Floats, Floats]:
+    def _compute(self, trajectory: StateSource, links: tuple[Link, ...]) -> tuple[Computed, Floats, Floats]:
         """The unbiased values, the lines of sight, and the factors that put right ascension on the sky."""
         kind, tag_s = self.observations.kind, self.observations.time_s
         value, by_state, on_sky = np.empty(len(kind)), np.zeros((len(kind), 6)), np.ones(len(kind))
@@ -180,7 +180,7 @@ class MeasurementModel:
         return difference - period * np.round(turns)
 
 
-def _motion(trajectory: Flight, time_s: Floats) -> Motion:
+def _motion(trajectory: StateSource, time_s: Floats) -> Motion:
     times_s, of_row = np.unique(time_s, return_inverse=True)
     states = trajectory.states(times_s)
     return Motion(states[:, :3], states[:, 3:], trajectory.accelerations(times_s)).take(of_row)

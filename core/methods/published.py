@@ -6,10 +6,10 @@ import numpy as np
 
 from core.earth.time import format_utc
 from core.estimation.events import event_of, unconfirmed
-from core.estimation.fit import Fit, converge
-from core.estimation.minima import Minima
-from core.estimation.noise import channel_noises, explains, noise_warnings, widened, wild_points
-from core.estimation.search import Search, burns_of
+from core.estimation.fit.least_squares import Fit, converge
+from core.estimation.fit.noise import channel_noises, explains, inflated, noise_warnings, outliers
+from core.estimation.scan.minima import Minima
+from core.estimation.scan.search import Search, burns_of
 from core.model.arrays import Floats
 from core.model.orbit import Burn
 from core.model.progress import Progress
@@ -35,11 +35,11 @@ def burn_cells(burn: Burn) -> tuple[str, ...]:
 
 
 def cleaned(fit: Fit, progress: Progress) -> Fit:
-    """Without the wild points of the tracks in use, and with less weight on noise above the stated."""
+    """Without the outliers of the tracks in use, and with less weight on noise above the stated."""
     in_use = np.isin(fit.tracking.track, fit.tracking.track[fit.tracking.kept])
-    tracking = fit.tracking.keeping(in_use & ~wild_points(fit.tracking, fit.residual, in_use))
+    tracking = fit.tracking.keeping(in_use & ~outliers(fit.tracking, fit.residual, in_use))
     if explains(fit):
-        tracking = widened(tracking, channel_noises(tracking, fit.residual, tracking.kept))
+        tracking = inflated(tracking, channel_noises(tracking, fit.residual, tracking.kept))
     return converge(fit.using(tracking), progress)
 
 
@@ -103,7 +103,7 @@ def own_landscape(
     )
 
 
-def doubting_lone_track(event: Event, fit: Fit) -> Event:
+def unconfirmed_if_lone_track(event: Event, fit: Fit) -> Event:
     tracking = fit.tracking
     if not event.detected:
         return event

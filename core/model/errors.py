@@ -21,7 +21,7 @@ class InputError(AnalysisError):
     """A file, a value or an option is wrong, or something is missing."""
 
 
-class FlightError(AnalysisError):
+class PropagationError(AnalysisError):
     """The trajectory ends before the time asked for."""
 
 

@@ -40,7 +40,7 @@ class ElementSets:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """What a simulation really flew. Views overlay it, and no estimate depends on it."""
+    """What a simulation really did. Views overlay it, and no estimate depends on it."""
 
     orbit: Orbit
     burns: tuple[Burn, ...] = ()

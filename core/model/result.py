@@ -165,7 +165,7 @@ class Result:
     forces: ForceModel | None = None
     sensors: tuple[Sensor, ...] = ()  # as they were fitted, with what the data showed of them
     residuals: Residuals | None = None
-    residuals_unburnt: Residuals | None = None
+    residuals_ballistic: Residuals | None = None
     error_scale: float = 1.0  # by how much the error bars were widened
     smallest_visible_m_s: float | None = None
     set_aside: tuple[SetAside, ...] = ()

@@ -29,7 +29,7 @@ class ReducedScan:
     """All that the data say about a burn at any epoch, to first order, with no need to propagate.
 
     A unit impulse at `node_s[j]` acts as the jump `jumps[j]` (6×3) of the epoch state, which only later rows
-    see. With H the weighted partials of the rows from `tag_s[k]` on, r the residuals of the unburnt fit and Q
+    see. With H the weighted partials of the rows from `tag_s[k]` on, r the ballistic fit's residuals and Q
     an orthonormal basis of every other parameter's effect, `squares[k]` is HᵀH, `projections[k]` is HᵀQ and
     `misfits[k]` is Hᵀr. Each has one more entry, for a burn after the last tag.
 
@@ -44,13 +44,13 @@ class ReducedScan:
     squares: Floats
     projections: Floats
     misfits: Floats
-    unburnt_cost: float
+    ballistic_cost: float
     row_count: int
     noise_scale: float  # the RMS factor on the stated noise
     corrections: Floats
     start: Orbit
     end_s: float
-    wander: float
+    process_noise: float
 
     @property
     def window_s(self) -> tuple[float, float]:

@@ -4,7 +4,6 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,13 @@ from core.formats.files import write_atomically
 from core.model.errors import InputError
 from core.project.analysis import Analysis
 from core.project.encoding import Decoder, Encoder
+from core.project.migrations import MIGRATIONS
 from core.version import VERSION
 
 SUFFIX = ".maneuver"
 FORMAT = "maneuver-analyst-analysis"
 LARGEST_BYTES = 4 * 2**30  # unpacked
 
-# Entry k turns the JSON of format version k + 1 into that of the next version.
-MIGRATIONS: tuple[Callable[[dict[str, Any]], dict[str, Any]], ...] = ()
 FORMAT_VERSION = len(MIGRATIONS) + 1
 
 _MANIFEST, _ANALYSIS, _ARRAYS = "maneuver.json", "analysis.json", "arrays.bin"

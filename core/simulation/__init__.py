@@ -31,6 +31,6 @@ def preset(name: str) -> Scenario:
 
 def simulate(scenario: Scenario, seed: int = 0, progress: Progress = SILENT) -> Inputs:
     """What an analyst would be given, with the truth beside it. The same seed gives the same data."""
-    from core.simulation.flight import fly
+    from core.simulation.true_motion import true_motion
 
-    return fly(scenario, progress).observed(seed)
+    return true_motion(scenario, progress).observed(seed)

@@ -1,4 +1,4 @@
-"""Refuse a scenario that cannot be flown or observed, before any work is done."""
+"""Refuse a scenario that cannot be propagated or observed, before any work is done."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""What is to be flown, and who watches it."""
+"""What is to be propagated, and who watches it."""
 
 import math
 from collections.abc import Sequence
@@ -71,7 +71,7 @@ class SensorError:
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """The truth is `orbit`, flown from its epoch to `end_s`.
+    """The truth is `orbit`, propagated from its epoch to `end_s`.
 
     The analyst's orbit is a draw from its covariance, with drag and radiation coefficients off by draws of
     the relative sigmas given here. A sensor with no entry in `errors` gets a draw from its own bias priors.

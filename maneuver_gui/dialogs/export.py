@@ -16,7 +16,7 @@ from maneuver_gui.dialogs.paths import DestinationField
 from maneuver_gui.preferences import Preferences
 from maneuver_gui.widgets.fields import Choice, TextField, TimeField, form
 from maneuver_gui.widgets.parts import check_box, column, label
-from maneuver_gui.work import Prediction
+from maneuver_gui.work import PredictionRequest
 from maneuver_gui.workspace import Workspace
 
 PREDICTION_FORMATS = {".oem": "OEM, with covariance", ".tle": "TLE, fitted to the prediction"}
@@ -71,7 +71,9 @@ def _remembered_settings() -> ReportSettings:
 class PredictionDialog(FormDialog):
     """Only the last event's candidates differ in where the object goes next."""
 
-    def __init__(self, parent: QWidget, workspace: Workspace, then: Callable[[Prediction], object]) -> None:
+    def __init__(
+        self, parent: QWidget, workspace: Workspace, then: Callable[[PredictionRequest], object]
+    ) -> None:
         super().__init__(parent, "Export a prediction", then, "Export")
         assert workspace.result is not None
         self._inputs, self._result = workspace.result_inputs, workspace.result
@@ -94,11 +96,11 @@ class PredictionDialog(FormDialog):
             form(self.candidate, self.until, self.format, self.destination.row),
         )
 
-    def value(self) -> Prediction:
+    def value(self) -> PredictionRequest:
         until_s, orbit = self.until.optional_value(), self._result.orbit
         if until_s is not None and orbit is not None and until_s <= orbit.epoch_s:
             raise self.until.refuse("This date is before the last observation", "Give a later one.")
-        return Prediction(
+        return PredictionRequest(
             self._inputs,
             self._result,
             self._event or 0,

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from core.methods.registry import method_named
 from core.model.studies import MonteCarlo
 from maneuver_gui.dialogs.base import Dialog
-from maneuver_gui.views.chart_widget import ChartBook
+from maneuver_gui.views.plotting.chart_widget import ChartBook
 from maneuver_gui.widgets.parts import column, frame, label
 from maneuver_gui.widgets.sheet import Sheet, sentences, tabulated
 from maneuver_gui.workspace import Workspace

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSizePolicy, QWidget
 
 from core.formats.questions import UnclearColumns
-from core.formats.roles import IGNORE, ROLES
+from core.formats.tables.roles import IGNORE, ROLES
 from core.model.errors import InputError
 from maneuver_gui.dialogs.base import FormDialog
 from maneuver_gui.widgets.fields import Choice

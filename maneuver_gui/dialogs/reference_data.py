@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from core.model.progress import Progress
 from maneuver_gui import work
+from maneuver_gui.appearance.styling import set_role
 from maneuver_gui.dialogs.base import Dialog
 from maneuver_gui.dialogs.paths import choose_files
 from maneuver_gui.jobs import JobRunner
-from maneuver_gui.styling import set_role
 from maneuver_gui.widgets.parts import label, show_text
 from maneuver_gui.widgets.table import TextTable
 

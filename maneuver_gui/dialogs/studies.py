@@ -147,7 +147,7 @@ class SimulationDialog(ScenarioDialog):
         )
         self._may_replace: Path | None = None
         purpose = (
-            "Fly an orbit with burns and observe it. The data open as an analysis, with the truth drawn in."
+            "Simulate an orbit with burns and its tracks. They open as an analysis, with the truth drawn in."
         )
         self.lay_out_with(purpose, form(self.seed, self.folder.row))
 

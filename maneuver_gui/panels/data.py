@@ -22,9 +22,9 @@ from core.formats.summary import describe
 from core.model.inputs import Inputs
 from core.model.observations import Sensor
 from core.report.numbers import counted, speed, utc
+from maneuver_gui.actions.editing import Editor
+from maneuver_gui.appearance.icons import themed_icon
 from maneuver_gui.commands import Commands
-from maneuver_gui.editing import Editor
-from maneuver_gui.icons import themed_icon
 from maneuver_gui.panels.coverage import CoverageStrip
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.panels.tracks import TracksPanel
@@ -36,7 +36,7 @@ MOST_FILES_DESCRIBED = 50
 
 
 @dataclass(frozen=True)
-class Entry:
+class SummaryLine:
     """A line of the summary."""
 
     name: str
@@ -50,7 +50,7 @@ class SummaryPanel(Panel):
     def __init__(self, workspace: Workspace, commands: Commands, editor: Editor) -> None:
         super().__init__(workspace, workspace.inputs_changed, workspace.theme_changed)
         self._editor = editor
-        self.entries: list[Entry] = []
+        self.entries: list[SummaryLine] = []
         self.tree = QTreeWidget()
         self.tree.setAccessibleName("Loaded data")
         self.tree.setColumnCount(2)
@@ -85,9 +85,9 @@ class SummaryPanel(Panel):
         self.tree.setColumnWidth(0, min(self.tree.sizeHintForColumn(0) + 6, 150))
         self._enable_buttons()
 
-    def _selected(self) -> Entry:
+    def _selected(self) -> SummaryLine:
         index = self.tree.currentIndex()
-        return self.entries[index.row()] if index.isValid() and self.entries else Entry("", "")
+        return self.entries[index.row()] if index.isValid() and self.entries else SummaryLine("", "")
 
     def _enable_buttons(self) -> None:
         self.edit.setEnabled(self._selected().edit is not None)
@@ -102,42 +102,42 @@ class SummaryPanel(Panel):
             remove()
 
 
-def _entries(inputs: Inputs, editor: Editor) -> Iterator[Entry]:
+def _entries(inputs: Inputs, editor: Editor) -> Iterator[SummaryLine]:
     for orbit in inputs.orbits:
         text = utc(orbit.epoch_s, 60.0)
-        yield Entry(
+        yield SummaryLine(
             "Orbit", text, True, partial(editor.edit_orbit, orbit), partial(editor.remove_orbit, orbit)
         )
         if orbit.covariance is None:
-            yield Entry("Covariance", "none: a wide prior", False, partial(editor.edit_orbit, orbit))
+            yield SummaryLine("Covariance", "none: a wide prior", False, partial(editor.edit_orbit, orbit))
     if not (inputs.orbits or inputs.ephemeris or inputs.element_sets):
         text = "none: found from the tracks" if len(inputs.observations) else "none yet"
-        yield Entry("Orbit", text, False, editor.edit_orbit)
+        yield SummaryLine("Orbit", text, False, editor.edit_orbit)
     if craft := editor.spacecraft:
         text = f"{craft.mass_kg:g} kg, {craft.drag_area_m2:g} m²" + (", assumed" if craft.assumed else "")
-        yield Entry("Spacecraft", text, not craft.assumed, editor.edit_spacecraft)
+        yield SummaryLine("Spacecraft", text, not craft.assumed, editor.edit_spacecraft)
     if count := len(inputs.observations):
         excluded = f", {len(inputs.excluded_ids):,} excluded" if len(inputs.excluded_ids) else ""
-        yield Entry("Observations", f"{count:,}{excluded}")
+        yield SummaryLine("Observations", f"{count:,}{excluded}")
     if inputs.ephemeris:
         states = counted(len(inputs.ephemeris.time_s), "state")
-        yield Entry("Ephemeris", states, remove=partial(editor.remove, "the ephemeris", ephemeris=None))
+        yield SummaryLine("Ephemeris", states, remove=partial(editor.remove, "the ephemeris", ephemeris=None))
     if inputs.element_sets:
         sets = f"{len(inputs.element_sets.epoch_s):,}"
-        yield Entry(
+        yield SummaryLine(
             "Element sets", sets, remove=partial(editor.remove, "the element sets", element_sets=None)
         )
     missing = inputs.missing_sensors()
     for name in missing:
-        yield Entry(name, "needs its site or noise", False, partial(editor.edit_sensor, name))
+        yield SummaryLine(name, "needs its site or noise", False, partial(editor.edit_sensor, name))
     for sensor in inputs.sensors:
         if sensor.name not in missing:
             edit, remove = partial(editor.edit_sensor, sensor.name), partial(editor.remove_sensor, sensor)
-            yield Entry(sensor.name, _place(sensor), True, edit, remove)
+            yield SummaryLine(sensor.name, _place(sensor), True, edit, remove)
     for burn in inputs.announced:
-        yield Entry("Announced", f"{utc(burn.epoch_s, 60.0)}, {speed(burn.size_m_s)}")
+        yield SummaryLine("Announced", f"{utc(burn.epoch_s, 60.0)}, {speed(burn.size_m_s)}")
     if inputs.truth:
-        yield Entry(
+        yield SummaryLine(
             "Truth", "known: drawn in the views", remove=partial(editor.remove, "the truth", truth=None)
         )
 

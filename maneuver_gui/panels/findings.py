@@ -128,7 +128,7 @@ class NotesPanel(Panel):
         self.workspace.set_notes(self.editor.toPlainText())
 
 
-class Findings(QTabWidget):
+class FindingsTabs(QTabWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace

@@ -7,8 +7,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
 from core.analysis.examples import EXAMPLES, Example
+from maneuver_gui.appearance.icons import application_icon
 from maneuver_gui.commands import Commands
-from maneuver_gui.icons import application_icon
 from maneuver_gui.preferences import Preferences, describe_files
 from maneuver_gui.widgets.parts import (
     STRETCH,

@@ -8,11 +8,11 @@ from typing import Any
 from core.model.chart import Chart
 from core.model.progress import Progress
 from core.report import charts
-from core.report.scene import contenders
-from maneuver_gui.views.chart_widget import ChartBook, ChartWidget
+from core.report.scene.model import contenders
 from maneuver_gui.views.figure import Chooser
-from maneuver_gui.views.mark_painter import Highlight
 from maneuver_gui.views.overlays import with_candidates, with_events
+from maneuver_gui.views.plotting.chart_widget import ChartBook, ChartWidget
+from maneuver_gui.views.plotting.mark_painter import Highlight
 from maneuver_gui.views.view import NO_RESULT, View
 from maneuver_gui.widgets.parts import button
 from maneuver_gui.workspace import Workspace
@@ -207,7 +207,7 @@ class MethodChartsView(BookView):
 
 
 class RelativeView(BookView):
-    waiting = "Flying the candidates…"
+    waiting = "Propagating the candidates…"
 
     def refresh(self) -> None:
         workspace = self.workspace
@@ -221,7 +221,7 @@ class RelativeView(BookView):
             drawn = tuple(sorted({*drawn, *contenders(event)}))
 
         def work(progress: Progress) -> tuple[Chart, ...]:
-            from core.report.scene_relative import relative_charts
+            from core.report.scene.relative import relative_charts
 
             return relative_charts(inputs, result, index, drawn, progress)
 

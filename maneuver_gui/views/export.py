@@ -17,7 +17,7 @@ PNG_SCALE = 2  # sharp enough for a slide or a page
 FORMATS = ("PNG", "SVG", "CSV")
 
 
-class Exporter(QObject):
+class CanvasExporter(QObject):
     """The canvas has a `title`, `draw(painter)`, and `csv_writer()`, which gives work for another thread."""
 
     def __init__(self, workspace: Workspace, canvas: Any) -> None:

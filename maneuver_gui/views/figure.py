@@ -4,9 +4,9 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QSizePolicy, QStackedLayout, QWidget
 
-from maneuver_gui.styling import set_role
-from maneuver_gui.views.export import Exporter
-from maneuver_gui.views.ink import LEFT, one_line
+from maneuver_gui.appearance.styling import set_role
+from maneuver_gui.views.export import CanvasExporter
+from maneuver_gui.views.plotting.ink import LEFT, one_line
 from maneuver_gui.widgets.parts import column, frame, label, row, tooltip
 from maneuver_gui.workspace import Workspace
 
@@ -46,7 +46,7 @@ class Hint(QLabel):
 class Figure(QWidget):
     def __init__(self, workspace: Workspace, canvas: QWidget) -> None:
         super().__init__()
-        self.exporter = Exporter(workspace, canvas)
+        self.exporter = CanvasExporter(workspace, canvas)
         self.hint = Hint()
         self.export = QPushButton("Export ▾")
         self.export.setToolTip(tooltip("Copy or save this view as PNG, SVG or CSV."))

@@ -10,13 +10,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from core.report.scene import Scene
-from core.report.scene_globe import globe_image
-from core.report.scene_picture import Camera, Picture, in_other_axes, opening_camera, picture, reach
-from core.report.scene_table import scene_csv
-from maneuver_gui.theme import Theme
+from core.report.scene.globe import globe_image
+from core.report.scene.model import Scene
+from core.report.scene.picture import Camera, Picture, in_other_axes, opening_camera, picture, reach
+from core.report.scene.table import scene_csv
+from maneuver_gui.appearance.theme import Theme
 from maneuver_gui.views.globe_painter import Lens, draw_picture
-from maneuver_gui.views.ink import Ink, small_font
+from maneuver_gui.views.plotting.ink import Ink, small_font
 
 RADIANS_A_PIXEL = 0.008
 ZOOM_A_NOTCH = 1.2

@@ -8,10 +8,20 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPainterPath,
 
 from core.earth.constants import EARTH_RADIUS_M
 from core.model.arrays import Floats
-from core.report.scene_picture import Arrow, Picture, Pin, Stroke
+from core.report.scene.picture import Arrow, Picture, Pin, Stroke
 from core.report.ticks import round_step
-from maneuver_gui.views.ink import LEFT, Ink, draw_dot, draw_line, draw_tag, free_place, one_line, pen, tinted
-from maneuver_gui.views.legend import Entry, draw_key
+from maneuver_gui.views.plotting.ink import (
+    LEFT,
+    Ink,
+    draw_dot,
+    draw_line,
+    draw_tag,
+    free_place,
+    one_line,
+    pen,
+    tinted,
+)
+from maneuver_gui.views.plotting.legend import LegendEntry, draw_key
 
 AIR = "#6fb4ff"
 AIR_PIXELS = 7.0
@@ -46,7 +56,7 @@ def draw_picture(painter: QPainter, shown: Picture, globe: QImage, lens: Lens, i
     for pin in shown.pins:
         _draw_pin(painter, pin, lens, ink)
     entries = [
-        Entry(each.label, "dashed" if each.dashed else "line", each.colour)
+        LegendEntry(each.label, "dashed" if each.dashed else "line", each.colour)
         for each in shown.strokes
         if each.label
     ]

@@ -10,7 +10,7 @@ from core.model.result import Landscape
 from core.report import charts
 from core.report.landscape_framing import likely_span_s, linear_probability, suits_linear
 from core.report.numbers import rank_mark
-from maneuver_gui.views.chart_widget import ChartWidget
+from maneuver_gui.views.plotting.chart_widget import ChartWidget
 from maneuver_gui.views.view import NO_RESULT, View
 from maneuver_gui.widgets.parts import button
 from maneuver_gui.workspace import Workspace

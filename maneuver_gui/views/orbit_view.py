@@ -9,7 +9,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QSlider
 
 from core.model.progress import Progress
-from core.report.scene import Scene
+from core.report.scene.model import Scene
 from maneuver_gui.views.figure import Chooser, Figure
 from maneuver_gui.views.globe_canvas import GlobeCanvas
 from maneuver_gui.views.view import NO_RESULT, View
@@ -29,7 +29,7 @@ QSlider::handle:hover, QSlider::handle:focus { background: $accent; }
 
 
 class OrbitView(View):
-    waiting = "Flying the orbit…"
+    waiting = "Propagating the orbit…"
 
     def __init__(self, workspace: Workspace) -> None:
         self.canvas = GlobeCanvas(workspace.theme)
@@ -66,7 +66,7 @@ class OrbitView(View):
         drawn = self.shown_candidates
 
         def work(progress: Progress) -> Scene:
-            from core.report.scene_building import build_scene
+            from core.report.scene.building import build_scene
 
             return build_scene(inputs, result, index, drawn, progress)
 

@@ -11,7 +11,7 @@ from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.result import Event, Result
 from core.report.numbers import rank_mark
 from core.report.palette import GREY, TRUTH
-from maneuver_gui.views.frame import bar_width, home_x_range
+from maneuver_gui.views.plotting.frame import bar_width, home_x_range
 
 EXCLUDED = "Excluded"
 

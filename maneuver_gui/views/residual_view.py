@@ -13,9 +13,9 @@ from core.model.result import Event, Residuals
 from core.report import charts
 from core.report.numbers import capitalized, rank_mark, significant
 from core.report.palette import GREY
-from maneuver_gui.views.chart_widget import ChartWidget
 from maneuver_gui.views.figure import Chooser
 from maneuver_gui.views.overlays import laid_over, with_candidates, with_exclusions, without_gaps
+from maneuver_gui.views.plotting.chart_widget import ChartWidget
 from maneuver_gui.views.view import NO_RESULT, View
 from maneuver_gui.widgets.parts import button, column
 from maneuver_gui.workspace import Workspace
@@ -25,7 +25,7 @@ WHOLE_ARC = "The whole arc"
 NO_RESIDUALS = "This result has no residuals: its method does not fit the observations one by one."
 
 
-class Fit(NamedTuple):
+class ShownFit(NamedTuple):
     name: str
     colour: int
     residuals: Residuals
@@ -119,29 +119,31 @@ class ResidualView(View):
 
         self.prepare((fits, sensor, kind, chosen, gaps_closed, workspace.inputs), work, self._show)
 
-    def _fits(self) -> dict[str, tuple[Fit, ...]]:
+    def _fits(self) -> dict[str, tuple[ShownFit, ...]]:
         """What can be shown, under the words that choose it."""
         result, event = self.workspace.result, self.workspace.selected_event
         if result is None:
             return {}
-        burnt = []
+        with_it = []
         for index in self.chosen if event else ():
             residuals = event.candidates[index].residuals if event else None
             if residuals is None and event and event.detected and index == event.adopted:
                 residuals = result.residuals
             if residuals is not None:
-                burnt.append(Fit(f"With {rank_mark(index)}", index, residuals))
+                with_it.append(ShownFit(f"With {rank_mark(index)}", index, residuals))
         maneuvered = bool(result.detected_events or (result.thrust and result.thrust.spans_s))
-        if not burnt and maneuvered and result.residuals is not None:
+        if not with_it and maneuvered and result.residuals is not None:
             name = "With the adopted maneuver" if result.detected_events else "With thrust"
-            burnt.append(Fit(name, 0, result.residuals))
-        unburnt = result.residuals_unburnt or (None if maneuvered else result.residuals)
-        without = (Fit("With no maneuver", GREY, unburnt, self._span_of_event_s()),) if unburnt else ()
+            with_it.append(ShownFit(name, 0, result.residuals))
+        ballistic = result.residuals_ballistic or (None if maneuvered else result.residuals)
+        without = (
+            (ShownFit("With no maneuver", GREY, ballistic, self._span_of_event_s()),) if ballistic else ()
+        )
         choices = {
-            WITH: tuple(burnt),
+            WITH: tuple(with_it),
             WITHOUT: without,
-            BOTH: (*burnt, *without) if burnt and without else (),
-            WHOLE_ARC: (Fit("Whole arc", 0, result.residuals),)
+            BOTH: (*with_it, *without) if with_it and without else (),
+            WHOLE_ARC: (ShownFit("Whole arc", 0, result.residuals),)
             if result.residuals and len(result.events) > 1
             else (),
         }
@@ -198,7 +200,7 @@ def _fitted_span_s(event: Event) -> tuple[float, float]:
     return (float(fitted.time_s.min()), float(fitted.time_s.max())) if fitted else event.window_s
 
 
-def _drawn(fits: tuple[Fit, ...], sensor: str | None, kind: int | None) -> Drawn:
+def _drawn(fits: tuple[ShownFit, ...], sensor: str | None, kind: int | None) -> Drawn:
     """The kinds on offer are those of the chosen sensor, so that no choice leaves the view empty."""
     first = _only(fits[0], None, None)
     sensors = [first.sensor_names[index] for index in np.unique(first.sensor)]
@@ -219,7 +221,7 @@ def _drawn(fits: tuple[Fit, ...], sensor: str | None, kind: int | None) -> Drawn
     return Drawn(merged[0] if merged else None, tuple(merged[1:]), kinds, sensors, summary)
 
 
-def _only(fit: Fit, sensor: str | None, kind: int | None) -> Residuals:
+def _only(fit: ShownFit, sensor: str | None, kind: int | None) -> Residuals:
     residuals = fit.residuals
     rows = (fit.span_s[0] <= residuals.time_s) & (residuals.time_s <= fit.span_s[1])
     if kind is not None:

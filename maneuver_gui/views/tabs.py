@@ -55,7 +55,7 @@ class ViewTabs(QTabWidget):
         """In the order in which they would be opened."""
         result, event = self._workspace.result, self._workspace.selected_event
         thrusting = bool(result and result.thrust and result.thrust.spans_s)
-        has_residuals = bool(result and (result.residuals or result.residuals_unburnt))
+        has_residuals = bool(result and (result.residuals or result.residuals_ballistic))
         return {
             self.comparison: self._workspace.comparison is not None,
             self.thrust: bool(result and result.thrust),

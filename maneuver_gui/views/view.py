@@ -8,9 +8,9 @@ from PySide6.QtCore import SignalInstance
 from core.model.errors import AnalysisError
 from core.model.progress import Progress
 from maneuver_gui.panels.panel import Panel
-from maneuver_gui.views.chart_canvas import ChartCanvas
 from maneuver_gui.views.figure import Figure
-from maneuver_gui.views.mark_painter import Highlight
+from maneuver_gui.views.plotting.chart_canvas import ChartCanvas
+from maneuver_gui.views.plotting.mark_painter import Highlight
 from maneuver_gui.widgets.parts import column
 from maneuver_gui.workspace import Workspace
 

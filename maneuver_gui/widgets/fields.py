@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from core.earth.time import format_utc, parse_time
 from core.model.errors import InputError
-from maneuver_gui.styling import set_role
+from maneuver_gui.appearance.styling import set_role
 from maneuver_gui.widgets.parts import label, tooltip
 
 Value = TypeVar("Value")

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from maneuver_gui.styling import set_role
+from maneuver_gui.appearance.styling import set_role
 
 STRETCH = None
 Part = QWidget | QLayout | None

@@ -6,7 +6,7 @@ from html import escape
 from PySide6.QtWidgets import QTextBrowser
 
 from core.model.chart import Table
-from maneuver_gui.theme import Theme
+from maneuver_gui.appearance.theme import Theme
 
 MOST_ROWS = 60
 

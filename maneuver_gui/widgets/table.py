@@ -182,7 +182,7 @@ class TextTable(QTableView):
 
 
 def _tab_separated(header: Sequence[str], rows: list[Sequence[str]]) -> str:
-    from core.report.spreadsheets import csv_text
+    from core.report.exports.spreadsheets import csv_text
 
     cells = [[float(cell) if PLAIN_NUMBER.fullmatch(cell) else cell for cell in texts] for texts in rows]
     safe_rows = csv.reader(io.StringIO(csv_text(header, cells).lstrip("\ufeff")))

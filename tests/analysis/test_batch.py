@@ -15,7 +15,7 @@ from core.analysis.simulating import write_simulation
 from core.analysis.workers import LOST, Failure, on_every_core
 from core.cli.main import main
 from core.earth.constants import DAY_S
-from core.formats.tle import write_tle
+from core.formats.orbits.tle import write_tle
 from core.model.errors import Cancelled, InputError
 from core.model.progress import SILENT, Progress
 from core.simulation.presets import geo_optical

@@ -25,8 +25,8 @@ def test_no_maneuver_states_the_smallest_burn_that_would_have_shown():
     assert sum(chances(result).values()) == pytest.approx(1)
 
     def shows(factor):
-        burnt = quiet.with_burn(55, (0, factor * result.smallest_visible_m_s, 0))
-        return bool(analyze(simulate(burnt, 1)).maneuvers)
+        maneuvered = quiet.with_burn(55, (0, factor * result.smallest_visible_m_s, 0))
+        return bool(analyze(simulate(maneuvered, 1)).maneuvers)
 
     assert shows(2.5) and not shows(0.2)
 
@@ -38,7 +38,7 @@ def test_one_impulse():
     assert_found(burn, scenario.burns[0])
     assert burn.probability > 0.99 and "duration" in burn.unobservable
     assert chances(result)["impulse"] > 0.5
-    assert result.residuals.wrms == pytest.approx(1, abs=0.1) and result.residuals_unburnt.wrms > 10
+    assert result.residuals.wrms == pytest.approx(1, abs=0.1) and result.residuals_ballistic.wrms > 10
 
 
 def test_a_large_normal_burn_has_a_minimum_seconds_wide_and_an_unknown_length():

@@ -94,14 +94,14 @@ def test_a_clock_error_of_a_tenth_of_a_second(sigma_s):
 
 
 def test_wild_points_are_listed_and_left_out(radar):
-    wild = np.random.default_rng(6).random(len(radar.observations)) < 0.03
+    outlying = np.random.default_rng(6).random(len(radar.observations)) < 0.03
     result = analyze(
         with_values(
-            radar, radar.observations.value + 300.0 * (wild & (radar.observations.kind == Kind.RANGE))
+            radar, radar.observations.value + 300.0 * (outlying & (radar.observations.kind == Kind.RANGE))
         )
     )
     assert not result.maneuvers
-    assert np.array_equal(~result.residuals.kept, wild & (radar.observations.kind == Kind.RANGE))
+    assert np.array_equal(~result.residuals.kept, outlying & (radar.observations.kind == Kind.RANGE))
     assert sum(part.count for part in result.set_aside) == np.sum(~result.residuals.kept)
 
 
@@ -159,9 +159,9 @@ def test_data_that_nothing_explains_are_never_a_plain_answer():
 
 @pytest.mark.parametrize("rows", [[0], [19], [0, 2]])
 def test_wild_points_at_the_end_of_a_tracklet_do_not_condemn_it(optical, rows):
-    wild = np.isin(np.arange(len(optical.observations)), np.flatnonzero(rows_of_track(optical, 7))[rows])
-    result = analyze(with_values(optical, optical.observations.value + 1e-3 * wild))
-    assert not result.maneuvers and np.array_equal(~result.residuals.kept, wild)
+    outlying = np.isin(np.arange(len(optical.observations)), np.flatnonzero(rows_of_track(optical, 7))[rows])
+    result = analyze(with_values(optical, optical.observations.value + 1e-3 * outlying))
+    assert not result.maneuvers and np.array_equal(~result.residuals.kept, outlying)
 
 
 def test_an_undeclared_bias_of_one_telescope():

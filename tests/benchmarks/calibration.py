@@ -22,15 +22,15 @@ import numpy as np
 from core.analysis.running import analyze
 from core.analysis.workers import Failure, on_every_core
 from core.dynamics.elements import period_s
-from core.estimation import burn_prior
-from core.estimation.minima import Minima
-from core.estimation.posterior import weigh_scan
+from core.estimation.scan import burn_prior
+from core.estimation.scan.minima import Minima
+from core.estimation.scan.posterior import weigh_scan
 from core.model.orbit import Burn
 from core.model.progress import SILENT
 from core.model.scan import BurnPrior
 from core.report.rivals import alternatives
-from core.simulation.flight import fly
 from core.simulation.presets import geo_sparse, leo_radar
+from core.simulation.true_motion import true_motion
 
 EDGES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1.0 + 1e-9])
 SURE, MOST_WRONG = 0.9, 0.1
@@ -44,7 +44,7 @@ def sparse_scenario(seed, random, surprise):
     """With no burn yet. A surprise gets a second night, since only a sure answer to it counts."""
     if seed % LOW_ORBIT_EVERY == LOW_ORBIT_EVERY - 1:
         scenario = replace(leo_radar(2.0, f"2017-07-{random.integers(1, 28):02d}T00:00:00"), sigma_drag=0.15)
-        last = fly(scenario).exact.tracks()[-2:]
+        last = true_motion(scenario).exact.tracks()[-2:]
         windows_s = tuple((track.start_s, track.end_s) for track in last)
         return replace(scenario, schedules=(replace(scenario.schedules[0], windows_s=windows_s),))
     night_h = 24 * random.integers(1, 3)
@@ -119,7 +119,7 @@ def drawn_case(seed, surprise):
     rules = replace(
         scenario.rules, horizon=False, field_of_view=False, sunlight=False, earth_in_the_way=False
     )
-    flight = fly(replace(scenario, burns=burns, rules=rules))
+    flight = true_motion(replace(scenario, burns=burns, rules=rules))
     inputs = spoiled(replace(flight.observed(seed), truth=None), flight.exact, surprise, random)
     return inputs, kind, burns, revolution_s
 

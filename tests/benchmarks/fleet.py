@@ -14,7 +14,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
-from core.formats.tle import write_tle
+from core.formats.orbits.tle import write_tle
 from tests.methods.catalogs import made_history, with_faults
 
 DAYS, KINDS, CATALOG = 365, 20, 30_000

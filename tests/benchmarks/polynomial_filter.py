@@ -11,7 +11,7 @@ import numpy as np
 from core.analysis import analyze
 from core.model.errors import FitError
 from core.simulation import presets
-from core.simulation.flight import fly
+from core.simulation.true_motion import true_motion
 
 PAPER = {"order": 8, "scale_m_s2": 0.02, "smoother": False}
 SIX_HOURS = 216
@@ -40,6 +40,6 @@ def measure(flight, runs, plain):
 
 
 if __name__ == "__main__":
-    paper = fly(presets.zhou())
+    paper = true_motion(presets.zhou())
     for is_plain in (False, True):
         measure(paper, int(sys.argv[1]) if len(sys.argv) > 1 else 50, is_plain)

@@ -24,11 +24,11 @@ import numpy as np
 from core.analysis.loading import load
 from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
-from core.estimation.arc import Arc
-from core.estimation.burns import FreeBurn
-from core.estimation.fit import converge, fit_orbit
-from core.estimation.scan import Scanner, reduce_fit
-from core.estimation.tracking import Tracking
+from core.estimation.fit.arc import Arc
+from core.estimation.fit.burns import FreeBurn
+from core.estimation.fit.least_squares import converge, fit_orbit
+from core.estimation.fit.tracking import Tracking
+from core.estimation.scan.reduction import Scanner, reduce_fit
 from core.model.orbit import ForceModel, Orbit
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -69,12 +69,12 @@ class Unavailable(Exception):
 def propagator(peers):
     """Each of our flights has its own date, so that it makes all its tables afresh."""
 
-    def fly(epoch_s):
+    def linearize(epoch_s):
         orbit, end_s = Orbit(epoch_s, LOW_ORBIT[:3], LOW_ORBIT[3:]), epoch_s + 5 * DAY_S
         return propagate(orbit, epoch_s, end_s, ForceModel(30)).states(end_s)
 
-    reached = fly(EPOCH_S)
-    ours_s = np.median([seconds(fly, EPOCH_S - 100 * DAY_S * number) for number in range(1, 16)])
+    reached = linearize(EPOCH_S)
+    ours_s = np.median([seconds(linearize, EPOCH_S - 100 * DAY_S * number) for number in range(1, 16)])
     for peer, greatest_ratio in (("orekit", 1 / 100), ("satkit", 1 / 10)):
         theirs = peer_flight(peers, peer, LOW_ORBIT, EPOCH_S, 5 * DAY_S, 30)
         apart = f"They end {np.linalg.norm((reached - theirs['state'])[:3]):.0f} m apart."
@@ -110,19 +110,19 @@ def start_up(_peers):
 
 
 def scan(_peers):
-    """The scan's time includes reducing the fit to its sums. Each full fit starts from the unburnt one."""
+    """The scan's time includes reducing the fit to its sums. Each full fit starts from the ballistic one."""
     inputs = load(case_files("leo-radar/01"))
     tracking = Tracking.of(inputs)
     arc = Arc.of(inputs.orbits[0], tracking.span_s[1], tracking.bias_count)
-    unburnt, window_s = fit_orbit(arc, tracking), (arc.start_s, float(tracking.time_s[-1]))
+    ballistic, window_s = fit_orbit(arc, tracking), (arc.start_s, float(tracking.time_s[-1]))
     epochs_s = np.arange(*window_s, 60.0)
 
     def scan_all():
-        information, vector = Scanner(reduce_fit(unburnt, window_s))(epochs_s)
+        information, vector = Scanner(reduce_fit(ballistic, window_s))(epochs_s)
         return np.linalg.solve(information + np.eye(3), vector[..., None])
 
     def fit_in_full(epoch_s):
-        return converge(unburnt.reflown([FreeBurn(epoch_s, np.zeros(3), dv_root=np.eye(3))])).cost
+        return converge(ballistic.relinearized([FreeBurn(epoch_s, np.zeros(3), dv_root=np.eye(3))])).cost
 
     scan_all()
     ours_s = min(seconds(scan_all) for _ in range(3))

@@ -20,7 +20,7 @@ from core.cli.main import main
 from core.dynamics.propagation import propagate
 from core.methods.registry import METHODS
 from core.project import open_analysis
-from core.report.command_line import analyze_command
+from core.report.exports.command_line import analyze_command
 
 SCHEMA = json.loads(resources.files("resources").joinpath("schema", "result.schema.json").read_text("utf-8"))
 RIVALS = example_named("rival-minima").files

@@ -13,7 +13,7 @@ from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
 from core.earth.frames import rtn_axes
 from core.earth.time import from_julian
-from core.model.errors import FlightError, InputError
+from core.model.errors import InputError, PropagationError
 from core.model.inputs import ElementSets, Ephemeris
 from core.model.orbit import Orbit
 
@@ -40,7 +40,7 @@ def test_an_element_set_gives_the_position_that_sgp4_and_astropy_do():
 
 
 def test_a_decayed_element_set_says_so():
-    with pytest.raises(FlightError, match="SGP4 cannot carry"):
+    with pytest.raises(PropagationError, match="SGP4 cannot carry"):
         states_of(station_sets(bstar=0.1), 0, EPOCH_S + np.arange(100) * DAY_S)
 
 
@@ -73,13 +73,13 @@ def test_a_fitted_tle_follows_the_trajectory_as_well_as_it_says(elements, worst_
 
 @pytest.mark.parametrize("with_velocity", [True, False])
 def test_interpolation_is_good_to_a_millimetre_and_keeps_a_burn_sharp(with_velocity):
-    burnt = LOW + np.array([0, 0, 0, 0, 3, 0])
+    maneuvered = LOW + np.array([0, 0, 0, 0, 3, 0])
     before_s, after_s = np.arange(-1800.0, 1, 60), np.arange(0.0, 1801, 60)
-    rows = np.vstack([kepler(LOW, before_s)[0], kepler(burnt, after_s)[0]])
+    rows = np.vstack([kepler(LOW, before_s)[0], kepler(maneuvered, after_s)[0]])
     velocity = rows[:, 3:] if with_velocity else None
     ephemeris = Ephemeris("A", np.append(before_s, after_s), rows[:, :3], velocity, (0, len(before_s)))
     time_s = np.arange(-1800.0, 1800, 7.5)
-    expected = np.where(time_s[:, None] < 0, kepler(LOW, time_s)[0], kepler(burnt, time_s)[0])
+    expected = np.where(time_s[:, None] < 0, kepler(LOW, time_s)[0], kepler(maneuvered, time_s)[0])
     np.testing.assert_allclose(ephemeris_states(ephemeris, time_s), expected, atol=1e-3, rtol=0)
 
 

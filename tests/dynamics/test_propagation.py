@@ -9,7 +9,7 @@ from core.dynamics.forces import default_forces
 from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S, EARTH_GM_M3_S2
 from core.earth.frames import rtn_axes
-from core.model.errors import Cancelled, FlightError
+from core.model.errors import Cancelled, PropagationError
 from core.model.orbit import Burn, DragProfile, ForceModel, Orbit, Spacecraft, ThrustProfile
 from core.model.progress import Progress
 
@@ -166,7 +166,7 @@ def test_air_from_another_orbit_or_span_is_safe_to_reuse():
 
 
 def test_reentry_is_reported_with_its_date():
-    with pytest.raises(FlightError, match=r"re-enters \(falls below 100 km\) at 2023-03-1[345]T"):
+    with pytest.raises(PropagationError, match=r"re-enters \(falls below 100 km\) at 2023-03-1[345]T"):
         propagate(orbit_with(6.56e6, 0.0, 0.9, 0, 0, 0), EPOCH_S, EPOCH_S + 10 * DAY_S)
 
 
@@ -174,13 +174,13 @@ def test_without_drag_only_the_surface_ends_a_flight():
     craft = Spacecraft(drag_coefficient=0.0)
     grazing = propagate(orbit_with(8e6, 0.195, 0.1, 0, 0, 3, spacecraft=craft), EPOCH_S, EPOCH_S + DAY_S)
     assert np.linalg.norm(grazing.states(grazing.node_times_s)[:, :3], axis=1).min() < 6378e3 + 70e3
-    with pytest.raises(FlightError, match="reaches the Earth's surface"):
+    with pytest.raises(PropagationError, match="reaches the Earth's surface"):
         propagate(orbit_with(8e6, 0.21, 0.1, 0, 0, 3, spacecraft=craft), EPOCH_S, EPOCH_S + DAY_S)
 
 
 @pytest.mark.parametrize("velocity", [[0, 0, 0], [np.nan, 0, 0], [-1e9, 0, 0]])
 def test_an_absurd_orbit_is_a_flight_error(velocity):
-    with pytest.raises(FlightError):
+    with pytest.raises(PropagationError):
         propagate(Orbit(EPOCH_S, np.array([7e6, 0, 0]), np.array(velocity, float)), EPOCH_S, EPOCH_S + DAY_S)
 
 
@@ -195,7 +195,7 @@ def test_a_wild_step_of_a_fit_gives_a_finite_path_or_a_flight_error():
         changes = {"burns": [burn], "drag": DragProfile(np.empty(0), wild[3:4]), "radiation_scale": wild[4]}
         try:
             path = propagate(LOW, EPOCH_S - 1e4, EPOCH_S + 1e4, ForceModel(8), **changes)
-        except FlightError:
+        except PropagationError:
             outcomes.add("refused")
         else:
             outcomes.add("flown" if np.isfinite(path.partials(path.node_times_s)).all() else "not finite")

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.estimation.arc import Arc
-from core.estimation.burns import FreeBurn
-from core.estimation.fit import Fit, fit_orbit
-from core.estimation.flight import fly
-from core.estimation.scan import Scanner, reduce_fit
-from core.estimation.tracking import Tracking
+from core.estimation.fit.arc import Arc
+from core.estimation.fit.burns import FreeBurn
+from core.estimation.fit.least_squares import Fit, fit_orbit
+from core.estimation.fit.linearization import linearize
+from core.estimation.fit.tracking import Tracking
+from core.estimation.scan.reduction import Scanner, reduce_fit
 from core.simulation import presets, simulate
 
 
@@ -40,11 +40,13 @@ def assert_column(column, before, after, step):
 
 def test_the_design_matches_finite_differences(radar):
     arc, tracking = radar
-    flight = fly(arc, tracking)
-    for index in [0, 4, *range(arc.drag.start, arc.wanders.start)]:
+    linearization = linearize(arc, tracking)
+    for index in [0, 4, *range(arc.drag.start, arc.process_noise_columns.start)]:
         step = np.eye(arc.size)[index] * 0.5
-        before, after = (fly(arc, tracking, (), sign * step, flight).comparison.residual for sign in (-1, 1))
-        assert_column(flight.design[:, index], before, after, 1.0)
+        before, after = (
+            linearize(arc, tracking, (), sign * step, linearization).comparison.residual for sign in (-1, 1)
+        )
+        assert_column(linearization.design[:, index], before, after, 1.0)
 
 
 @pytest.mark.parametrize("duration_s", [0.0, 9000.0])
@@ -53,10 +55,10 @@ def test_a_burns_columns_match_finite_differences(optical, duration_s):
     burn = FreeBurn(
         scenario.at(31.5), np.array([0.1, 0.3, -0.2]), duration_s, epoch_slack_s=1, duration_slack_s=1
     )
-    design = fly(arc, tracking, [burn]).design[:, arc.size :]
+    design = linearize(arc, tracking, [burn]).design[:, arc.size :]
 
     def residual(**changes):
-        return fly(arc, tracking, [replace(burn, **changes)]).comparison.residual
+        return linearize(arc, tracking, [replace(burn, **changes)]).comparison.residual
 
     for axis, step in enumerate(1e-3 * np.eye(3)):
         before, after = (residual(dv_rtn_m_s=burn.dv_rtn_m_s + sign * step) for sign in (-1, 1))
@@ -71,30 +73,30 @@ def test_a_burns_columns_match_finite_differences(optical, duration_s):
     [((46,), 0), ((20,), 0), ((58.3,), 0), ((46,), 10_000), ((57,), 40_000), ((40, 50), 0), ((30, 62), 0)],
 )
 def test_the_scan_foresees_a_full_fit(optical, hours, duration_s):
-    scenario, arc, tracking, unburnt = optical
-    scan = reduce_fit(unburnt, (arc.start_s, tracking.time_s[-1]))
+    scenario, arc, tracking, ballistic = optical
+    scan = reduce_fit(ballistic, (arc.start_s, tracking.time_s[-1]))
     epochs_s = np.array([scenario.at(hour) for hour in hours])
     information, vector = (part[0] for part in Scanner(scan)(epochs_s[None], duration_s))
     dv_m_s = np.linalg.solve(information + np.eye(len(vector)), vector)
     full = fit_orbit(
         arc, tracking, [FreeBurn(when_s, np.zeros(3), duration_s, dv_root=np.eye(3)) for when_s in epochs_s]
     )
-    assert scan.unburnt_cost - vector @ dv_m_s == pytest.approx(full.cost, rel=2e-3)
+    assert scan.ballistic_cost - vector @ dv_m_s == pytest.approx(full.cost, rel=2e-3)
     assert dv_m_s == pytest.approx(np.concatenate([burn.dv_rtn_m_s for burn in full.burns]), abs=3e-4)
 
 
 def test_a_scan_of_part_of_the_arc_agrees_with_the_whole(optical):
-    scenario, arc, tracking, unburnt = optical
+    scenario, arc, tracking, ballistic = optical
     epochs_s = scenario.at(np.array([33.0, 46.0, 57.0]))
-    whole = Scanner(reduce_fit(unburnt, (arc.start_s, tracking.time_s[-1])))(epochs_s)
-    part = Scanner(reduce_fit(unburnt, (scenario.at(30), scenario.at(60))))(epochs_s)
+    whole = Scanner(reduce_fit(ballistic, (arc.start_s, tracking.time_s[-1])))(epochs_s)
+    part = Scanner(reduce_fit(ballistic, (scenario.at(30), scenario.at(60))))(epochs_s)
     for ours, theirs in zip(part, whole, strict=True):
         assert ours == pytest.approx(theirs, rel=1e-4, abs=1e-6 * np.abs(theirs).max())
 
 
 def test_adding_rows_equals_fitting_them_all(optical):
     *_, tracking, whole = optical
-    half = Fit(tracking.keeping(np.arange(len(tracking)) < 100), whole.flight)
+    half = Fit(tracking.keeping(np.arange(len(tracking)) < 100), whole.linearization)
     assert half.adding(tracking).log_evidence == pytest.approx(whole.log_evidence)
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from core.estimation.basins import basin_starts, binned
-from core.estimation.burn_prior import log_sum, mixture, separation_density
-from core.estimation.cubature import integrate
+from core.estimation.scan.basins import basin_starts, binned
+from core.estimation.scan.burn_prior import log_sum, mixture, separation_density
+from core.estimation.scan.cubature import integrate
 from core.model.scan import BurnPrior
 
 

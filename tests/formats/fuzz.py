@@ -9,7 +9,7 @@ import numpy as np
 
 
 def read_or_refuse(data):
-    from core.formats.assembly import assemble
+    from core.formats.assembly.inputs import assemble
     from core.formats.content import Reading
     from core.formats.recognition import read_file
     from core.formats.summary import describe

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from core.formats.oem import write_oem
-from core.formats.opm import write_opm
-from core.formats.sensors import write_sensors
-from core.formats.tdm import write_tdm
-from core.formats.tle import write_tle
+from core.formats.ccsds.oem import write_oem
+from core.formats.ccsds.opm import write_opm
+from core.formats.ccsds.tdm import write_tdm
+from core.formats.orbits.tle import write_tle
+from core.formats.tables.sensors import write_sensors
 from core.model.inputs import ElementSets
 from core.model.orbit import Burn
 from tests.formats import samples

@@ -62,8 +62,8 @@ def with_faults(sets, faults, seed=0):
     count = len(sets.epoch_s)
     sigmas = np.full(count, 1.0 * ("noise" in faults))
     if "wild sets" in faults:
-        wild = random.random(count) < 0.03
-        sigmas[wild] = 10 ** random.uniform(0.7, 2.7, wild.sum())
+        outlying = random.random(count) < 0.03
+        sigmas[outlying] = 10 ** random.uniform(0.7, 2.7, outlying.sum())
     errors = sigmas * random.standard_normal((4, count)) * (10 if axis_m > 3e7 else 1)
     tilt_rad = 100 * errors[2:] / axis_m * np.minimum(100 * np.sin(sets.inclination_rad), 1)
     sets = replace(

@@ -12,7 +12,7 @@ from core.methods.element_history.pattern import pattern_of
 from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
-from core.report.json_result import result_json
+from core.report.exports.json_result import result_json
 from tests.methods.catalogs import (
     FAULTS,
     START_S,

@@ -13,8 +13,8 @@ from core.model.errors import Cancelled, InputError
 from core.model.observations import Kind, Observations
 from core.model.progress import Progress
 from core.simulation import presets
-from core.simulation.flight import fly
 from core.simulation.scenario import SensorError
+from core.simulation.true_motion import true_motion
 from tests.methods.thrust_scenarios import (
     ELECTRIC_HOURS,
     ELECTRIC_M_S2,
@@ -28,7 +28,7 @@ from tests.methods.thrust_scenarios import (
 
 @pytest.fixture(scope="module")
 def steady():
-    return fly(switched(ranged(12, 300), [[0, 12]], ELECTRIC_M_S2))
+    return true_motion(switched(ranged(12, 300), [[0, 12]], ELECTRIC_M_S2))
 
 
 def assert_honest(flight, result):
@@ -64,7 +64,7 @@ def test_the_square_root_follows_kalmans_equations():
 
 
 def test_five_days_of_electric_thrust_that_switches_on_and_off():
-    flight = fly(electric())
+    flight = true_motion(electric())
     result = estimate(flight.observed(0))
     assert_honest(flight, result)
     hours = (np.array(result.thrust.spans_s) - flight.scenario.start_s) / 3600
@@ -76,7 +76,7 @@ def test_five_days_of_electric_thrust_that_switches_on_and_off():
 
 
 def test_a_coasting_satellite_is_reported_as_coasting():
-    flight = fly(ranged(24))
+    flight = true_motion(ranged(24))
     result = estimate(flight.observed(0))
     assert_honest(flight, result)
     assert result.maneuver_probability < 0.05 and result.smallest_visible_m_s > 0
@@ -97,7 +97,7 @@ def test_a_radar_with_a_raw_atmosphere_and_biases():
     schedules = (replace(scenario.schedules[0], field_of_view=None, interval_s=30.0),)
     errors = (SensorError(radar.name, range_m=40.0, angles_rad=(0.005, -0.008)),)
     scenario = replace(scenario, sensors=(radar,), schedules=schedules, errors=errors)
-    flight = fly(switched(scenario, [[0, 36]], ELECTRIC_M_S2))
+    flight = true_motion(switched(scenario, [[0, 36]], ELECTRIC_M_S2))
     result = estimate(flight.observed(0), order=0)
     assert_honest(flight, result)
     assert_steady_thrust(result)
@@ -119,20 +119,22 @@ def test_a_clock_error_of_a_tenth_of_a_second_is_not_thrust():
     scenario = presets.geo_optical(3)
     late = replace(scenario.sensors[1], sigma_bias_time_s=0.2)
     errors = (SensorError(late.name, clock_s=0.1),)
-    result = estimate(fly(replace(scenario, sensors=(scenario.sensors[0], late), errors=errors)).observed(0))
+    result = estimate(
+        true_motion(replace(scenario, sensors=(scenario.sensors[0], late), errors=errors)).observed(0)
+    )
     assert result.maneuver_probability < 0.05 and result.residuals.wrms < 1.1
     assert float(result.tables[-1].rows[0][1].split()[0]) == pytest.approx(0.1, abs=0.03)
 
 
 def test_nor_is_a_clock_error_that_nobody_declared():
-    flight = fly(replace(ranged(12, 300), errors=(SensorError("OBSERVER", clock_s=0.1),)))
+    flight = true_motion(replace(ranged(12, 300), errors=(SensorError("OBSERVER", clock_s=0.1),)))
     result = estimate(flight.observed(0))
     assert result.maneuver_probability < 0.05 and result.explained
     assert any("time tags" in note for note in result.notes)
 
 
 def test_telescopes_find_when_thrust_starts_and_stops():
-    flight = fly(switched(presets.geo_optical(5), ELECTRIC_HOURS, ELECTRIC_M_S2))
+    flight = true_motion(switched(presets.geo_optical(5), ELECTRIC_HOURS, ELECTRIC_M_S2))
     result = estimate(flight.observed(0))
     assert_honest(flight, result)
     hours = (np.array(result.thrust.spans_s) - flight.scenario.start_s) / 3600
@@ -142,7 +144,7 @@ def test_telescopes_find_when_thrust_starts_and_stops():
 def test_a_telescope_that_does_not_say_is_fitted_both_ways():
     scenario = presets.geo_optical(2)
     starry = tuple(replace(sensor, star_referenced=True) for sensor in scenario.sensors)
-    inputs = fly(replace(scenario, sensors=starry)).observed(0)
+    inputs = true_motion(replace(scenario, sensors=starry)).observed(0)
     result = estimate(
         replace(inputs, sensors=tuple(replace(s, star_referenced=None) for s in starry)), order=0
     )
@@ -151,13 +153,13 @@ def test_a_telescope_that_does_not_say_is_fitted_both_ways():
 
 
 def test_a_burn_is_measured_and_left_to_auto():
-    result = estimate(fly(presets.geo_optical(4).with_burn(50, (0, 0.2, 0), 200)).observed(0))
+    result = estimate(true_motion(presets.geo_optical(4).with_burn(50, (0, 0.2, 0), 200)).observed(0))
     assert result.thrust.accumulated_dv_m_s[-1] == pytest.approx(0.2, rel=0.15)
     assert any("like a burn" in warning for warning in result.warnings)
 
 
 def test_a_gap_of_days_widens_the_error_bars():
-    flight = fly(switched(ranged(120, 600, [(0, 12), (108, 120)]), [[0, 120]], ELECTRIC_M_S2))
+    flight = true_motion(switched(ranged(120, 600, [(0, 12), (108, 120)]), [[0, 120]], ELECTRIC_M_S2))
     result = estimate(flight.observed(0), order=2, axes="rtn")
     assert_honest(flight, result)
     curve, filtered = result.thrust.curve, result.thrust.filtered
@@ -181,12 +183,12 @@ def test_an_orbit_later_than_the_tracks(steady):
 
 @pytest.mark.parametrize("options", [{}, {"smoother": False, "order": 0, "axes": "rtn", "scale_m_s2": 2e-5}])
 def test_outliers_are_left_out_and_listed(steady, options):
-    inputs, wild = steady.observed(0), [0, 41, 42, 100, 200, 286]
-    inputs.observations.value[wild] += [3e4, 5, 1e6, 50, -300, 1e3]
+    inputs, outlying = steady.observed(0), [0, 41, 42, 100, 200, 286]
+    inputs.observations.value[outlying] += [3e4, 5, 1e6, 50, -300, 1e3]
     result = estimate(inputs, **options)
     assert_honest(steady, result)
-    assert np.flatnonzero(~result.residuals.kept).tolist() == wild
-    assert sum(each.count for each in result.set_aside) == len(wild)
+    assert np.flatnonzero(~result.residuals.kept).tolist() == outlying
+    assert sum(each.count for each in result.set_aside) == len(outlying)
 
 
 def test_data_that_no_thrust_explains_are_called_so(steady):
@@ -214,7 +216,7 @@ def test_a_singular_covariance_is_refused(steady, covariance, smoother):
 
 
 def test_an_observers_ephemeris_must_cover_the_tracks(steady):
-    short = fly(ranged(6)).observer_ephemerides
+    short = true_motion(ranged(6)).observer_ephemerides
     with pytest.raises(InputError, match=r"OBSERVER .* does not cover its tracks"):
         estimate(replace(steady.observed(0), observer_ephemerides=short))
 

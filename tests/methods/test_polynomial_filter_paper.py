@@ -9,7 +9,7 @@ from core.methods.polynomial_filter import METHOD
 from core.methods.polynomial_filter.run import study_options
 from core.model.progress import SILENT
 from core.simulation import presets
-from core.simulation.flight import fly
+from core.simulation.true_motion import true_motion
 from tests.methods.thrust_scenarios import estimate, normalized_errors_squared
 
 PAPER = {"order": 8, "scale_m_s2": 0.02, "smoother": False}
@@ -19,7 +19,7 @@ RUNS = 12
 
 @pytest.fixture(scope="module")
 def thrusting():
-    return fly(presets.zhou())
+    return true_motion(presets.zhou())
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +77,7 @@ def test_table_4_convergence_ratios_with_thrust(thrusting, runs):
 
 
 def test_table_5_and_figure_14_without_thrust():
-    coasting = fly(presets.zhou(thrusting=False))
+    coasting = true_motion(presets.zhou(thrusting=False))
     results = [estimate(coasting.observed(seed), **PAPER) for seed in range(5)]
     runs = [result.thrust.filtered for result in results]
     assert np.all(convergence_ratios(coasting, runs) > [0.992, 0.98, 0.992])
@@ -124,7 +124,7 @@ def test_figures_2_and_5_a_higher_order_takes_longer_to_be_observable(chosen):
         assert rank.y[-1] == 9 + 3 * result.thrust.order
         return rank.x[np.argmax(rank.y)] - rank.x[0] + 100
 
-    constant = estimate(fly(presets.zhou(hours=0.5)).observed(0), order=0)
+    constant = estimate(true_motion(presets.zhou(hours=0.5)).observed(0), order=0)
     assert 500 <= full_rank_after_s(constant) <= 800
     assert full_rank_after_s(chosen) > 4 * 3600
 
@@ -144,7 +144,7 @@ def test_the_comparison_of_orders_falls_and_levels_off(thrusting):
 
 
 def test_a_study_is_tuned_once_for_the_filter_alone():
-    inputs = fly(presets.zhou(hours=6)).observed(0)
+    inputs = true_motion(presets.zhou(hours=6)).observed(0)
     options = study_options(inputs, METHOD.complete({}), SILENT)
     assert not options["smoother"] and options["axes"] == "inertial" and 0.005 < options["scale_m_s2"] < 0.05
     assert estimate(inputs, **options).explained

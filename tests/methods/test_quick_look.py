@@ -47,8 +47,8 @@ def test_example_1_from_two_tracklets(example):
 
 def test_the_orbit_after_is_the_orbit_before_with_the_root_flown(example):
     answer = quick_look(example).events[0].answer
-    flown = propagate(answer.orbit_before, *[answer.orbit.epoch_s] * 2, burns=answer.maneuvers)
-    assert np.linalg.norm(flown.states(answer.orbit.epoch_s)[:3] - answer.orbit.position_m) < 10
+    propagated = propagate(answer.orbit_before, *[answer.orbit.epoch_s] * 2, burns=answer.maneuvers)
+    assert np.linalg.norm(propagated.states(answer.orbit.epoch_s)[:3] - answer.orbit.position_m) < 10
 
 
 def test_the_landscape_stays_the_methods_own_when_zoomed(example):

@@ -10,7 +10,7 @@ from core.analysis.examples import example_named
 from core.earth.constants import ARCSECOND_RAD
 from core.methods.track_to_orbit import METHOD
 from core.methods.track_to_orbit.detection import after_burn, track_wrms
-from core.methods.track_to_orbit.estimate import Estimate
+from core.methods.track_to_orbit.estimate import ImpulseSweep
 from core.model.errors import Cancelled, InputError
 from core.model.progress import Progress
 from core.simulation import presets, simulate
@@ -46,7 +46,7 @@ def test_figure_1_thresholds_and_look_back(wrms, hours, expected):
 
 def test_the_110_percent_rule_takes_the_least_burn_among_the_good_fits():
     dv_m_s = np.outer([3.0, 2.0, 1.0], [0, 1, 0])
-    assert Estimate(np.arange(3.0), np.array([1.0, 1.09, 1.11]), dv_m_s, 1.1).burn.size_m_s == 2.0
+    assert ImpulseSweep(np.arange(3.0), np.array([1.0, 1.09, 1.11]), dv_m_s, 1.1).burn.size_m_s == 2.0
 
 
 def test_table_5_burn_of_12_july_2017():

@@ -6,7 +6,7 @@ import pytest
 from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
 from core.earth.time import parse_time
-from core.methods.track_to_orbit.dynamics import Departure, ReferenceFlight
+from core.methods.track_to_orbit.dynamics import Departure, ReferenceTrajectory
 from core.model.orbit import Burn, ForceModel, Orbit, Spacecraft
 
 TABLE_1 = Orbit(
@@ -21,12 +21,12 @@ LAST_REVOLUTION_S = BURN.epoch_s + 4 * DAY_S - np.linspace(6060, 0, 50)
 
 @pytest.fixture(scope="module")
 def reference():
-    return ReferenceFlight(TABLE_1, (TABLE_1.epoch_s, LAST_REVOLUTION_S[-1]), ForceModel(30))
+    return ReferenceTrajectory(TABLE_1, (TABLE_1.epoch_s, LAST_REVOLUTION_S[-1]), ForceModel(30))
 
 
 def test_table_1_errors_of_dm0_dm1_and_dm2_after_four_days(reference):
-    burnt = propagate(TABLE_1, TABLE_1.epoch_s, LAST_REVOLUTION_S[-1], ForceModel(30), burns=[BURN])
-    true_m = (burnt.states(LAST_REVOLUTION_S) - reference.states(LAST_REVOLUTION_S))[:, :3]
+    maneuvered = propagate(TABLE_1, TABLE_1.epoch_s, LAST_REVOLUTION_S[-1], ForceModel(30), burns=[BURN])
+    true_m = (maneuvered.states(LAST_REVOLUTION_S) - reference.states(LAST_REVOLUTION_S))[:, :3]
     error_m = {}
     for model in ("DM0", "DM1", "DM2"):
         departure, _ = Departure(reference, np.array([BURN.epoch_s]), LAST_REVOLUTION_S, model).of(

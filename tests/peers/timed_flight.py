@@ -18,7 +18,7 @@ import numpy as np
 
 # The loosest powers of ten that hold the integration error under 1 m after five days in low orbit.
 TOLERANCES = {"orekit": 1e-6, "satkit": 1e-8}
-FIRST_FLIGHT_S = 43_200.0
+FIRST_SPAN_S = 43_200.0
 
 
 def orekit_flight(state, epoch_s, degree, tolerance):
@@ -55,7 +55,7 @@ if __name__ == "__main__":
     peer, job = sys.argv[1], json.loads(sys.argv[2])
     prepare = {"orekit": orekit_flight, "satkit": satkit_flight}[peer]
     fly = prepare(job["state"], job["epoch_s"], job["degree"], job.get("tolerance", TOLERANCES[peer]))
-    fly(FIRST_FLIGHT_S)
+    fly(FIRST_SPAN_S)
     started_s = time.perf_counter()
     state = fly(job["span_s"])
     print(json.dumps({"seconds": time.perf_counter() - started_s, "state": list(state)}))

@@ -11,9 +11,9 @@ UNTIL_S = samples.EPOCH_S + 21 * samples.HOUR_S
 
 
 def two_burns():
-    answer, start, flight = samples.flown(*BURNS)
+    answer, start, trajectory = samples.flown(*BURNS)
     changes = {"orbit": answer.orbit, "initial_orbit": start, "forces": samples.NO_DRAG}
-    return samples.result_of(samples.event(answer), **changes), flight
+    return samples.result_of(samples.event(answer), **changes), trajectory
 
 
 def write_messages(folder, result):

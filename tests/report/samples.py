@@ -69,16 +69,16 @@ def flown(*burns):
     covariance = np.diag([3.0, 9.0, 4.0, 0.006, 0.003, 0.004]) ** 2
     start = Orbit(EPOCH_S - 9 * HOUR_S, np.array([7.18e6, 0, 0]), velocity_m_s, covariance, Spacecraft())
     end_s = EPOCH_S + 9 * HOUR_S
-    unburnt = propagate(start, start.epoch_s, end_s, NO_DRAG)
-    flight = propagate(start, start.epoch_s, end_s, NO_DRAG, burns=burns)
+    ballistic = propagate(start, start.epoch_s, end_s, NO_DRAG)
+    trajectory = propagate(start, start.epoch_s, end_s, NO_DRAG, burns=burns)
     made = candidate(
         *burns,
-        orbit_before=unburnt.orbit_at(burns[0].start_s),
-        orbit_after=flight.orbit_at(burns[-1].end_s + 1e-3),
-        orbit=flight.orbit_at(end_s),
+        orbit_before=ballistic.orbit_at(burns[0].start_s),
+        orbit_after=trajectory.orbit_at(burns[-1].end_s + 1e-3),
+        orbit=trajectory.orbit_at(end_s),
         effect=Effect("drag make-up", *np.array([10.8, 1.2e-6, 1e-7])),
     )
-    return made, start, flight
+    return made, start, trajectory
 
 
 def landscape(*candidates):
@@ -116,14 +116,14 @@ def one_burn() -> Result:
         initial_orbit=start,
         forces=NO_DRAG,
         residuals=residuals(),
-        residuals_unburnt=residuals(14.0),
+        residuals_ballistic=residuals(14.0),
     )
 
 
 def no_burn() -> Result:
-    burnt = one_burn()
-    quiet = replace(burnt.events[0], probability=0.002)
-    return replace(burnt, events=(quiet,), maneuver_probability=0.002, smallest_visible_m_s=0.00137)
+    maneuvered = one_burn()
+    quiet = replace(maneuvered.events[0], probability=0.002)
+    return replace(maneuvered, events=(quiet,), maneuver_probability=0.002, smallest_visible_m_s=0.00137)
 
 
 def long_arc(count=70) -> Result:
@@ -142,9 +142,9 @@ def long_arc(count=70) -> Result:
 
 
 def thrusting() -> Result:
-    _, start, flight = flown(burn())
+    _, start, trajectory = flown(burn())
     time_s = EPOCH_S + np.linspace(-8, 8, 97) * HOUR_S
-    states = flight.states(time_s)
+    states = trajectory.states(time_s)
     on = np.abs(time_s - EPOCH_S) < 2 * HOUR_S
     rtn, sigma = np.outer(on, [0, 8e-6, 0]), np.full((97, 3), 2e-7)
     covariance = np.broadcast_to(np.eye(6), (97, 6, 6))
@@ -156,7 +156,7 @@ def thrusting() -> Result:
         method="polynomial-filter",
         maneuver_probability=0.9999,
         thrust=thrust,
-        orbit=flight.orbit_at(time_s[-1]),
+        orbit=trajectory.orbit_at(time_s[-1]),
         initial_orbit=start,
         forces=NO_DRAG,
         residuals=residuals(),

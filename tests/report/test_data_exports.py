@@ -13,7 +13,7 @@ import pytest
 from core.analysis import exporting
 from core.model.errors import InputError
 from core.model.result import Comparison, SetAside
-from core.report.json_result import result_json
+from core.report.exports.json_result import result_json
 from tests.report import samples
 
 SCHEMA = json.loads(resources.files("resources").joinpath("schema", "result.schema.json").read_text("utf-8"))

@@ -20,13 +20,13 @@ OREKIT = json.loads(Path(__file__).with_name("orekit_exports.json").read_text())
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("messages")
-    result, flight = exported.two_burns()
+    result, trajectory = exported.two_burns()
     tle_error_m = exported.write_messages(folder, result)
-    return folder, result, flight, tle_error_m
+    return folder, result, trajectory, tle_error_m
 
 
-def distance_m(flight, time_s, state):
-    return np.linalg.norm(flight.states(np.array([time_s]))[0, :3] - state[:3])
+def distance_m(trajectory, time_s, state):
+    return np.linalg.norm(trajectory.states(np.array([time_s]))[0, :3] - state[:3])
 
 
 def onward(result):
@@ -50,19 +50,19 @@ def test_the_opm_is_the_one_that_orekit_was_given(written):
 
 
 def test_orekit_flies_the_opm_onto_our_trajectory(written):
-    _, _, flight, _ = written
+    _, _, trajectory, _ = written
     found = OREKIT["maneuver.opm"]
     # Reading the long burn's midpoint as its ignition would miss by hundreds of metres.
-    assert distance_m(flight, min(found["end_s"], flight.end_s), found["end_state"]) < 0.5
+    assert distance_m(trajectory, min(found["end_s"], trajectory.end_s), found["end_state"]) < 0.5
 
 
 def test_orekit_reads_the_oem_split_at_the_burns_and_interpolates_it(written):
-    _, result, flight, _ = written
+    _, result, trajectory, _ = written
     fitted, predicted = OREKIT["fitted.oem"], OREKIT["predicted.oem"]
     impulse, long = exported.BURNS
     starts_s = [start_s for start_s, _ in fitted["segments_s"]]
     assert starts_s[1:] == pytest.approx([impulse.epoch_s, long.start_s, long.end_s], abs=1e-5)
-    assert distance_m(flight, fitted["between_s"], fitted["between_state"]) < 0.5
+    assert distance_m(trajectory, fitted["between_s"], fitted["between_state"]) < 0.5
     assert distance_m(onward(result), predicted["between_s"], predicted["between_state"]) < 0.5
     assert predicted["covariances"] == predicted["states"]
 
@@ -84,20 +84,20 @@ def test_ccsds_ndm_py_parses_every_message(written):
 
 
 def test_the_product_reads_its_opm_back(written):
-    folder, _, flight, _ = written
+    folder, _, trajectory, _ = written
     read = load([folder / "maneuver.opm"])
     for burn, true in zip(read.announced, exported.BURNS, strict=True):
         assert (burn.epoch_s, burn.duration_s) == pytest.approx((true.epoch_s, true.duration_s), abs=1e-5)
         assert burn.dv_rtn_m_s == pytest.approx(true.dv_rtn_m_s)
-    assert distance_m(flight, read.orbits[0].epoch_s, read.orbits[0].state) < 0.05
+    assert distance_m(trajectory, read.orbits[0].epoch_s, read.orbits[0].state) < 0.05
     assert read.orbits[0].covariance is not None
 
 
 def test_the_product_reads_its_oems_and_tle_back(written):
-    folder, result, flight, _ = written
+    folder, result, trajectory, _ = written
     fitted = load([folder / "fitted.oem"]).ephemeris
-    time_s = np.clip(fitted.time_s, flight.start_s, flight.end_s)
-    assert np.abs(fitted.position_m - flight.states(time_s)[:, :3]).max() < 0.05
+    time_s = np.clip(fitted.time_s, trajectory.start_s, trajectory.end_s)
+    assert np.abs(fitted.position_m - trajectory.states(time_s)[:, :3]).max() < 0.05
     assert len(fitted.segment_starts) == 4
     predicted = load([folder / "predicted.oem"]).ephemeris
     assert predicted.covariance[0] == pytest.approx(result.orbit.covariance, rel=1e-6)

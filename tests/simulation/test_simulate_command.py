@@ -12,7 +12,7 @@ from core.dynamics.interpolation import ephemeris_states
 from core.earth.time import parse_time
 from core.model.observations import Kind
 from core.simulation import preset, simulate
-from core.simulation.flight import fly
+from core.simulation.true_motion import true_motion
 
 EXAMPLE_SEED = 1
 RIVALS = example_named("rival-minima").folder
@@ -41,9 +41,9 @@ def test_each_example_is_its_scenario(example):
 
 
 def test_the_true_ephemeris_interpolates_to_a_few_metres():
-    flight = fly(preset("leo-radar"))
-    time_s = np.linspace(flight.scenario.start_s, flight.scenario.end_s, 1001)
-    error = ephemeris_states(flight.truth.ephemeris, time_s) - flight.trajectory.states(time_s)
+    motion = true_motion(preset("leo-radar"))
+    time_s = np.linspace(motion.scenario.start_s, motion.scenario.end_s, 1001)
+    error = ephemeris_states(motion.truth.ephemeris, time_s) - motion.trajectory.states(time_s)
     assert np.abs(error[:, :3]).max() < 3
 
 

@@ -19,8 +19,8 @@ from core.model.errors import Cancelled, InputError
 from core.model.observations import Kind
 from core.model.progress import Progress
 from core.simulation import PRESETS, Rules, Schedule, SensorError, preset, presets, simulate
-from core.simulation.flight import fly
 from core.simulation.orbits import geostationary_orbit
+from core.simulation.true_motion import true_motion
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +31,7 @@ def offline_astropy():
 
 @pytest.fixture(scope="module")
 def radar():
-    return fly(presets.leo_radar(days=2))
+    return true_motion(presets.leo_radar(days=2))
 
 
 def astropy_time(time_s):
@@ -47,7 +47,7 @@ def place_of(sensor):
 
 def watched_all_day(scenario, **rules):
     schedule = Schedule(scenario.sensors[0].name, interval_s=300.0)
-    return fly(replace(scenario, schedules=(schedule,), end_s=scenario.at(24), rules=Rules(**rules)))
+    return true_motion(replace(scenario, schedules=(schedule,), end_s=scenario.at(24), rules=Rules(**rules)))
 
 
 @pytest.mark.parametrize("name", PRESETS)
@@ -107,12 +107,14 @@ def test_a_sensor_error_shifts_values_and_time_tags(radar):
 @pytest.mark.parametrize("kind", ["impulse", "finite", "continuous"])
 def test_each_kind_of_burn_raises_the_orbit_as_gauss_says(kind):
     plain, dv_m_s = presets.geo_sparse(), 0.2
-    burnt = {
+    maneuvered = {
         "impulse": plain.with_burn(10, (0, dv_m_s, 0)),
         "finite": plain.with_burn(10, (0, dv_m_s, 0), 4 * 3600),
         "continuous": replace(plain, thrust=steady_thrust(plain.at(1), plain.at(25), (0, dv_m_s / DAY_S, 0))),
     }[kind]
-    after, before = (semi_major_axis_m(fly(each).trajectory.states(plain.end_s)) for each in (burnt, plain))
+    after, before = (
+        semi_major_axis_m(true_motion(each).trajectory.states(plain.end_s)) for each in (maneuvered, plain)
+    )
     assert after - before == pytest.approx(2 * dv_m_s / 7.2921e-5, rel=0.005)
 
 
@@ -126,7 +128,7 @@ def test_the_true_ephemeris_breaks_at_an_impulse():
 
 def test_the_horizon_the_field_of_view_and_the_earth_each_hide_more():
     def elevations_deg(**rules):
-        exact = fly(replace(presets.leo_radar(days=1), rules=Rules(**rules))).exact
+        exact = true_motion(replace(presets.leo_radar(days=1), rules=Rules(**rules))).exact
         return np.degrees(exact.value[exact.kind == Kind.ELEVATION])
 
     assert elevations_deg().min() > 20
@@ -151,8 +153,8 @@ def test_a_telescope_loses_the_object_for_70_minutes_at_the_equinox():
 
 
 def test_zhous_scenario_measures_through_the_earth_most_of_the_time_and_dips_low():
-    published = fly(presets.zhou())
-    physical = fly(replace(presets.zhou(), rules=Rules()))
+    published = true_motion(presets.zhou())
+    physical = true_motion(replace(presets.zhou(), rules=Rules()))
     assert 1 - len(physical.exact) / len(published.exact) == pytest.approx(0.6, abs=0.05)
     path_m = published.trajectory.states(published.trajectory.node_times_s)[:, :3]
     lowest_m = np.linalg.norm(path_m, axis=1).min() - EARTH_RADIUS_M
@@ -168,9 +170,9 @@ def test_a_schedule_cuts_tracks_to_length_and_spaces_them():
 
 
 def test_stepanyants_burn_stops_the_drift_near_38_east():
-    flight = fly(preset("stepanyants"))
-    time_s = flight.scenario.end_s - np.array([3, 0]) * 86164.0
-    fixed_m, _ = from_gcrf("ITRF", time_s, flight.trajectory.states(time_s)[:, :3])
+    motion = true_motion(preset("stepanyants"))
+    time_s = motion.scenario.end_s - np.array([3, 0]) * 86164.0
+    fixed_m, _ = from_gcrf("ITRF", time_s, motion.trajectory.states(time_s)[:, :3])
     assert np.degrees(np.arctan2(fixed_m[:, 1], fixed_m[:, 0])) == pytest.approx([38, 38], abs=0.3)
 
 

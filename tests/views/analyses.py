@@ -21,7 +21,7 @@ POINT_MASS = ForceModel(0, solid_tides=False, sun_and_moon=False, drag=False, ra
 MINIMA_S = START_S + HOUR_S * np.array([9.0, 15.0, 4.0])
 PROBABILITIES = (0.6, 0.3, 0.1)
 DVS_M_S = np.array([[0.0, 0.15, 0.0], [0.1, 0.2, 0.0], [0.0, 0.1, 0.3]])
-WILD_ID = 30
+OUTLIER_ID = 30
 SENSORS = (Sensor("East", Site(0.5, 1.4, 0.0), 1e-5), Sensor("West", Site(-0.4, 0.6, 0.0), 1e-5))
 
 
@@ -36,7 +36,7 @@ def observations(count):
 
 def residuals(rows, seed, offset_sigmas=0.0):
     sigmas = np.random.default_rng(seed).normal(offset_sigmas, size=len(rows))
-    sigmas[WILD_ID] = 9.0
+    sigmas[OUTLIER_ID] = 9.0
     noise, kept = np.full(len(rows), 1e-5), np.ones(len(rows), bool)
     return Residuals(
         rows.sensor_names, rows.id, rows.time_s, rows.sensor, rows.kind, sigmas * noise, noise, kept
@@ -83,7 +83,7 @@ def three_rivals(count=160):
         orbit=ORBIT,
         forces=POINT_MASS,
         residuals=found.answer.residuals,
-        residuals_unburnt=residuals(rows, 9, offset_sigmas=20.0),
+        residuals_ballistic=residuals(rows, 9, offset_sigmas=20.0),
     )
     return Analysis(inputs, result=result)
 

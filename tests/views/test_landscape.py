@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from core.report.palette import colour
-from maneuver_gui.theme import DARK
+from maneuver_gui.appearance.theme import DARK
 from tests.views.analyses import HOUR_S, MINIMA_S, START_S, three_rivals
 from tests.views.analyst import CONTROL
 

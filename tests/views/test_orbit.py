@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from core.report.palette import colour
-from core.report.scene_picture import picture
-from maneuver_gui.theme import LIGHT
+from core.report.scene.picture import picture
+from maneuver_gui.appearance.theme import LIGHT
 from tests.views.analyses import MINIMA_S
 from tests.views.analyst import CONTROL, legend
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint
 
 from core.model.observations import Kind
 from core.report.palette import colour
-from tests.views.analyses import HOUR_S, START_S, WILD_ID, event, three_rivals
+from tests.views.analyses import HOUR_S, OUTLIER_ID, START_S, event, three_rivals
 from tests.views.analyst import SHIFT, legend
 
 ARCSEC_A_RAD = 206_264.806
@@ -23,9 +23,9 @@ def shown_ids(canvas):
     return np.concatenate([s.ids for plot in canvas.chart.plots for s in plot.series if s.ids is not None])
 
 
-def wild_point(analyst, canvas):
+def outlier_point(analyst, canvas):
     residuals = analyst.workspace.result.residuals
-    return analyst.at(canvas, residuals.time_s[WILD_ID], residuals.value[WILD_ID] * ARCSEC_A_RAD)
+    return analyst.at(canvas, residuals.time_s[OUTLIER_ID], residuals.value[OUTLIER_ID] * ARCSEC_A_RAD)
 
 
 def round_track(analyst, canvas, number):
@@ -39,7 +39,7 @@ def test_a_plot_for_each_kind_and_a_series_for_each_sensor(rivals, view):
     canvas = view.widget.canvas
     assert [plot.y_axis.label.split()[0] for plot in canvas.chart.plots] == ["Right", "Declination"]
     assert {"East", "West", "±1σ", "±3σ"} <= set(legend(canvas))
-    assert rivals.sees(colour(0), wild_point(rivals, canvas)) > 4
+    assert rivals.sees(colour(0), outlier_point(rivals, canvas)) > 4
     assert view.histogram.canvas.isVisible() and view.quantiles.canvas.isVisible()
 
 
@@ -75,12 +75,12 @@ def test_two_candidates_are_laid_over_each_other(rivals, view):
 def test_a_click_excludes_an_observation_and_another_brings_it_back(rivals, view):
     canvas, workspace = view.widget.canvas, rivals.workspace
     assert not view.run_again.isVisible()
-    rivals.click(wild_point(rivals, canvas))
-    assert workspace.inputs.excluded_ids.tolist() == [WILD_ID]
+    rivals.click(outlier_point(rivals, canvas))
+    assert workspace.inputs.excluded_ids.tolist() == [OUTLIER_ID]
     assert workspace.stale and view.run_again.isVisible() and "Excluded" in legend(canvas)
     box = canvas.boxes[0]
     top = rivals.on(canvas, box.pos()).y() + 4
-    rivals.click(QPoint(wild_point(rivals, canvas).x(), max(wild_point(rivals, canvas).y(), top)))
+    rivals.click(QPoint(outlier_point(rivals, canvas).x(), max(outlier_point(rivals, canvas).y(), top)))
     assert not len(workspace.inputs.excluded_ids) and not view.run_again.isVisible()
 
 
@@ -107,9 +107,9 @@ def test_closing_the_gaps_spreads_the_tracks_and_keeps_the_ids(rivals, view):
     rivals.press(view.close_gaps)
     canvas = view.widget.canvas
     assert not canvas.chart.x_axis.is_time
-    value = rivals.workspace.result.residuals.value[WILD_ID] * ARCSEC_A_RAD
-    rivals.click(rivals.at(canvas, WILD_ID // 2 + 1, value))
-    assert rivals.workspace.inputs.excluded_ids.tolist() == [WILD_ID]
+    value = rivals.workspace.result.residuals.value[OUTLIER_ID] * ARCSEC_A_RAD
+    rivals.click(rivals.at(canvas, OUTLIER_ID // 2 + 1, value))
+    assert rivals.workspace.inputs.excluded_ids.tolist() == [OUTLIER_ID]
 
 
 def test_a_long_arc_shows_the_selected_events_part_or_the_whole(analyst):
@@ -137,5 +137,5 @@ def test_a_sensors_name_is_drawn_as_typed(analyst):
     events = (replace(found, candidates=(named,)),)
     analyst.begin(replace(analysis, result=replace(analysis.result, events=events)))
     view = analyst.open("residuals")
-    analyst.hover(wild_point(analyst, view.widget.canvas))
+    analyst.hover(outlier_point(analyst, view.widget.canvas))
     assert name in view.widget.canvas.reading and view.sensor.findText(name) == 1

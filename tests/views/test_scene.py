@@ -7,10 +7,10 @@ import pytest
 
 from core.earth.time import format_utc
 from core.model.errors import AnalysisError
-from core.report.scene_building import build_scene
-from core.report.scene_globe import coastlines, globe_image
-from core.report.scene_picture import Camera, picture
-from core.report.scene_relative import relative_chart
+from core.report.scene.building import build_scene
+from core.report.scene.globe import coastlines, globe_image
+from core.report.scene.picture import Camera, picture
+from core.report.scene.relative import relative_chart
 from tests.views.analyses import DVS_M_S, MINIMA_S, RADIUS_M, SPEED_M_S, three_rivals
 
 
@@ -62,13 +62,13 @@ def test_the_globe_is_turned_as_astropy_turns_it(scene):
 
 def test_the_arrow_of_a_transverse_burn_points_along_the_flight(scene):
     push = scene.paths[0].pushes[0]
-    ahead = scene.at(scene.unburnt, push.epoch_s + 30) - scene.at(scene.unburnt, push.epoch_s - 30)
+    ahead = scene.at(scene.ballistic, push.epoch_s + 30) - scene.at(scene.ballistic, push.epoch_s - 30)
     assert push.direction == pytest.approx(ahead / np.linalg.norm(ahead), abs=1e-3)
 
 
 def test_what_is_behind_the_earth_is_hidden(scene):
     time_s = MINIMA_S[0]
-    satellite = scene.at(scene.flown, time_s)
+    satellite = scene.at(scene.propagated, time_s)
     near, far = (picture(scene, Camera.above(side * satellite), time_s) for side in (1, -1))
     assert {"GEO-SAT", "East", "West"} <= {pin.label for pin in near.pins} and near.arrows
     assert not far.pins and not far.arrows

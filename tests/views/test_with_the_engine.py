@@ -9,7 +9,7 @@ from core.analysis.examples import example_named
 from core.analysis.loading import load
 from core.analysis.running import analyze
 from core.project import Analysis
-from core.report.scene_picture import picture
+from core.report.scene.picture import picture
 from tests.views.analyst import SHIFT, legend
 
 HOUR_S = 3600.0

@@ -5,7 +5,7 @@ import pytest
 
 from core.analysis.loading import load
 from core.project import open_analysis
-from maneuver_gui.theme import DARK
+from maneuver_gui.appearance.theme import DARK
 from tests.window.analyst import wait_until
 
 NOTE = 'Спутник "A" <i>\n北斗 #set'

@@ -13,7 +13,7 @@ from core.dynamics.trajectory import Trajectory
 from core.earth.constants import DAY_S
 from core.measurements.model import MeasurementModel
 from core.model.arrays import Floats
-from core.model.errors import FlightError, InputError
+from core.model.errors import InputError, PropagationError
 from core.model.inputs import Inputs
 from core.model.observations import Sensor
 from core.model.orbit import Orbit
@@ -61,7 +61,7 @@ def advise(
         try:
             flights.append(propagate(orbit, *span_s, result.forces, progress=progress.muted()))
             weights.append(max(probability, LEAST_PROBABILITY))
-        except FlightError:
+        except PropagationError:
             if not flights:
                 raise
     if len(flights) < 2:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from core.analysis.batch.cluster import on_cluster
-from core.analysis.batch.job import Finished, Job, work
+from core.analysis.batch.job import BatchJob, Finished, work
 from core.analysis.batch.members import Files, Member, digest, members_of
 from core.analysis.batch.output import Output
 from core.analysis.workers import Failure, attempt, on_every_core
@@ -70,7 +70,7 @@ class _Run:
         self.method, self.options = method, options
         self.done = self.reused = 0
 
-    def jobs(self) -> Iterator[Job]:
+    def jobs(self) -> Iterator[BatchJob]:
         """Of the objects that have no result for these data and these options."""
         for member in self.members:
             data = attempt(_fetched, member)
@@ -84,9 +84,9 @@ class _Run:
                 self.reused += 1
                 self._advance()
             else:
-                yield Job(member.key, member.name, fingerprint, data, self.method, self.options, VERSION)
+                yield BatchJob(member.key, member.name, fingerprint, data, self.method, self.options, VERSION)
 
-    def finish(self, job: Job, outcome: Finished | Failure) -> None:
+    def finish(self, job: BatchJob, outcome: Finished | Failure) -> None:
         if isinstance(outcome, Failure):
             row = FleetRow(job.key, job.name, method=self.method, failure=outcome.reason)
             self.output.record(row, job.fingerprint if outcome.lasting else "")

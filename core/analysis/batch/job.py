@@ -15,13 +15,13 @@ from core.model.progress import Progress
 from core.model.result import Result
 from core.model.studies import FleetRow
 from core.project import Analysis, save_analysis
-from core.report.json_result import result_json
+from core.report.exports.json_result import result_json
 from core.report.verdict import cautions
 from core.version import VERSION
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class BatchJob:
     key: str
     name: str
     fingerprint: str
@@ -38,7 +38,7 @@ class Finished:
     saved: bytes
 
 
-def work(job: Job, progress: Progress) -> Finished:
+def work(job: BatchJob, progress: Progress) -> Finished:
     if job.version != VERSION:
         raise RuntimeError(f"the worker has version {VERSION}, and the batch {job.version}")
     with tempfile.TemporaryDirectory() as scratch:
@@ -69,7 +69,7 @@ def _loaded(files: Files, folder: Path, progress: Progress) -> Inputs:
     return replace(inputs, sources=sources, notes=tuple(map(at_home, inputs.notes)))
 
 
-def _row(job: Job, inputs: Inputs, result: Result) -> FleetRow:
+def _row(job: BatchJob, inputs: Inputs, result: Result) -> FleetRow:
     row = FleetRow(
         job.key,
         inputs.object_name or job.name,

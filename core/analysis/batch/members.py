@@ -10,9 +10,9 @@ from functools import partial
 from pathlib import Path
 
 from core.formats import limits
-from core.formats.assembly import assemble, inputs_of
+from core.formats.assembly.inputs import assemble, inputs_of
+from core.formats.assembly.objects import Gathered, gather
 from core.formats.content import FileContent
-from core.formats.objects import Gathered, gather
 from core.formats.recognition import read_path
 from core.formats.unpacking import files_under
 from core.model.errors import InputError

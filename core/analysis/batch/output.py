@@ -7,7 +7,7 @@ from core.earth.time import format_utc
 from core.formats.files import check_writable, write_atomically
 from core.model.errors import InputError
 from core.model.studies import FleetRow
-from core.report.spreadsheets import Cell, csv_text
+from core.report.exports.spreadsheets import Cell, csv_text
 
 SUMMARY = "summary.csv"
 _HEADER = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.analysis.monte_carlo import bounds
 from core.analysis.monte_carlo.bounds import in_sigmas, rms, share
-from core.analysis.monte_carlo.trials import Findings, Outcome
+from core.analysis.monte_carlo.trials import StudyFindings, TrialOutcome
 from core.dynamics.elements import period_s
 from core.earth.constants import DAY_S
 from core.model.arrays import Floats
@@ -14,7 +14,7 @@ from core.model.chart import Axis, Chart, Plot, Series, Table
 from core.model.orbit import Burn
 from core.model.result import Maneuver
 from core.report.numbers import Unit, counted, duration, significant, speed_unit
-from core.simulation.flight import Flight
+from core.simulation.true_motion import TrueMotion
 
 PAIRING_S = 1.5 * DAY_S
 RIGHT_PERIODS = 1 / 8
@@ -41,14 +41,14 @@ class Pair:
         return self.got.size_m_s / max(self.true.size_m_s, 1e-12) - 1
 
 
-def burn_findings(flight: Flight, whole: list[Outcome], every: list[Outcome]) -> Findings:
+def burn_findings(motion: TrueMotion, whole: list[TrialOutcome], every: list[TrialOutcome]) -> StudyFindings:
     """`whole` are the runs on all the data, and `every` includes those on fewer tracks."""
     if all(run.history is not None or run.first is None for run in whole):
-        return Findings()  # the method estimates thrust, not burns
-    pairs, true_count = _pairs(flight, whole), len(flight.scenario.burns) * len(whole)
+        return StudyFindings()  # the method estimates thrust, not burns
+    pairs, true_count = _pairs(motion, whole), len(motion.scenario.burns) * len(whole)
     false_alarms = sum(len(run.burns) for run in whole) - len(pairs)
     alarms = f"{counted(false_alarms, 'false alarm')} in all." if false_alarms else "No false alarm."
-    found = Findings((alarms,), {"false_alarms": false_alarms})
+    found = StudyFindings((alarms,), {"false_alarms": false_alarms})
     if not true_count:
         return found
 
@@ -61,15 +61,15 @@ def burn_findings(flight: Flight, whole: list[Outcome], every: list[Outcome]) ->
     if pairs:
         figures["stated_probability"] = float(np.mean([pair.got.probability for pair in pairs]))
         figures["median_size_error"] = float(np.median([abs(pair.size_error) for pair in pairs]))
-    return Findings((sentence,), figures) + found + _by_tracks(flight, every) + _against_bounds(right)
+    return StudyFindings((sentence,), figures) + found + _by_tracks(motion, every) + _against_bounds(right)
 
 
-def _pairs(flight: Flight, runs: list[Outcome]) -> list[Pair]:
+def _pairs(motion: TrueMotion, runs: list[TrialOutcome]) -> list[Pair]:
     """One to one, the closest in time first."""
-    right_s, pairs = RIGHT_PERIODS * period_s(flight.scenario.orbit.state), []
+    right_s, pairs = RIGHT_PERIODS * period_s(motion.scenario.orbit.state), []
     for run in runs:
         taken: set[Burn] = set()
-        options = [(abs(t.epoch_s - g.epoch_s), t, g) for t in flight.scenario.burns for g in run.burns]
+        options = [(abs(t.epoch_s - g.epoch_s), t, g) for t in motion.scenario.burns for g in run.burns]
         for off_s, true, got in sorted(options, key=lambda option: option[0]):
             if off_s < PAIRING_S and taken.isdisjoint((true, got)):
                 taken.update((true, got))
@@ -77,11 +77,11 @@ def _pairs(flight: Flight, runs: list[Outcome]) -> list[Pair]:
     return pairs
 
 
-def _by_tracks(flight: Flight, every: list[Outcome]) -> Findings:
+def _by_tracks(motion: TrueMotion, every: list[TrialOutcome]) -> StudyFindings:
     rows, series, figures = [], [], {}
     for colour, count in enumerate(sorted({run.tracks_after for run in every})):
         runs = [run for run in every if run.tracks_after == count]
-        pairs, true_count = _pairs(flight, runs), len(flight.scenario.burns) * len(runs)
+        pairs, true_count = _pairs(motion, runs), len(motion.scenario.burns) * len(runs)
         right = figures[f"right_minimum_with_{count}_tracks"] = sum(p.right for p in pairs) / true_count
         cells = ["", "", ""]
         if pairs:
@@ -107,12 +107,12 @@ def _by_tracks(flight: Flight, every: list[Outcome]) -> Findings:
         (Plot(Axis("Size error (%)"), tuple(series)),),
         "Each point is a burn found, by the number of tracks that followed the last burn.",
     )
-    return Findings((), figures, (chart,) if series else (), (table,))
+    return StudyFindings((), figures, (chart,) if series else (), (table,))
 
 
-def _against_bounds(right: list[Pair]) -> Findings:
+def _against_bounds(right: list[Pair]) -> StudyFindings:
     if not right:
-        return Findings()
+        return StudyFindings()
     seeds = np.array([pair.seed for pair in right], float)
     error, sigma = np.array([pair.error for pair in right]), np.array([pair.sigma for pair in right])
     quantities = list(zip(_QUANTITIES, (_time_unit, *[speed_unit] * 3), error.T, sigma.T, strict=True))
@@ -126,7 +126,7 @@ def _against_bounds(right: list[Pair]) -> Findings:
     plots = tuple(bounds.against_bounds(label, unit, seeds, *rest) for label, unit, *rest in quantities)
     caption = "Of the burns found at the right minimum."
     rows = tuple(bounds.error_row(*quantity) for quantity in quantities)
-    return Findings(
+    return StudyFindings(
         (f"At the right minimum, {share(figures['burn_within_3_sigma'])} of the errors were within 3σ.",),
         figures,
         (Chart("Burn errors against 3σ", bounds.RUN_AXIS, plots, caption),),

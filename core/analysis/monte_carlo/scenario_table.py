@@ -2,16 +2,16 @@
 
 import math
 
-from core.analysis.monte_carlo.trials import Findings
+from core.analysis.monte_carlo.trials import StudyFindings
 from core.dynamics.elements import osculating
 from core.model.chart import Table
 from core.model.orbit import Burn
 from core.report.numbers import counted, duration, span, speed, utc
-from core.simulation.flight import Flight
+from core.simulation.true_motion import TrueMotion
 
 
-def scenario_findings(flight: Flight) -> Findings:
-    scenario, tracks = flight.scenario, flight.exact.tracks()
+def scenario_findings(motion: TrueMotion) -> StudyFindings:
+    scenario, tracks = motion.scenario, motion.exact.tracks()
     orbit = osculating(scenario.orbit.state)
     shape = (
         f"semi-major axis {orbit.semi_major_axis_m / 1e3:,.1f} km, eccentricity {orbit.eccentricity:.4f}, "
@@ -28,7 +28,7 @@ def scenario_findings(flight: Flight) -> Findings:
         rows.append(("Continuous thrust", span(*scenario.thrust.time_s[[0, -1]])))
     if scenario.noise_scale != 1:
         rows.append(("True noise", f"{scenario.noise_scale:g} times that stated"))
-    return Findings(tables=(Table("Scenario", ("Part", "As simulated"), tuple(rows)),))
+    return StudyFindings(tables=(Table("Scenario", ("Part", "As simulated"), tuple(rows)),))
 
 
 def _worded(burn: Burn) -> str:

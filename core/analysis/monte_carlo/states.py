@@ -4,7 +4,7 @@ import numpy as np
 
 from core.analysis.monte_carlo import bounds
 from core.analysis.monte_carlo.bounds import in_sigmas, rms, share
-from core.analysis.monte_carlo.trials import SETTLING_SHARE, Findings, History, Outcome
+from core.analysis.monte_carlo.trials import SETTLING_SHARE, StateErrors, StudyFindings, TrialOutcome
 from core.model.chart import Axis, Chart, Mark, Plot, Series, Table
 from core.report.numbers import acceleration, acceleration_unit, length, length_unit, speed, speed_unit
 from core.report.palette import GREY
@@ -19,17 +19,19 @@ _VECTORS = (
 )
 
 
-def orbit_findings(runs: list[Outcome]) -> Findings:
+def orbit_findings(runs: list[TrialOutcome]) -> StudyFindings:
     ends = [(run.seed, run.first, run.last) for run in runs if run.first and run.last]
     if len(ends) < 2:
-        return Findings()
+        return StudyFindings()
     seeds = np.array([seed for seed, _, _ in ends], float)
     before, error = np.array([(first.error, last.error) for _, first, last in ends]).swapaxes(0, 1)
     figures = {
         "final_rmse_position_m": float(np.sqrt(3) * rms(error[:, :3])),
         "final_rmse_velocity_m_s": float(np.sqrt(3) * rms(error[:, 3:])),
     }
-    found = Findings((f"The final position's RMSE was {length(figures['final_rmse_position_m'])}.",), figures)
+    found = StudyFindings(
+        (f"The final position's RMSE was {length(figures['final_rmse_position_m'])}.",), figures
+    )
 
     sigmas = [last.sigma for _, _, last in ends if last.sigma is not None]
     if len(sigmas) == len(ends):
@@ -43,7 +45,7 @@ def orbit_findings(runs: list[Outcome]) -> Findings:
         plots = [bounds.against_bounds(label, unit, seeds, *rest) for label, unit, *rest in quantities[:3]]
         caption = f"{bounds.HONEST} The median normalized error squared is {nees:.1f}, where 5.3 is right."
         rows = tuple(bounds.error_row(*quantity) for quantity in quantities)
-        found += Findings(
+        found += StudyFindings(
             (),
             {"final_within_3_sigma": float(np.mean(in_sigmas(error, sigma) <= 3)), "final_median_nees": nees},
             (Chart("Final position against 3σ", bounds.RUN_AXIS, tuple(plots), "At the last observation."),),
@@ -61,14 +63,14 @@ def orbit_findings(runs: list[Outcome]) -> Findings:
     caption = "The ratio is 1 − final spread / initial spread, of the errors across the runs."
     table = Table("Convergence", ("Quantity", "Initial spread", "Final spread", "Ratio"), rows, caption)
     figures = {"convergence_position": float(ratios[0]), "convergence_velocity": float(ratios[1])}
-    return found + Findings((), figures, (), (table,))
+    return found + StudyFindings((), figures, (), (table,))
 
 
-def thrust_findings(runs: list[Outcome]) -> Findings:
+def thrust_findings(runs: list[TrialOutcome]) -> StudyFindings:
     histories = [run.history for run in runs if run.history is not None]
     histories = [each for each in histories if len(each.time_s) == len(histories[0].time_s)]
     if not histories:
-        return Findings()
+        return StudyFindings()
     time_s, settled = histories[0].time_s, int(SETTLING_SHARE * len(histories[0].time_s))
     error, sigma = np.array([each.error for each in histories]), np.array([each.sigma for each in histories])
     nees = np.array([each.nees for each in histories])
@@ -106,10 +108,10 @@ def thrust_findings(runs: list[Outcome]) -> Findings:
             "Consistency", _TIME_AXIS, (consistency,), "Of position and velocity, by the filter's covariance."
         ),
     )
-    return Findings((sentence,), figures, charts, (table,))
+    return StudyFindings((sentence,), figures, charts, (table,))
 
 
-def _error_chart(histories: list[History], vector: int, settled: int) -> Chart:
+def _error_chart(histories: list[StateErrors], vector: int, settled: int) -> Chart:
     name, _, _, unit_for = _VECTORS[vector]
     time_s, columns = histories[0].time_s, slice(3 * vector, 3 * vector + 3)
     error = np.array([each.error[:, columns] for each in histories])

@@ -15,7 +15,7 @@ from core.model.orbit import Orbit
 from core.model.progress import Progress
 from core.model.result import Maneuver
 from core.model.thrust import ThrustEstimates
-from core.simulation.flight import Flight
+from core.simulation.true_motion import TrueMotion
 
 CHARTED_TIMES = 150
 SETTLING_SHARE = 0.25  # of the arc, after which a filter counts as settled
@@ -50,7 +50,7 @@ class StateError:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class StateErrors:
     """Errors (times, 9) of position, velocity and acceleration in GCRF, at some of the time tags.
 
     The mean squares are over every time tag, and over those of the settled filter.
@@ -65,7 +65,7 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class TrialOutcome:
     """A run with no result found no burn, and is not `explained`."""
 
     seed: int
@@ -74,18 +74,18 @@ class Outcome:
     burns: tuple[Maneuver, ...] = ()
     first: StateError | None = None
     last: StateError | None = None
-    history: History | None = None
+    history: StateErrors | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class StudyFindings:
     sentences: tuple[str, ...] = ()
     figures: dict[str, float] = field(default_factory=dict)
     charts: tuple[Chart, ...] = ()
     tables: tuple[Table, ...] = ()
 
-    def __add__(self, other: "Findings") -> "Findings":
-        return Findings(
+    def __add__(self, other: "StudyFindings") -> "StudyFindings":
+        return StudyFindings(
             self.sentences + other.sentences,
             self.figures | other.figures,
             self.charts + other.charts,
@@ -99,32 +99,32 @@ def answer(trial: Trial, progress: Progress) -> Answer:
     return Answer(result.explained, result.maneuvers, result.orbit, filtered)
 
 
-def tracks_after_burns(flight: Flight) -> list[Track]:
-    last_s = max((burn.end_s for burn in flight.scenario.burns), default=np.inf)
-    return [track for track in flight.exact.tracks() if track.start_s > last_s]
+def tracks_after_burns(motion: TrueMotion) -> list[Track]:
+    last_s = max((burn.end_s for burn in motion.scenario.burns), default=np.inf)
+    return [track for track in motion.exact.tracks() if track.start_s > last_s]
 
 
-def judged(flight: Flight, trial: Trial, got: Answer | None) -> Outcome:
+def judged(motion: TrueMotion, trial: Trial, got: Answer | None) -> TrialOutcome:
     if got is None:
-        return Outcome(trial.seed, trial.tracks_after)
-    return Outcome(
+        return TrialOutcome(trial.seed, trial.tracks_after)
+    return TrialOutcome(
         trial.seed,
         trial.tracks_after,
         got.explained,
         got.burns,
-        _state_error(flight, trial.inputs.orbits[0]),
-        _state_error(flight, got.orbit) if got.orbit else None,
-        _history(flight, got.filtered) if got.filtered else None,
+        _state_error(motion, trial.inputs.orbits[0]),
+        _state_error(motion, got.orbit) if got.orbit else None,
+        _history(motion, got.filtered) if got.filtered else None,
     )
 
 
-def _true_states(flight: Flight, time_s: Floats | float) -> Floats:
-    """A clock error may put a time tag just outside the flight."""
-    return flight.trajectory.states(np.clip(time_s, flight.trajectory.start_s, flight.trajectory.end_s))
+def _true_states(motion: TrueMotion, time_s: Floats | float) -> Floats:
+    """A clock error may put a time tag just outside the trajectory."""
+    return motion.trajectory.states(np.clip(time_s, motion.trajectory.start_s, motion.trajectory.end_s))
 
 
-def _state_error(flight: Flight, orbit: Orbit) -> StateError:
-    true = _true_states(flight, orbit.epoch_s)
+def _state_error(motion: TrueMotion, orbit: Orbit) -> StateError:
+    true = _true_states(motion, orbit.epoch_s)
     axes = np.kron(np.eye(2), rtn_axes(true))
     error = (orbit.state - true) @ axes
     if orbit.covariance is None:
@@ -133,13 +133,13 @@ def _state_error(flight: Flight, orbit: Orbit) -> StateError:
     return StateError(error, np.sqrt(np.diag(covariance)), float(_nees(error, covariance)))
 
 
-def _history(flight: Flight, got: ThrustEstimates) -> History:
-    true = _true_states(flight, got.time_s)
+def _history(motion: TrueMotion, got: ThrustEstimates) -> StateErrors:
+    true = _true_states(motion, got.time_s)
     error = np.hstack([got.position_m, got.velocity_m_s, got.acceleration_m_s2])
-    error -= np.hstack([true, _true_thrust_m_s2(flight, got.time_s, true)])
+    error -= np.hstack([true, _true_thrust_m_s2(motion, got.time_s, true)])
     sigma = np.hstack([np.sqrt(np.diagonal(got.state_covariance, 0, 1, 2)), got.sigma_acceleration_m_s2])
     shown = np.unique(np.linspace(0, len(error) - 1, CHARTED_TIMES).round().astype(np.int64))
-    return History(
+    return StateErrors(
         got.time_s[shown],
         error[shown],
         sigma[shown],
@@ -149,12 +149,12 @@ def _history(flight: Flight, got: ThrustEstimates) -> History:
     )
 
 
-def _true_thrust_m_s2(flight: Flight, time_s: Floats, states: Floats) -> Floats:
+def _true_thrust_m_s2(motion: TrueMotion, time_s: Floats, states: Floats) -> Floats:
     inertial, turning = np.zeros((2, len(time_s), 3))
-    if (thrust := flight.scenario.thrust) is not None:
-        flown = [np.interp(time_s, thrust.time_s, axis, 0, 0) for axis in thrust.acceleration_m_s2.T]
-        (turning if thrust.in_rtn else inertial)[:] = np.column_stack(flown)
-    for burn in flight.scenario.burns:
+    if (thrust := motion.scenario.thrust) is not None:
+        propagated = [np.interp(time_s, thrust.time_s, axis, 0, 0) for axis in thrust.acceleration_m_s2.T]
+        (turning if thrust.in_rtn else inertial)[:] = np.column_stack(propagated)
+    for burn in motion.scenario.burns:
         if burn.duration_s:
             turning[(burn.start_s <= time_s) & (time_s < burn.end_s)] += burn.dv_rtn_m_s / burn.duration_s
     return inertial + np.einsum("nij,nj->ni", rtn_axes(states), turning)

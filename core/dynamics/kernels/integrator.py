@@ -51,7 +51,7 @@ class Model(NamedTuple):
 
 
 class Legs(NamedTuple):
-    """Stretches of time, in the order flown, within which no force jumps."""
+    """Stretches of time, in the order propagated, within which no force jumps."""
 
     edges_s: Floats
     drag_scale: Floats
@@ -72,7 +72,7 @@ class _Setting(NamedTuple):
 
 
 @kernel
-def fly_segments(
+def integrate_segments(
     model: Model, tables: Tables, legs: Legs, time_s: float, state: Floats, partials: Floats, out: Segments
 ) -> tuple[int, float, bool]:
     """Advances `state` (2, 3, 1) and `partials` (2, 3, 8 or 0) to the last edge, or until `out` is full.

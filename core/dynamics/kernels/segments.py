@@ -1,4 +1,4 @@
-"""A flight as the integrator leaves it, and its value at any time."""
+"""A trajectory as the integrator leaves it, and its value at any time."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ BASIS_SHAPE = (3, NODES + 2)
 
 
 class Segments(NamedTuple):
-    """One row a segment. A segment flown backward starts at its later end, and its length is negative."""
+    """One row a segment. A backward segment starts at its later end, and its length is negative."""
 
     start_s: Floats
     length_s: Floats

@@ -11,7 +11,7 @@ from core.model.arrays import Floats
 
 
 class Profile(NamedTuple):
-    """Linear between its rows, the first and last of which lie beyond any flight."""
+    """Linear between its rows, the first and last of which lie beyond any trajectory."""
 
     time_s: Floats
     acceleration_m_s2: Floats

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.earth.constants import DAY_S
-from core.estimation.initial_orbit.hypotheses import Arc, Hypothesis, likeliest
+from core.estimation.initial_orbit.hypotheses import ObservedArc, OrbitHypothesis, likeliest
 from core.estimation.initial_orbit.linking import link
 from core.estimation.initial_orbit.seeds import seeds
 from core.estimation.initial_orbit.sightlines import Sightlines, sightlines
@@ -35,7 +35,7 @@ def initial_orbit(inputs: Inputs, progress: Progress = SILENT) -> Orbit:
 
     If few tracks agree with the first, which may be another object's, the next ones are tried as the start.
     """
-    best: Hypothesis | None = None
+    best: OrbitHypothesis | None = None
     for number, (model, lines, window) in enumerate(_starts(inputs)):
         progress.report(1 - 0.5**number, "Finding an initial orbit")
         found = _grow(model, lines, window, progress)
@@ -77,20 +77,20 @@ def _starts(inputs: Inputs) -> Iterator[tuple[MeasurementModel, Sightlines, Sigh
 
 def _grow(
     model: MeasurementModel, lines: Sightlines, window: Sightlines, progress: Progress
-) -> Hypothesis | None:
+) -> OrbitHypothesis | None:
     seen, epoch_s = model.observations, window.middle_s
     rows = (
         np.isin(seen.track, window.track)
         & (seen.time_s >= window.time_s[0])
         & (seen.time_s <= window.time_s[-1])
     )
-    arc = Arc(model.take(rows), epoch_s, progress)
+    arc = ObservedArc(model.take(rows), epoch_s, progress)
     hypotheses = likeliest(arc.fit(*seed) for seed in seeds(window))
     refused = 0
     for track in _later_tracks(seen, window):
         if not hypotheses or refused == _MOST_REFUSED or _is_settled(hypotheses):
             break
-        arc = Arc(model.take(rows | track), epoch_s, progress)
+        arc = ObservedArc(model.take(rows | track), epoch_s, progress)
         if linked := link(hypotheses, arc, lines.take(np.isin(lines.track, seen.track[track]))):
             hypotheses, rows = linked, rows | track
         else:
@@ -110,17 +110,17 @@ def _later_tracks(seen: Observations, window: Sightlines) -> list[Flags]:
     return [seen.track == number for number in numbers[:_MOST_TRACKS]]
 
 
-def _is_settled(hypotheses: list[Hypothesis]) -> bool:
+def _is_settled(hypotheses: list[OrbitHypothesis]) -> bool:
     best = hypotheses[0]
     span_s = float(np.ptp(best.arc.model.observations.time_s))
     return len(hypotheses) == 1 and _track_count(best) >= _CONVINCING_TRACKS and span_s >= _CONVINCING_SPAN_S
 
 
-def _track_count(hypothesis: Hypothesis) -> int:
+def _track_count(hypothesis: OrbitHypothesis) -> int:
     return len(np.unique(hypothesis.arc.model.observations.track))
 
 
-def _merit(hypothesis: Hypothesis) -> tuple[int, float]:
+def _merit(hypothesis: OrbitHypothesis) -> tuple[int, float]:
     """More tracks; or as many, and a fit that is better by a power of two."""
     return _track_count(hypothesis), -np.floor(np.log2(max(hypothesis.rms, 1.0)))
 

@@ -13,7 +13,7 @@ from core.dynamics.trajectory import Trajectory
 from core.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from core.measurements.model import MeasurementModel
 from core.model.arrays import Floats, Ints
-from core.model.errors import FlightError
+from core.model.errors import PropagationError
 from core.model.orbit import ForceModel, Orbit
 from core.model.progress import Progress
 
@@ -32,10 +32,10 @@ _MOST_HYPOTHESES, _HOPELESS_COST = 6, 25.0
 
 
 @dataclass(frozen=True, eq=False)
-class Hypothesis:
+class OrbitHypothesis:
     """`root` is the square root of the elements' information."""
 
-    arc: "Arc"
+    arc: "ObservedArc"
     elements: Floats
     spread: float
     misfit: float
@@ -54,14 +54,14 @@ class Hypothesis:
         volume = np.log(np.abs(np.diag(self.root))).sum() + math.log(self.elements[0])
         return self.misfit / noise_scale**2 + 2 * volume + 4 * math.log(self.spread)
 
-    def is_like(self, other: "Hypothesis") -> bool:
+    def is_like(self, other: "OrbitHypothesis") -> bool:
         apart = self.elements - other.elements
         apart[5] = math.remainder(apart[5], math.tau)
         return self.spread == other.spread and float(np.linalg.norm(self.root @ apart)) < 3
 
 
 @dataclass(frozen=True, eq=False)
-class Arc:
+class ObservedArc:
     """The observations taken in so far."""
 
     model: MeasurementModel
@@ -72,22 +72,22 @@ class Arc:
         state = state_of(from_equinoctial(elements))
         return Orbit(self.epoch_s, state[:3], state[3:])
 
-    def fly(self, elements: Floats, partials: bool = True) -> Trajectory:
+    def propagate(self, elements: Floats, partials: bool = True) -> Trajectory:
         if not math.hypot(*elements[1:3]) < GREATEST_ECCENTRICITY:
-            raise FlightError("The orbit is not closed")
+            raise PropagationError("The orbit is not closed")
         progress = self.progress.muted()
         return propagate(
             self.orbit(elements), *self.model.span_s, _FORCES, partials=partials, progress=progress
         )
 
-    def fit(self, elements: Floats, spread: float) -> Hypothesis | None:
+    def fit(self, elements: Floats, spread: float) -> OrbitHypothesis | None:
         """Gauss–Newton. The misfit may rise for a while: that is the quick way along a curved valley."""
         prior, elements = np.eye(6)[1:3] / spread, above_ground(elements)
         best, step, setbacks = None, np.zeros(6), 0
         for _ in range(_MOST_ITERATIONS):
             try:
                 residual, design = self._linearize(elements + step)
-            except FlightError:
+            except PropagationError:
                 if best is None:
                     return None
                 step, setbacks = step / 3, setbacks + 1
@@ -102,7 +102,7 @@ class Arc:
                 gain = q.T @ np.concatenate([residual * weight, -prior @ elements, np.zeros(6)])
                 setbacks = 0 if best is None or misfit < 0.9 * best.misfit else setbacks + 1
                 if best is None or misfit < best.misfit:
-                    best = Hypothesis(self, elements, spread, misfit, root)
+                    best = OrbitHypothesis(self, elements, spread, misfit, root)
                 if gain @ gain < 0.01 + 1e-3 * misfit:
                     break
                 step = np.linalg.solve(root, gain)
@@ -113,7 +113,7 @@ class Arc:
 
     def _linearize(self, elements: Floats) -> tuple[Floats, Floats]:
         """Residuals and their design matrix, in units of the widened noise."""
-        trajectory, time_s = self.fly(elements), self.model.observations.time_s
+        trajectory, time_s = self.propagate(elements), self.model.observations.time_s
         predicted = self.model.predict(trajectory)
         nudges = 1e-7 * np.array([elements[0], 1, 1, 1, 1, 1])
         ahead, behind = (state_of(from_equinoctial(elements + side * np.diag(nudges))) for side in (1, -1))
@@ -141,21 +141,21 @@ class Arc:
 
 
 def above_ground(elements: Floats) -> Floats:
-    """The same orbit, made rounder if its perigee is too low to be flown through."""
+    """The same orbit, made rounder if its perigee is too low to be propagated through."""
     eccentricity = math.hypot(*elements[1:3])
     greatest = 1 - _LOWEST_PERIGEE_M / np.cbrt(EARTH_GM_M3_S2 / elements[0] ** 2)
     share = greatest / eccentricity if 0 < greatest < eccentricity < 1 else 1.0
     return elements * [1, share, share, 1, 1, 1]
 
 
-def likeliest(fits: Iterable[Hypothesis | None]) -> list[Hypothesis]:
+def likeliest(fits: Iterable[OrbitHypothesis | None]) -> list[OrbitHypothesis]:
     """Those that fit and are worth pursuing, best first, without doubles."""
     fitting = [fit for fit in fits if fit is not None and fit.rms < _WORST_RMS]
     if not fitting:
         return []
     noise_scale = max(1.0, min(fit.rms for fit in fitting))
     fitting.sort(key=lambda fit: fit.cost(noise_scale))
-    kept: list[Hypothesis] = []
+    kept: list[OrbitHypothesis] = []
     for fit in fitting:
         hopeful = fit.cost(noise_scale) < fitting[0].cost(noise_scale) + _HOPELESS_COST
         if hopeful and not any(map(fit.is_like, kept)):

@@ -6,10 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.dynamics.elements import equinoctial, from_equinoctial, state_of
-from core.estimation.initial_orbit.hypotheses import ANY_SHAPE, Arc, Hypothesis, above_ground, likeliest
+from core.estimation.initial_orbit.hypotheses import (
+    ANY_SHAPE,
+    ObservedArc,
+    OrbitHypothesis,
+    above_ground,
+    likeliest,
+)
 from core.estimation.initial_orbit.sightlines import Sightlines
 from core.model.arrays import Floats
-from core.model.errors import FlightError
+from core.model.errors import PropagationError
 
 _PHASES_RAD = np.linspace(-np.pi, np.pi, 1440, endpoint=False)
 _MOST_EXTRA_REVOLUTIONS = 6
@@ -18,7 +24,7 @@ _CERTAIN_PHASE_RAD = 0.005
 _MOST_TRIALS = 20
 
 
-def link(hypotheses: list[Hypothesis], arc: Arc, lines: Sightlines) -> list[Hypothesis]:
+def link(hypotheses: list[OrbitHypothesis], arc: ObservedArc, lines: Sightlines) -> list[OrbitHypothesis]:
     """Those that fit `arc`, which has gained a track with these sightlines. None may."""
     trials = [
         (rank + sigmas**2, elements, hypothesis.spread)
@@ -32,7 +38,9 @@ def link(hypotheses: list[Hypothesis], arc: Arc, lines: Sightlines) -> list[Hypo
     return likeliest(fits)
 
 
-def _aimed(hypothesis: Hypothesis, arc: Arc, lines: Sightlines) -> Iterator[tuple[float, Floats]]:
+def _aimed(
+    hypothesis: OrbitHypothesis, arc: ObservedArc, lines: Sightlines
+) -> Iterator[tuple[float, Floats]]:
     """The least changes of the elements that put the satellite on a sightline, each with its size in σ."""
     if len(lines):
         by_elements = np.array([lines.middle_s - arc.epoch_s, 0, 0, 0, 0, 1])
@@ -43,8 +51,8 @@ def _aimed(hypothesis: Hypothesis, arc: Arc, lines: Sightlines) -> Iterator[tupl
         return
     per_rad = np.linalg.solve(hypothesis.root, whitened) / sigma_rad**2
     try:
-        path = arc.fly(above_ground(hypothesis.elements), partials=False)
-    except FlightError:
+        path = arc.propagate(above_ground(hypothesis.elements), partials=False)
+    except PropagationError:
         return
     lag_rad = _lag_rad(path.states(lines.middle_s), lines)
     for turns in range(-_MOST_EXTRA_REVOLUTIONS, _MOST_EXTRA_REVOLUTIONS + 1):

@@ -48,12 +48,12 @@ def accumulated_dv_m_s(thrust: ThrustProfile, spans_s: Floats, at_s: Floats) -> 
     return (reached - np.interp(spans_s[:, 0], thrust.time_s, running_m_s)).sum(axis=1)
 
 
-class History:
+class SmoothedHistory:
     """The smoother's answer at any time of its arc, with error bars widened by `error_scale`."""
 
     def __init__(self, smoothed: Smoothed):
         self.smoothed, self.best, self.error_scale = smoothed, smoothed.adopted, smoothed.error_scale
-        self.trajectory = smoothed.flown.trajectory
+        self.trajectory = smoothed.reference.trajectory
         self.thrust = self.best.thrust if self.best.thrusting else None
 
     def estimates(self, time_s: Floats) -> ThrustEstimates:
@@ -75,7 +75,9 @@ class History:
 
     def root(self, fit: Regression) -> Floats:
         """Of the covariance of its parameters."""
-        return fit.covariance_root * max(self.error_scale / self.smoothed.widening / fit.noise_factor, 1.0)
+        return fit.covariance_root * max(
+            self.error_scale / self.smoothed.sigma_inflation / fit.noise_factor, 1.0
+        )
 
     @cached_property
     def curve(self) -> ThrustCurve | None:
@@ -97,7 +99,7 @@ class History:
         value, sigma = self.curve.acceleration_rtn_m_s2, self.curve.sigma_acceleration_rtn_m_s2
         absent = np.all(np.abs(value) < 3 * sigma, axis=1)
         sharp = 3 * sigma.max(axis=1) < VAGUE_SHARE * np.linalg.norm(value, axis=1).max()
-        tags_s = self.smoothed.flown.model.observations.time_s
+        tags_s = self.smoothed.reference.model.observations.time_s
         gaps_s = np.diff(tags_s, prepend=self.trajectory.start_s, append=self.trajectory.end_s)[
             np.searchsorted(tags_s, self.curve.time_s)
         ]

@@ -1,4 +1,4 @@
-"""Accounts of the linearized data, from coasting to wandering thrust, weighed by their evidence."""
+"""Accounts of the linearized data, from coasting to thrust that follows a random walk, with their evidence."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,13 +20,13 @@ from core.model.progress import Progress
 SCALES_M_S2 = np.logspace(-9, 0, 37)
 FAINTEST_THRUST_M_S2 = 3e-8
 LOG_ODDS_OF_THRUST = math.log(1 / 100)
-LOG_ODDS_OF_WANDER = math.log(1 / 3)
+LOG_ODDS_OF_RANDOM_WALK = math.log(1 / 3)
 # An account replaces a simpler one only with this much more evidence.
 LOG_PREFERENCE = math.log(20)
 
 
 @dataclass(frozen=True)
-class Search:
+class ThrustChoices:
     """What the smoother may choose from. A scale of None is left to the data."""
 
     time_scale_s: float
@@ -41,7 +41,7 @@ class Search:
 
 
 @dataclass(frozen=True, eq=False)
-class Hypothesis:
+class ThrustHypothesis:
     """A shape at its likeliest scale, with its evidence over all scales. It is fitted when first asked."""
 
     data: Linearized
@@ -68,11 +68,11 @@ class Hypothesis:
         return None if self.shape is None else self.shape.profile(self.parameters)
 
 
-def likeliest(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
+def likeliest(hypotheses: Sequence[ThrustHypothesis]) -> ThrustHypothesis:
     return max(hypotheses, key=lambda hypothesis: hypothesis.log_evidence)
 
 
-def thrust_probability(hypotheses: Sequence[Hypothesis]) -> float:
+def thrust_probability(hypotheses: Sequence[ThrustHypothesis]) -> float:
     def log_mean(thrusting: bool) -> float:
         evidence = [each.log_evidence for each in hypotheses if each.thrusting == thrusting]
         return float(logsumexp(evidence, b=1 / len(evidence)))
@@ -80,7 +80,7 @@ def thrust_probability(hypotheses: Sequence[Hypothesis]) -> float:
     return float(expit(LOG_ODDS_OF_THRUST + log_mean(True) - log_mean(False)))
 
 
-def adopted(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
+def adopted(hypotheses: Sequence[ThrustHypothesis]) -> ThrustHypothesis:
     """The first hypothesis is that of no acceleration at all."""
     thrusting = thrust_probability(hypotheses) >= 0.5
     best = likeliest([each for each in hypotheses if each.thrusting == thrusting])
@@ -91,9 +91,9 @@ def adopted(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
     )
 
 
-def polynomials(data: Linearized, search: Search, progress: Progress) -> list[Hypothesis]:
+def polynomials(data: Linearized, search: ThrustChoices, progress: Progress) -> list[ThrustHypothesis]:
     """No acceleration, then each order in each set of axes. The prior of order k goes as 1/(1 + k)."""
-    found = [Hypothesis(data, None, data.coasting.log_evidence, thrusting=False)]
+    found = [ThrustHypothesis(data, None, data.coasting.log_evidence, thrusting=False)]
     scales = search.scales_m_s2 if search.scale_m_s2 is None else np.array([search.scale_m_s2])
     for in_rtn in search.axes_in_rtn:
         for order in search.orders:
@@ -103,11 +103,13 @@ def polynomials(data: Linearized, search: Search, progress: Progress) -> list[Hy
             evidence -= math.log(1 + order)
             for scale, log_evidence, thrusting in _by_strength(scales, evidence):
                 shape = replace(unit, polynomial=replace(unit.polynomial, scale_m_s2=scale))
-                found.append(Hypothesis(data, shape, log_evidence, thrusting))
+                found.append(ThrustHypothesis(data, shape, log_evidence, thrusting))
     return found
 
 
-def wandering(plain: Sequence[Hypothesis], search: Search, progress: Progress) -> list[Hypothesis]:
+def random_walks(
+    plain: Sequence[ThrustHypothesis], search: ThrustChoices, progress: Progress
+) -> list[ThrustHypothesis]:
     """A random walk on top of the lowest order in each set of axes, and of the likeliest polynomial."""
     smooth = [(each, each.shape) for each in plain if isinstance(each.shape, Smooth)]
     bases = []
@@ -115,22 +117,24 @@ def wandering(plain: Sequence[Hypothesis], search: Search, progress: Progress) -
         lowest = [h for h, s in smooth if (s.in_rtn, s.polynomial.order) == (in_rtn, min(search.orders))]
         bases.append(likeliest(lowest))
     bases.append(likeliest([each for each, _ in smooth]))
-    found: list[Hypothesis] = []
+    found: list[ThrustHypothesis] = []
     for base in dict.fromkeys(bases):
         progress.check()
-        found += _with_wander(base, search.scales_m_s2)
+        found += _with_random_walk(base, search.scales_m_s2)
     return found
 
 
-def _with_wander(base: Hypothesis, scales: Floats) -> Iterator[Hypothesis]:
+def _with_random_walk(base: ThrustHypothesis, scales: Floats) -> Iterator[ThrustHypothesis]:
     assert isinstance(base.shape, Smooth)
-    data, unit = base.data, replace(base.shape, wander_m_s2=1.0)
+    data, unit = base.data, replace(base.shape, random_walk_m_s2=1.0)
     ramps = unit.columns(data.response)[:, len(base.parameters) :]
     # The polynomial's own scale was chosen from the data too, and has paid for that.
     evidence = base.fit.log_evidence_by_scale(ramps, scales) + base.log_evidence - base.fit.log_evidence
-    evidence += LOG_ODDS_OF_WANDER
+    evidence += LOG_ODDS_OF_RANDOM_WALK
     for scale, log_evidence, thrusting in _by_strength(scales, evidence):
-        yield Hypothesis(data, replace(unit, wander_m_s2=scale), log_evidence, thrusting or base.thrusting)
+        yield ThrustHypothesis(
+            data, replace(unit, random_walk_m_s2=scale), log_evidence, thrusting or base.thrusting
+        )
 
 
 def _by_strength(scales: Floats, log_evidence: Floats) -> Iterator[tuple[float, float, bool]]:

@@ -1,6 +1,6 @@
 """The extended Kalman filter whose state holds the acceleration and its derivatives (Zhou et al., 2022).
 
-It follows its departure from a flight, and flies again from its estimate as soon as what that linearization
+It follows its departure from a reference, and renews that from its estimate as soon as what the linearization
 leaves out would show in a measurement. So most steps cost a few small products of matrices.
 """
 
@@ -14,11 +14,11 @@ from scipy.linalg import block_diag
 from core.dynamics.atmosphere import Atmosphere
 from core.earth.constants import EARTH_GM_M3_S2
 from core.earth.time import format_utc
-from core.estimation.thrust.problem import MARGIN_S, Background, Flown, Problem
+from core.estimation.thrust.problem import MARGIN_S, Background, Problem, Reference
 from core.estimation.thrust.square_root import SquareRootEstimate
-from core.estimation.thrust.stretch import DRAG, FIRST_BIAS, ORBIT, RADIATION, Stretch, Tuning
+from core.estimation.thrust.stretch import DRAG, FIRST_BIAS, ORBIT, RADIATION, FilterStretch, Tuning
 from core.model.arrays import Flags, Floats
-from core.model.errors import FitError, FlightError
+from core.model.errors import FitError, PropagationError
 from core.model.orbit import DragProfile, ThrustProfile
 from core.model.progress import Progress
 
@@ -28,13 +28,13 @@ NEGLIGIBLE, NEGLIGIBLE_UNTIL_RETRACED = 0.005, 0.3
 UNDERWEIGHTING = 4.0
 GAP_RAD = 1.0
 # A filter of too low an order blames drag and sunlight for thrust. Past this it does so to first order only.
-GREATEST_FLOWN_FACTOR = 20.0
+GREATEST_PROPAGATED_FACTOR = 20.0
 FEWEST_TAGS_AHEAD, MOST_TAGS_AHEAD = 12, 500
 FIRST_RETRACE_TAG, LAST_RETRACE_TAG, RETRACE_GROWTH = 3, 150, 1.15
 # A retracing is dropped if it is this much less likely, as when the thrust has not kept to one polynomial.
 WORSE_LOG_LIKELIHOOD = 10.0
 # A lone wild measurement is skipped. Several in a row mean that it is the estimate that is off.
-WILD_SIGMAS, STRIKE_MEMORY, MOST_STRIKES = 6.0, 0.85, 2.5
+OUTLIER_SIGMAS, STRIKE_MEMORY, MOST_STRIKES = 6.0, 0.85, 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +59,20 @@ def run_filter(
     tuning: Tuning,
     progress: Progress,
     kept: Flags | None = None,
-    about: Flown | None = None,
+    about: Reference | None = None,
 ) -> Filtered:
-    """Without `kept` it judges outliers itself. With `about` it stays linearized on that flight."""
+    """Without `kept` it judges outliers itself. With `about` it stays linearized on that trajectory."""
     return _Filter(problem, tuning, progress, kept, about).run()
 
 
 class _Filter:
     def __init__(
-        self, problem: Problem, tuning: Tuning, progress: Progress, kept: Flags | None, about: Flown | None
+        self,
+        problem: Problem,
+        tuning: Tuning,
+        progress: Progress,
+        kept: Flags | None,
+        about: Reference | None,
     ):
         self.problem, self.tuning, self.progress, self.about = problem, tuning, progress, about
         row_times_s = problem.model.observations.time_s
@@ -86,7 +91,7 @@ class _Filter:
         self.reported = [*range(6), *(range(first, first + 3) if tuning.polynomial else ())]
         self.restarts_s = tuning.polynomial.restarts_s(*problem.span_s) if tuning.polynomial else np.empty(0)
         self.time_s = min(problem.orbit.epoch_s, float(self.tags_s[0]))
-        self.flown_state, self.estimate = self._start()
+        self.reference_state, self.estimate = self._start()
         self.retrace_at, self.underweighted = self._next_retrace(), False
 
     def run(self) -> Filtered:
@@ -98,14 +103,14 @@ class _Filter:
                 stretch = self._stretch(
                     self.time_s, self.tag, min(self.tag + ahead, len(self.tags_s), self.retrace_at)
                 )
-            except FlightError as error:
+            except PropagationError as error:
                 if ahead == 1:
                     raise self._lost() from error
                 ahead = max(ahead // 4, 1)
                 continue
             self._follow(stretch, None, to_the_end=self.about is not None)
             if self.tag == self.retrace_at:
-                with suppress(FlightError):
+                with suppress(PropagationError):
                     self._retrace()
                 self.retrace_at, self.underweighted = self._next_retrace(), False
             ahead = int(np.clip(2 * (self.tag - before), FEWEST_TAGS_AHEAD, MOST_TAGS_AHEAD))
@@ -124,11 +129,11 @@ class _Filter:
         return tag if in_time and (self.tag == 0 or self.underweighted) else never
 
     def _start(self) -> tuple[Floats, SquareRootEstimate]:
-        """An orbit later than the first track is flown back to it, and widened for the thrust in between."""
+        """An orbit later than the first track goes back to it, and is inflated for the thrust between."""
         problem, prior = self.problem, self.problem.background(np.zeros(self.problem.size))
         state, root = problem.orbit.state, problem.state_root
         if back_s := problem.orbit.epoch_s - self.time_s:
-            flight = problem.fly(prior, None, (self.time_s, self.time_s), None, self.progress)
+            flight = problem.propagate(prior, None, (self.time_s, self.time_s), None, self.progress)
             dv_m_s = back_s * max(self.tuning.sigmas_m_s2[:3], default=0.0)
             unknown = np.diag(np.repeat([back_s * dv_m_s, dv_m_s], 3))
             state, root = (
@@ -142,22 +147,24 @@ class _Filter:
         mean = np.concatenate([np.zeros(6), np.ones(2), prior.biases, np.zeros(len(self.tuning.sigmas_m_s2))])
         return state, SquareRootEstimate(mean, block_diag(root, np.diag(sigmas)))
 
-    def _stretch(self, start_s: float, first_tag: int, end_tag: int) -> Stretch:
+    def _stretch(self, start_s: float, first_tag: int, end_tag: int) -> FilterStretch:
         model = self.problem.model.take(slice(self.first_rows[first_tag], self.first_rows[end_tag]))
         end_s = float(self.tags_s[end_tag - 1])
         if self.about is None:
             background, thrust = self._background(), self._thrust(start_s, end_s)
             span_s = min(start_s, model.span_s[0]), model.span_s[1]
-            trajectory = self.problem.fly(background, thrust, span_s, self.atmosphere, self.progress)
+            trajectory = self.problem.propagate(background, thrust, span_s, self.atmosphere, self.progress)
             self.atmosphere = trajectory.atmosphere
         else:
             background, thrust, trajectory = self.about.background, self.about.thrust, self.about.trajectory
-        flown = Flown(background, thrust, trajectory, model, model.predict(trajectory, background.biases))
+        reference = Reference(
+            background, thrust, trajectory, model, model.predict(trajectory, background.biases)
+        )
         restarts_s = self.restarts_s[(self.restarts_s > start_s) & (self.restarts_s <= end_s)]
-        return Stretch(flown, self.tuning, np.append(restarts_s, start_s))
+        return FilterStretch(reference, self.tuning, np.append(restarts_s, start_s))
 
     def _retrace(self) -> None:
-        """Filters the data so far again, about the present estimate flown back, and carries on from there.
+        """Filters the data so far again, about the present estimate propagated back, and carries on.
 
         The first measurements were underweighted for an uncertainty that has since shrunk: this regains them.
         """
@@ -165,16 +172,16 @@ class _Filter:
         stretch = self._stretch(again.time_s, 0, self.tag)
         again._follow(stretch, stretch.orbit_roots(self.estimate.root), to_the_end=True)
         if again.log_likelihood > self.log_likelihood - WORSE_LOG_LIKELIHOOD:
-            self.estimate, self.flown_state = again.estimate, again.flown_state
+            self.estimate, self.reference_state = again.estimate, again.reference_state
             self.log_likelihood = again.log_likelihood
             self.tag -= 1
-            self._record(self.flown_state)
+            self._record(self.reference_state)
 
     def _background(self) -> Background:
         mean = self.estimate.mean.copy()
-        state = self.flown_state + mean[ORBIT]
+        state = self.reference_state + mean[ORBIT]
         orbit = replace(self.problem.orbit, epoch_s=self.time_s, position_m=state[:3], velocity_m_s=state[3:])
-        mean[[DRAG, RADIATION]] = np.clip(mean[[DRAG, RADIATION]], 0, GREATEST_FLOWN_FACTOR)
+        mean[[DRAG, RADIATION]] = np.clip(mean[[DRAG, RADIATION]], 0, GREATEST_PROPAGATED_FACTOR)
         drag = DragProfile(np.empty(0), mean[[DRAG]])
         return Background(orbit, drag, float(mean[RADIATION]), mean[FIRST_BIAS : self.thrust_states.start])
 
@@ -187,10 +194,10 @@ class _Filter:
         derivatives = self.estimate.mean[self.thrust_states].reshape(-1, 3)
         return ThrustProfile(rows_s, polynomial.terms(rows_s - self.time_s) @ derivatives, polynomial.in_rtn)
 
-    def _follow(self, stretch: Stretch, orbit_roots: Floats | None, to_the_end: bool) -> None:
+    def _follow(self, stretch: FilterStretch, orbit_roots: Floats | None, to_the_end: bool) -> None:
         """To the stretch's end, or to the first time tag at which its linearization no longer serves."""
         first_row, restarts = self.first_rows[self.tag], np.isin(stretch.edges_s, self.restarts_s)
-        self.estimate.mean[ORBIT] += self.flown_state - stretch.states[0]
+        self.estimate.mean[ORBIT] += self.reference_state - stretch.states[0]
         negligible = NEGLIGIBLE_UNTIL_RETRACED if self.retrace_at < len(self.tags_s) else NEGLIGIBLE
         for edge in range(len(stretch.edges_s)):
             if edge:
@@ -206,9 +213,9 @@ class _Filter:
                 errors = (stretch.bend[row] * squared_m2 / negligible for row in rows)
                 if not to_the_end and any(e * e > v for e, v in zip(errors, noise_variances, strict=True)):
                     break
-        self.time_s, self.flown_state = float(stretch.edges_s[edge]), stretch.states[edge]
+        self.time_s, self.reference_state = float(stretch.edges_s[edge]), stretch.states[edge]
 
-    def _advance(self, stretch: Stretch, cell: int) -> None:
+    def _advance(self, stretch: FilterStretch, cell: int) -> None:
         """Half of the process noise's effect is carried through the cell, as if it came in the middle."""
         carried, root_s = self.estimate.carried, math.sqrt(stretch.lengths_s[cell])
         carried[ORBIT] = stretch.step[cell] @ carried
@@ -233,7 +240,7 @@ class _Filter:
             bend_m = np.sum(orbit_root[:3] ** 2) / radius_m
             self.estimate.add_noise(ORBIT, np.diag(np.repeat([bend_m, bend_m * rate_rad_s], 3)))
 
-    def _measure(self, stretch: Stretch, row: int, row_of_all: int, orbit_root: Floats) -> float:
+    def _measure(self, stretch: FilterStretch, row: int, row_of_all: int, orbit_root: Floats) -> float:
         """Returns the noise's variance, widened for the measurement's curvature over this uncertainty."""
         foreseen = stretch.partials[row] @ self.estimate.carried
         innovation, spread, noise_variance = (
@@ -248,8 +255,8 @@ class _Filter:
         variance = spread @ spread + noise_variance
         self.innovation[row_of_all] = sigmas = innovation / math.sqrt(variance)
         if self.judges_outliers:
-            self.strikes = STRIKE_MEMORY * self.strikes + (abs(sigmas) > WILD_SIGMAS)
-            self.kept[row_of_all] = abs(sigmas) <= WILD_SIGMAS or self.strikes > MOST_STRIKES
+            self.strikes = STRIKE_MEMORY * self.strikes + (abs(sigmas) > OUTLIER_SIGMAS)
+            self.kept[row_of_all] = abs(sigmas) <= OUTLIER_SIGMAS or self.strikes > MOST_STRIKES
         if self.kept[row_of_all]:
             self.estimate.update(spread, innovation, noise_variance)
             self.log_likelihood -= (sigmas * sigmas + math.log(variance)) / 2
@@ -257,10 +264,10 @@ class _Filter:
         self.residual[row_of_all] = innovation
         return noise_variance
 
-    def _record(self, flown_state: Floats) -> None:
+    def _record(self, reference_state: Floats) -> None:
         carried, count = self.estimate.carried[self.reported], len(self.reported)
         self.mean[self.tag, :count] = carried[:, 0]
-        self.mean[self.tag, ORBIT] += flown_state
+        self.mean[self.tag, ORBIT] += reference_state
         self.covariance[self.tag, :count, :count] = carried[:, 1:] @ carried[:, 1:].T
         self.tag += 1
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.estimation.thrust.influence import Response
 from core.estimation.thrust.polynomial import Polynomial
-from core.estimation.thrust.problem import Flown, Problem
+from core.estimation.thrust.problem import Problem, Reference
 from core.estimation.thrust.square_root import triangular
 from core.model.arrays import Flags, Floats, Ints
 
@@ -29,10 +29,12 @@ class Observability:
     states: int
 
 
-def observability(problem: Problem, flown: Flown, kept: Flags, polynomial: Polynomial) -> Observability:
+def observability(
+    problem: Problem, reference: Reference, kept: Flags, polynomial: Polynomial
+) -> Observability:
     """The rows are H Φ over the noise, and each state is in units of its prior, so that no unit matters."""
-    time_s, weight = flown.model.observations.time_s[kept], 1 / flown.model.sigma[kept, None]
-    by_state, influence = flown.prediction.by_state[kept] * weight, flown.influence
+    time_s, weight = reference.model.observations.time_s[kept], 1 / reference.model.sigma[kept, None]
+    by_state, influence = reference.prediction.by_state[kept] * weight, reference.influence
     edges_s = [problem.span_s[0], *polynomial.restarts_s(*problem.span_s), problem.span_s[1]]
     checks = []
     for start_s, end_s in pairwise(edges_s):

@@ -17,7 +17,7 @@ PIECE_TIME_SCALES = 2.0
 PIECE_SLACK = 0.1
 # The smoother's pieces share a level, with this wide a prior, which carries a steady thrust over a gap.
 SHARED_LEVEL_SCALES = 10.0
-# A polynomial is flown as straight lines this long, in time scales.
+# A polynomial is propagated as straight lines this long, in time scales.
 ROW_TIME_SCALES = 0.01
 # Data that call for a high order are sharp enough to tell such lines from the curve.
 FINE_ORDER, FINE_ROWS = 7, 1500

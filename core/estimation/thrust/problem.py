@@ -1,4 +1,4 @@
-"""The orbit, the surface forces and the biases as parameters, and the data linearized about a flight."""
+"""The orbit, the surface forces and the biases as parameters, and the data linearized about a trajectory."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -91,7 +91,7 @@ class Problem:
             ]
         )
 
-    def fly(
+    def propagate(
         self,
         background: Background,
         thrust: ThrustProfile | None,
@@ -117,8 +117,8 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Flown:
-    """A flight by a background and a thrust, with what it predicts of some of the data."""
+class Reference:
+    """A trajectory by a background and a thrust, with what it predicts of some of the data."""
 
     background: Background
     thrust: ThrustProfile | None
@@ -138,23 +138,23 @@ class Flown:
 class Linearized:
     """The kept rows, over their noise, as a linear function of the whole background and the whole thrust.
 
-    The flight's own thrust is added back into the values, so that any other form of thrust can be fitted.
+    The trajectory's own thrust is added back into the values, so that any other form of thrust can be fitted.
     """
 
-    def __init__(self, problem: Problem, flown: Flown, kept: Flags, sigma: Floats):
+    def __init__(self, problem: Problem, reference: Reference, kept: Flags, sigma: Floats):
         self.problem, self.kept, self.sigma = problem, kept, sigma
-        weight, prediction = 1 / sigma[:, None], flown.prediction
+        weight, prediction = 1 / sigma[:, None], reference.prediction
         self._all = Response.of(
-            flown.influence, flown.model.observations.time_s, prediction.by_state * weight
+            reference.influence, reference.model.observations.time_s, prediction.by_state * weight
         )
         self._columns = problem.columns(self._all, prediction.by_bias * weight)
-        self._values = prediction.residual / sigma + self._effect(flown.thrust)
-        self._values += self._columns @ flown.background.parameters
-        self.response = Response(flown.influence, self._all.edge[kept], self._all.by_epoch[kept])
+        self._values = prediction.residual / sigma + self._effect(reference.thrust)
+        self._values += self._columns @ reference.background.parameters
+        self.response = Response(reference.influence, self._all.edge[kept], self._all.by_epoch[kept])
         self.coasting = Regression(self._columns[kept], self._values[kept])
 
     def expected(self, parameters: Floats, thrust: ThrustProfile | None) -> Floats:
-        """The normalized residuals, kept or not, of a flight by these."""
+        """The normalized residuals, kept or not, of a trajectory by these."""
         return self._values - self._columns @ parameters - self._effect(thrust)
 
     def _effect(self, thrust: ThrustProfile | None) -> Floats | float:

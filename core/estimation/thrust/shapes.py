@@ -10,7 +10,7 @@ from core.estimation.thrust.polynomial import HIGHEST_ORDER, REMAINDER_TERMS, Po
 from core.model.arrays import Floats
 from core.model.orbit import ThrustProfile
 
-WANDER_STEPS = 96
+RANDOM_WALK_STEPS = 96
 # A switch's partial is the response to a pulse this long.
 PULSE_S = 1.0
 LEAST_SLIP_SHARE = 0.005
@@ -20,11 +20,11 @@ SPREADS = (0.01, 1.0)
 
 @dataclass(frozen=True, eq=False)
 class Smooth:
-    """A polynomial, plus a random walk that strays by `wander_m_s2` over the span, for what is irregular."""
+    """A polynomial, plus a random walk of `random_walk_m_s2` over the span, for what is irregular."""
 
     span_s: tuple[float, float]
     polynomial: Polynomial
-    wander_m_s2: float = 0.0
+    random_walk_m_s2: float = 0.0
 
     @property
     def in_rtn(self) -> bool:
@@ -32,7 +32,7 @@ class Smooth:
 
     @property
     def scale_m_s2(self) -> float:
-        return max(self.polynomial.scale_m_s2, self.wander_m_s2)
+        return max(self.polynomial.scale_m_s2, self.random_walk_m_s2)
 
     def columns(self, response: Response) -> Floats:
         return response.to_thrust(*self._basis, self.in_rtn).reshape(len(response.edge), -1)
@@ -46,13 +46,13 @@ class Smooth:
         polynomial = self.polynomial
         if polynomial.order == HIGHEST_ORDER:
             polynomial = replace(polynomial, order=HIGHEST_ORDER + REMAINDER_TERMS)
-        if not self.wander_m_s2:
+        if not self.random_walk_m_s2:
             return polynomial.basis(*self.span_s)
         start_s, end_s = self.span_s
-        time_s, terms = polynomial.basis(start_s, end_s, at_least=2 * WANDER_STEPS)
-        steps = WANDER_STEPS * (time_s - start_s) / (end_s - start_s)
-        ramps = np.clip(steps[:, None] - np.arange(WANDER_STEPS), 0, 1)
-        return time_s, np.hstack([terms, ramps * self.wander_m_s2 / np.sqrt(WANDER_STEPS)])
+        time_s, terms = polynomial.basis(start_s, end_s, at_least=2 * RANDOM_WALK_STEPS)
+        steps = RANDOM_WALK_STEPS * (time_s - start_s) / (end_s - start_s)
+        ramps = np.clip(steps[:, None] - np.arange(RANDOM_WALK_STEPS), 0, 1)
+        return time_s, np.hstack([terms, ramps * self.random_walk_m_s2 / np.sqrt(RANDOM_WALK_STEPS)])
 
 
 @dataclass(frozen=True, eq=False)

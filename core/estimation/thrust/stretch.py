@@ -1,4 +1,4 @@
-"""The filter's states, and its equations linearized about a stretch of flight."""
+"""The filter's states, and its equations linearized about a stretch of trajectory."""
 
 import math
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ import numpy as np
 from core.earth.constants import EARTH_GM_M3_S2
 from core.estimation.thrust.influence import Influence
 from core.estimation.thrust.polynomial import Polynomial
-from core.estimation.thrust.problem import Flown
+from core.estimation.thrust.problem import Reference
 from core.measurements.curvature import curvature
 from core.model.arrays import Floats
 from core.model.observations import Kind
 
-# The states: the orbit's departure from the flight, two factors on forces, the biases, and the polynomial.
+# The states: the departure from the reference, two factors on forces, the biases, and the polynomial.
 ORBIT, DRAG, RADIATION, FIRST_BIAS = slice(0, 6), 6, 7, 8
 
 
@@ -45,19 +45,19 @@ class Tuning:
         return self.process_noise * math.pi * self.sigmas_m_s2[-3:] / math.sqrt(self.polynomial.time_scale_s)
 
 
-class Stretch:
+class FilterStretch:
     """Cell c starts at `edges_s[c]`, and rows `first_row[e]` to `first_row[e + 1]` lie at edge e.
 
     Over a cell the orbit's departure becomes `step[c] @ states + offset[c]`, and the derivatives are moved on
     by `shift[c]`. A row's innovation is `value − partials @ states`.
     """
 
-    def __init__(self, flown: Flown, tuning: Tuning, also_at_s: Floats):
-        model, prediction, background = flown.model, flown.prediction, flown.background
+    def __init__(self, reference: Reference, tuning: Tuning, also_at_s: Floats):
+        model, prediction, background = reference.model, reference.prediction, reference.background
         time_s = model.observations.time_s
-        self.influence = influence = Influence(flown.trajectory, np.union1d(time_s, also_at_s))
+        self.influence = influence = Influence(reference.trajectory, np.union1d(time_s, also_at_s))
         self.edges_s, self.lengths_s = influence.edges_s, np.diff(influence.edges_s)
-        self.states = flown.trajectory.states(self.edges_s)
+        self.states = reference.trajectory.states(self.edges_s)
         self.first_row = np.append(np.searchsorted(time_s, self.edges_s), len(time_s)).tolist()
 
         effects = [
@@ -76,18 +76,20 @@ class Stretch:
         self.step = influence.transition[1:] @ np.concatenate(effects, axis=2)
 
         drag_scale = background.drag.scale[np.searchsorted(background.drag.edges_s, influence.middles_s)]
-        flown_effect = influence.drag * drag_scale[:, None] + influence.radiation * background.radiation_scale
-        if thrust := flown.thrust:
+        reference_effect = (
+            influence.drag * drag_scale[:, None] + influence.radiation * background.radiation_scale
+        )
+        if thrust := reference.thrust:
             mean_m_s2 = influence.cell_means(thrust.time_s, thrust.acceleration_m_s2)
-            flown_effect += np.einsum("cij,cj->ci", influence.push[thrust.in_rtn], mean_m_s2)
-        self.offset = -np.einsum("cij,cj->ci", influence.transition[1:], flown_effect)
+            reference_effect += np.einsum("cij,cj->ci", influence.push[thrust.in_rtn], mean_m_s2)
+        self.offset = -np.einsum("cij,cj->ci", influence.transition[1:], reference_effect)
 
         unseen = np.zeros((len(time_s), 2)), np.zeros((len(time_s), len(tuning.sigmas_m_s2)))
         self.partials = np.hstack([prediction.by_state, unseen[0], prediction.by_bias, unseen[1]])
         self.value = (prediction.residual + prediction.by_bias @ background.biases).tolist()
         self.variance = (model.sigma**2).tolist()
         self.curvature = curvature(model.observations.kind, prediction)
-        self.bend, self.metric = self._nonlinearity(flown)
+        self.bend, self.metric = self._nonlinearity(reference)
 
     def second_order(self, row: int, orbit_root: Floats) -> tuple[float, float]:
         """Mean ½ tr(CP) and variance ½ tr(CPCP) of what a row's curvature C adds over a covariance P."""
@@ -108,14 +110,14 @@ class Stretch:
         )
         return self.influence.transition @ np.cumsum(undone[::-1], axis=0)[::-1]
 
-    def _nonlinearity(self, flown: Flown) -> tuple[list[float], Floats]:
+    def _nonlinearity(self, reference: Reference) -> tuple[list[float], Floats]:
         """A departure δ puts a row's linearization off by about `bend × (metric @ δ²)`."""
-        seen, by_state = flown.model.observations, flown.prediction.by_state
+        seen, by_state = reference.model.observations, reference.prediction.by_state
         radius_m = np.linalg.norm(self.states[self.influence.edge_at(seen.time_s), :3], axis=1)
         rate_rad_s = np.sqrt(EARTH_GM_M3_S2 / radius_m**3)
         per_m = np.linalg.norm(by_state[:, :3], axis=1) + rate_rad_s * np.linalg.norm(by_state[:, 3:], axis=1)
         near_m = np.where(
-            seen.kind < Kind.POSITION_X, np.minimum(flown.prediction.distance_m, radius_m), radius_m
+            seen.kind < Kind.POSITION_X, np.minimum(reference.prediction.distance_m, radius_m), radius_m
         )
         metric = np.repeat(np.column_stack([np.ones(len(seen)), rate_rad_s**-2]), 3, axis=1)
         return (per_m / near_m).tolist(), metric

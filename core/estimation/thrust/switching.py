@@ -9,7 +9,7 @@ import numpy as np
 from core.estimation.thrust.hypotheses import (
     FAINTEST_THRUST_M_S2,
     LOG_PREFERENCE,
-    Hypothesis,
+    ThrustHypothesis,
     adopted,
     likeliest,
 )
@@ -32,10 +32,10 @@ SHORTEST_S = 2 * PULSE_S
 
 
 @dataclass(frozen=True, eq=False)
-class FittedSwitches(Hypothesis):
+class FittedSwitches(ThrustHypothesis):
     """The switches have been moved to their best times, so the fit's slips only give their uncertainty."""
 
-    held: Hypothesis
+    held: ThrustHypothesis
 
     @property
     def background(self) -> Floats:
@@ -52,13 +52,17 @@ def stretches(time_s: Floats, on: Flags) -> Floats:
     return time_s[changes - np.arange(2)]
 
 
-def seeds(smooth: Sequence[Hypothesis]) -> list[Switched]:
+def seeds(smooth: Sequence[ThrustHypothesis]) -> list[Switched]:
     """The best cuts of the random walks about a constant, if the best account is one of thrust."""
     if not (best := adopted(smooth)).thrusting:
         return []
     cuts = []
     for each in smooth:
-        walks = isinstance(each.shape, Smooth) and each.shape.wander_m_s2 and each.shape.polynomial.order == 0
+        walks = (
+            isinstance(each.shape, Smooth)
+            and each.shape.random_walk_m_s2
+            and each.shape.polynomial.order == 0
+        )
         if walks and each.thrusting and (thrust := each.thrust):
             cuts += list(_cuts(thrust))
     return sorted(cuts, key=lambda cut: -_freed(_held(best.data, cut)).log_evidence)[:MOST_SEEDS]
@@ -76,7 +80,7 @@ def _cuts(thrust: ThrustProfile) -> Iterator[Switched]:
                 yield Switched(spans_s, float(size_m_s2.max()), SPREADS[0], thrust.in_rtn)
 
 
-def switched(data: Linearized, starts: Sequence[Switched], progress: Progress) -> list[Hypothesis]:
+def switched(data: Linearized, starts: Sequence[Switched], progress: Progress) -> list[ThrustHypothesis]:
     """The likeliest on-off thrust that is reached from these, with every span that it can spare left out."""
     found = [_fitted(data, start, progress) for start in starts]
     if not found:
@@ -102,7 +106,7 @@ def _variants(data: Linearized, shape: Switched) -> Iterator[Switched]:
         yield from sorted(fewer, key=lambda each: -_freed(_held(data, each)).log_evidence)[:2]
 
 
-def _fitted(data: Linearized, shape: Switched, progress: Progress) -> Hypothesis:
+def _fitted(data: Linearized, shape: Switched, progress: Progress) -> ThrustHypothesis:
     """Gauss and Newton's method on the switches' times, with shorter steps where the full one fails."""
     held = _held(data, shape)
     for _ in range(MOST_STEPS):
@@ -118,7 +122,7 @@ def _fitted(data: Linearized, shape: Switched, progress: Progress) -> Hypothesis
     return _freed(held)
 
 
-def _moved(data: Linearized, shape: Switched, slips_s: Floats) -> Hypothesis:
+def _moved(data: Linearized, shape: Switched, slips_s: Floats) -> ThrustHypothesis:
     edges_s = np.clip(np.sort(shape.spans_s + slips_s, axis=None), *data.problem.span_s)
     spans_s = _distinct(edges_s.reshape(-1, 2))
     if not len(spans_s):
@@ -128,18 +132,18 @@ def _moved(data: Linearized, shape: Switched, slips_s: Floats) -> Hypothesis:
     return _held(data, replace(shape, spans_s=spans_s, scale_m_s2=scale_m_s2))
 
 
-def _held(data: Linearized, shape: Switched) -> Hypothesis:
+def _held(data: Linearized, shape: Switched) -> ThrustHypothesis:
     """With the switches at their times."""
-    fitted = Hypothesis(data, replace(shape, levels_m_s2=None), math.nan, thrusting=True)
+    fitted = ThrustHypothesis(data, replace(shape, levels_m_s2=None), math.nan, thrusting=True)
     return replace(fitted, log_evidence=fitted.fit.log_evidence)
 
 
-def _freed(held: Hypothesis) -> Hypothesis:
+def _freed(held: ThrustHypothesis) -> ThrustHypothesis:
     """With each switch free to lie anywhere in the arc."""
     assert isinstance(held.shape, Switched)
     data, levels_m_s2 = held.data, held.shape.levels(held.parameters)
     shape = replace(held.shape, levels_m_s2=levels_m_s2, arc_s=data.problem.span_s)
-    fit = Hypothesis(data, shape, math.nan, thrusting=True).fit
+    fit = ThrustHypothesis(data, shape, math.nan, thrusting=True).fit
     start_s, end_s = data.problem.span_s
     share_of_arc = np.minimum(math.sqrt(2 * math.pi) * shape.half_lengths_s / (end_s - start_s), 1)
     log_evidence = fit.log_evidence + float(np.log(share_of_arc).sum()) - LOG_PREFERENCE

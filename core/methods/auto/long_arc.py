@@ -9,13 +9,13 @@ from core.dynamics.elements import period_s
 from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
 from core.earth.time import format_utc
-from core.estimation.arc import Arc, with_wide_covariance
-from core.estimation.detection import without_rows
+from core.estimation.fit.arc import Arc, with_wide_covariance
+from core.estimation.fit.detection import without_rows
+from core.estimation.fit.tracking import Tracking
 from core.estimation.joining import joined, result_until
-from core.estimation.tracking import Tracking
 from core.methods.auto.window import Window
 from core.model.arrays import Flags
-from core.model.errors import FitError, FlightError
+from core.model.errors import FitError, PropagationError
 from core.model.inputs import Inputs
 from core.model.orbit import Orbit
 from core.model.progress import Progress
@@ -72,7 +72,7 @@ def _parts(
         arc = Arc.of(orbit, rows.span_s[1], rows.bias_count)
         try:
             window = Window.of(arc, rows, prior, progress.part(start, end).muted(), reach_s)
-        except (FitError, FlightError):
+        except (FitError, PropagationError):
             from_s = _quiet_times_s(rows)[:_MARGIN_TRACKS][-1]
             yield SetAside(
                 "all",
@@ -138,5 +138,7 @@ def _cut_s(window: Window, is_last: bool) -> float:
 
 
 def _carried_roughly(orbit: Orbit, to_s: float, progress: Progress) -> Orbit:
-    flown = propagate(replace(orbit, covariance=None), to_s, to_s, partials=False, progress=progress.muted())
-    return with_wide_covariance(flown.orbit_at(to_s))
+    propagated = propagate(
+        replace(orbit, covariance=None), to_s, to_s, partials=False, progress=progress.muted()
+    )
+    return with_wide_covariance(propagated.orbit_at(to_s))

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.estimation.extra_columns import ExtraColumns
-from core.estimation.fit import Fit
-from core.estimation.posterior import IMPULSE
-from core.estimation.search import Search, as_one_event, scan_event, with_slack
+from core.estimation.fit.extra_columns import ExtraColumns
+from core.estimation.fit.least_squares import Fit
+from core.estimation.scan.posterior import IMPULSE
+from core.estimation.scan.search import Search, as_one_event, scan_event, with_slack
 from core.model.progress import Progress
 
 _SIGMAS = np.geomspace(0.4, 400, 9)  # of the offsets, in units of one point's noise
@@ -18,19 +18,21 @@ _LEAST_TRACKS_TO_DENY = 6  # with fewer, offsets may replace a second burn but n
 _MOST_TRACKS_TO_MERGE = 12
 
 
-def widening_for_offsets(
+def inflation_for_offsets(
     fit: Fit, searches: Sequence[Search], log_evidence: float, progress: Progress
 ) -> float:
     """Above 1 if offsets beat an account of this evidence. The fit keeps every track."""
     tracking = fit.tracking
-    if len(tracking.track_rows) < (_LEAST_TRACKS if len(fit.flight.burns) > 1 else _LEAST_TRACKS_TO_DENY):
+    if len(tracking.track_rows) < (
+        _LEAST_TRACKS if len(fit.linearization.burns) > 1 else _LEAST_TRACKS_TO_DENY
+    ):
         return 1.0
     _, group, counts = np.unique(
         [tracking.track, tracking.channel], axis=1, return_inverse=True, return_counts=True
     )
-    columns = (group.reshape(-1, 1) == np.arange(len(counts))) * (tracking.widening * tracking.observed)[
-        :, None
-    ]
+    columns = (group.reshape(-1, 1) == np.arange(len(counts))) * (
+        tracking.sigma_inflation * tracking.observed
+    )[:, None]
     found, rows = [], float(np.median(counts))
     for plainer, cost in _plainer_accounts(fit, [each for each in searches if each.burns], np.sqrt(1 + rows)):
         extra = ExtraColumns(plainer, columns)
@@ -41,25 +43,27 @@ def widening_for_offsets(
     return float(np.sqrt(1 + rows * sigma**2)) if evidence > log_evidence else 1.0
 
 
-def _plainer_accounts(fit: Fit, searches: list[Search], widening: float) -> Iterator[tuple[Fit, float]]:
+def _plainer_accounts(
+    fit: Fit, searches: list[Search], sigma_inflation: float
+) -> Iterator[tuple[Fit, float]]:
     """Each with the cost of its maneuvers: all of them, one impulse instead, then ever fewer."""
     tracks, cost = len(fit.tracking.track_rows), sum(found.cost for found in searches)
     yield fit, cost
-    if len(fit.flight.burns) > 1 and tracks <= _MOST_TRACKS_TO_MERGE:
-        yield _one_impulse(fit, searches, widening)
+    if len(fit.linearization.burns) > 1 and tracks <= _MOST_TRACKS_TO_MERGE:
+        yield _one_impulse(fit, searches, sigma_inflation)
     weakest_first = sorted(searches, key=lambda found: found.posterior.log_odds)
     for found in weakest_first if tracks >= _LEAST_TRACKS_TO_DENY else weakest_first[:-1]:
         fit, cost = fit.without_event(found.event), cost - found.cost
         yield fit, cost
 
 
-def _one_impulse(fit: Fit, searches: list[Search], widening: float) -> tuple[Fit, float]:
+def _one_impulse(fit: Fit, searches: list[Search], sigma_inflation: float) -> tuple[Fit, float]:
     event, tracking = searches[0].event, fit.tracking
     joint = as_one_event(fit, [found.event for found in searches], event)
-    joint = joint.using(replace(tracking, widening=tracking.widening * widening))
+    joint = joint.using(replace(tracking, sigma_inflation=tracking.sigma_inflation * sigma_inflation))
     window_s = fit.arc.start_s, float(tracking.time_s[-1])
     minima = scan_event(joint, event, window_s, searches[0].posterior.weigher.prior, IMPULSE)
     estimate = minima.ranked[0].estimate
-    flight = joint.flight.as_if([replace(burn, event=event) for burn in estimate.burns])
-    single = with_slack(Fit(joint.tracking, flight), event, estimate)
+    linearization = joint.linearization.as_if([replace(burn, event=event) for burn in estimate.burns])
+    single = with_slack(Fit(joint.tracking, linearization), event, estimate)
     return single.using(tracking), Search(event, single, minima).cost

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.estimation.arc import Arc
-from core.estimation.burns import FreeBurn
-from core.estimation.fit import Fit, fit_orbit
-from core.estimation.noise import channel_noises, widened
-from core.estimation.tracking import Tracking
+from core.estimation.fit.arc import Arc
+from core.estimation.fit.burns import FreeBurn
+from core.estimation.fit.least_squares import Fit, fit_orbit
+from core.estimation.fit.noise import channel_noises, inflated
+from core.estimation.fit.tracking import Tracking
 from core.methods.auto.start import starting_point
 from core.model.errors import FitError, InputError
 from core.model.inputs import Inputs
@@ -36,7 +36,9 @@ def refit_event(
         if scan.start.epoch_s <= b.start_s < scan.end_s
     ]
     every = sorted([*others, *(replace(burn, event=EVENT) for burn in burns)], key=lambda burn: burn.epoch_s)
-    arc = replace(Arc.of(scan.start, scan.end_s, tracking.bias_count, result.forces), wander=scan.wander)
+    arc = replace(
+        Arc.of(scan.start, scan.end_s, tracking.bias_count, result.forces), process_noise=scan.process_noise
+    )
     fit = fit_orbit(arc, tracking, every, progress)
     if not fit.converged:
         raise FitError(
@@ -61,4 +63,4 @@ def _tracking(inputs: Inputs, result: Result, start_s: float, end_s: float, prog
     kept, residual = tracking.kept.copy(), np.zeros(len(tracking))
     kept[tracking.observed] = known.kept[place] & (known.id[place] == ids)
     residual[tracking.observed] = (known.value / known.sigma)[place]
-    return widened(tracking.keeping(kept), channel_noises(tracking, residual, kept))
+    return inflated(tracking.keeping(kept), channel_noises(tracking, residual, kept))

@@ -6,11 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.estimation.burn_prior import LONGEST_SEPARATION_S
-from core.estimation.burns import FreeBurn
-from core.estimation.detection import (
+from core.estimation.fit.burns import FreeBurn
+from core.estimation.fit.detection import (
     AGREEING,
-    SURPRISING,
+    INNOVATION_LIMIT,
     bad_track_cost,
     bad_track_log_odds,
     judged,
@@ -18,20 +17,21 @@ from core.estimation.detection import (
     screened,
     without_rows,
 )
-from core.estimation.fit import Fit, converge
-from core.estimation.flight import fly
-from core.estimation.noise import channel_noises, explains, widened, wild_points
-from core.estimation.posterior import EVERY_KIND, IMPULSE
-from core.estimation.search import Search, as_one_event, burns_of, check_rivals, scan_event, search
+from core.estimation.fit.least_squares import Fit, converge
+from core.estimation.fit.linearization import linearize
+from core.estimation.fit.noise import channel_noises, explains, inflated, outliers
+from core.estimation.scan.burn_prior import LONGEST_SEPARATION_S
+from core.estimation.scan.posterior import EVERY_KIND, IMPULSE
+from core.estimation.scan.search import Search, as_one_event, burns_of, check_rivals, scan_event, search
 from core.methods.auto.walk import (
-    WANDER_LEVELS,
-    WANDER_STEP_COST,
+    PROCESS_NOISE_LEVELS,
+    PROCESS_NOISE_STEP_COST,
     event_window_s,
     events_of,
     next_event,
 )
 from core.model.arrays import Flags, Ints
-from core.model.errors import FlightError
+from core.model.errors import PropagationError
 from core.model.progress import Progress
 from core.model.result import Explanation
 from core.model.scan import BurnPrior
@@ -39,7 +39,7 @@ from core.model.scan import BurnPrior
 _MOST_ROUNDS = 4
 _SLACK_COST = 2.0  # nats, which a neighbour gains by slipping in time beside its own scan
 _LEAST_RETURNED_TRACKS = 4
-_GROSS_SURPRISE = 100.0
+_GROSS_INNOVATION = 100.0
 _BEYOND_DOUBT = 500.0  # log odds
 _MOST_RETRIED_TRACKS, _MOST_BLAMED_TRACKS = 4, 7
 
@@ -61,14 +61,14 @@ class Review:
     def run(self) -> "Review":
         for number in range(_MOST_ROUNDS):
             self.progress.report(number / _MOST_ROUNDS / 2, "Weighing the explanations")
-            before = events_of(self.fit), self.fit.arc.wander, self._tracks_aside()
+            before = events_of(self.fit), self.fit.arc.process_noise, self._tracks_aside()
             self._judge_noise()
             self._readmit_tracks()
-            self._choose_wander()
+            self._choose_process_noise()
             self._look_again()
             self._blame_tracks()
             self._merge_neighbours()
-            if before == (events_of(self.fit), self.fit.arc.wander, self._tracks_aside()):
+            if before == (events_of(self.fit), self.fit.arc.process_noise, self._tracks_aside()):
                 break
         for _ in range(2):
             self.progress.report(0.6, "Weighing the kinds of burn")
@@ -80,15 +80,15 @@ class Review:
         return list(self.fit.tracking.tracks_aside)
 
     def _judge_noise(self) -> None:
-        """Wild points and the noise of each channel, from the residuals of the fit with its burns."""
+        """Outliers and the noise of each channel, from the residuals of the fit with its burns."""
         for _ in range(3):
             fit, tracking = self.fit, self.fit.tracking
             in_use: Flags = ~np.isin(tracking.track, self._tracks_aside())
-            revised = tracking.keeping(in_use & ~wild_points(tracking, fit.residual, in_use))
+            revised = tracking.keeping(in_use & ~outliers(tracking, fit.residual, in_use))
             if explains(fit):
-                revised = widened(revised, channel_noises(revised, fit.residual, revised.kept))
+                revised = inflated(revised, channel_noises(revised, fit.residual, revised.kept))
             same = np.array_equal(revised.kept, tracking.kept)
-            if same and np.allclose(revised.widening, tracking.widening, rtol=0.03):
+            if same and np.allclose(revised.sigma_inflation, tracking.sigma_inflation, rtol=0.03):
                 break
             self.fit = converge(fit.using(revised), self.progress)
 
@@ -98,38 +98,44 @@ class Review:
         for number in self._tracks_aside():
             rows = self.fit.tracking.track_rows[number]
             trial = judged(self.fit, screened(self.fit, rows), rows)
-            if trial.surprise < (AGREEING + SURPRISING) / 2:
+            if trial.innovation_chi2 < (AGREEING + INNOVATION_LIMIT) / 2:
                 self.fit = trial.fit
             else:
-                doubtful.append((trial.surprise, rows))
-        for surprise, rows in sorted(doubtful, key=lambda pair: pair[0])[:_MOST_RETRIED_TRACKS]:
-            self._retry(rows, surprise)
+                doubtful.append((trial.innovation_chi2, rows))
+        for innovation_chi2, rows in sorted(doubtful, key=lambda pair: pair[0])[:_MOST_RETRIED_TRACKS]:
+            self._retry(rows, innovation_chi2)
 
-    def _retry(self, rows: Ints, surprise: float) -> None:
-        fit, when_s = self.fit, self.fit.flight.time_s[rows[0]]
+    def _retry(self, rows: Ints, innovation_chi2: float) -> None:
+        fit, when_s = self.fit, self.fit.linearization.time_s[rows[0]]
         nearest = sorted(events_of(fit), key=lambda event: abs(burns_of(fit, event)[0].epoch_s - when_s))[:1]
         taken = screened(fit, rows)
-        scatter_cost = taken.cost - fit.cost - judged(fit, taken, rows).surprise
+        scatter_cost = taken.cost - fit.cost - judged(fit, taken, rows).innovation_chi2
         for event in (*nearest, next_event(fit)):
             kinds, window_s = self._kinds(event), self._window_s(event, taken)
             with_it, without = (self._scanned(f, event, window_s, kinds).log_evidence for f in (taken, fit))
-            if with_it + scatter_cost / 2 - without > -bad_track_cost(surprise):
+            if with_it + scatter_cost / 2 - without > -bad_track_cost(innovation_chi2):
                 found = search(taken, event, window_s, self.prior, kinds, self.progress)
                 if found.fit.converged:
                     self.fit = found.loosened
                     return
 
-    def _choose_wander(self) -> None:
+    def _choose_process_noise(self) -> None:
         """The allowance for missing forces, by its evidence with any further burn summed over."""
         fit, event = self.fit, next_event(self.fit)
-        trials = {level: Fit(fit.tracking, fit.flight.with_wander(level)) for level in WANDER_LEVELS[:2]}
-        if fit.arc.wander == 1 and trials[3.0].log_evidence - WANDER_STEP_COST < fit.log_evidence:
+        trials = {
+            level: Fit(fit.tracking, fit.linearization.with_process_noise(level))
+            for level in PROCESS_NOISE_LEVELS[:2]
+        }
+        if (
+            fit.arc.process_noise == 1
+            and trials[3.0].log_evidence - PROCESS_NOISE_STEP_COST < fit.log_evidence
+        ):
             return
         scores = []
-        for step, level in enumerate(WANDER_LEVELS):
-            trial = trials.get(level) or Fit(fit.tracking, fit.flight.with_wander(level))
+        for step, level in enumerate(PROCESS_NOISE_LEVELS):
+            trial = trials.get(level) or Fit(fit.tracking, fit.linearization.with_process_noise(level))
             evidence = self._scanned(trial, event, self._window_s(event, fit), IMPULSE).log_evidence
-            scores.append((evidence - step * WANDER_STEP_COST, step, trial))
+            scores.append((evidence - step * PROCESS_NOISE_STEP_COST, step, trial))
         self.fit = max(scores, key=lambda score: score[:2])[2]
 
     def _look_again(self) -> None:
@@ -148,7 +154,7 @@ class Review:
 
     def _blame_tracks(self) -> None:
         """Several burns in a row may be a detour to take in bad tracks, beside one real burn or none."""
-        burns = self.fit.flight.burns
+        burns = self.fit.linearization.burns
         apart = np.flatnonzero(np.diff([burn.epoch_s for burn in burns]) > LONGEST_SEPARATION_S) + 1
         for first, end in pairwise([0, *apart.tolist(), len(burns)]):
             run = burns[first:end]
@@ -168,17 +174,19 @@ class Review:
         if len(later) < _LEAST_RETURNED_TRACKS or not between.any():
             return None
         rest = without_rows(fit, np.flatnonzero(np.isin(tracking.track, tracking.track[between])))
-        others = [burn for burn in fit.flight.burns if burn not in burns]
+        others = [burn for burn in fit.linearization.burns if burn not in burns]
         try:
-            unburnt = Fit(
+            ballistic = Fit(
                 rest.tracking,
-                fly(fit.arc, tracking, others, fit.flight.parameters, fit.flight, self.progress),
+                linearize(
+                    fit.arc, tracking, others, fit.linearization.parameters, fit.linearization, self.progress
+                ),
             )
-        except FlightError:
+        except PropagationError:
             return None
         return (
-            converge(unburnt, self.progress)
-            if unburnt.cost < rest.cost + SURPRISING + 4 * len(burns)
+            converge(ballistic, self.progress)
+            if ballistic.cost < rest.cost + INNOVATION_LIMIT + 4 * len(burns)
             else None
         )
 
@@ -193,7 +201,7 @@ class Review:
         for rows in tracks[max(first - 1, 0) : min(last + 2, first + _MOST_BLAMED_TRACKS, len(tracks) - 1)]:
             rest = without_rows(joint, rows)
             scanned = self._scanned(rest, event, self._window_s(event, joint), IMPULSE)
-            scatter_cost = joint.cost - rest.cost - judged(rest, joint, rows).surprise
+            scatter_cost = joint.cost - rest.cost - judged(rest, joint, rows).innovation_chi2
             trials.append((scanned.log_evidence - scatter_cost / 2, rest, rows))
         if (
             not trials
@@ -204,9 +212,11 @@ class Review:
         own = [self._scanned(fit, each, self._window_s(each, fit), self._kinds(each)) for each in events]
         as_it_is = fit.log_evidence - sum(scanned.cost for scanned in own)
         found = search(rest, event, self._window_s(event, joint), self.prior, IMPULSE, self.progress)
-        surprise = judged(found.loosened, screened(found.loosened, rows), rows).surprise
+        innovation_chi2 = judged(found.loosened, screened(found.loosened, rows), rows).innovation_chi2
         return (
-            found.loosened if found.fit.converged and evidence - bad_track_cost(surprise) > as_it_is else None
+            found.loosened
+            if found.fit.converged and evidence - bad_track_cost(innovation_chi2) > as_it_is
+            else None
         )
 
     def _merge_neighbours(self) -> None:
@@ -246,14 +256,14 @@ class Review:
     def _plainer_account(self, found: Search) -> Fit | None:
         """One bad track, or forces that are less well modelled, may explain the data without the burn."""
         fit, event, log_odds = found.fit, found.event, found.posterior.log_odds
-        unburnt = fit.without_event(event)
+        ballistic = fit.without_event(event)
         if log_odds < _BEYOND_DOUBT:
-            looser = [level for level in WANDER_LEVELS if level > fit.arc.wander]
+            looser = [level for level in PROCESS_NOISE_LEVELS if level > fit.arc.process_noise]
             for step, level in enumerate(looser, 1):
-                evidence = Fit(fit.tracking, unburnt.flight.with_wander(level)).log_evidence
-                if evidence - step * WANDER_STEP_COST > found.log_evidence:
-                    return Fit(fit.tracking, fit.flight.with_wander(level))
-        number, surprise = most_telling_track(unburnt)
+                evidence = Fit(fit.tracking, ballistic.linearization.with_process_noise(level)).log_evidence
+                if evidence - step * PROCESS_NOISE_STEP_COST > found.log_evidence:
+                    return Fit(fit.tracking, fit.linearization.with_process_noise(level))
+        number, innovation_chi2 = most_telling_track(ballistic)
         tracking = fit.tracking
         rows = tracking.track_rows[number]
         rest = without_rows(fit, rows)
@@ -267,7 +277,10 @@ class Review:
         later = len(
             np.unique(tracking.track[rest.tracking.kept & (tracking.time_s > tracking.time_s[rows[-1]])])
         )
-        if later and (bad_track_log_odds(surprise) > log_odds or (later > 1 and surprise > _GROSS_SURPRISE)):
+        if later and (
+            bad_track_log_odds(innovation_chi2) > log_odds
+            or (later > 1 and innovation_chi2 > _GROSS_INNOVATION)
+        ):
             return rest
         self.lone_tracks[event] = number
         return None
@@ -285,7 +298,7 @@ class Review:
         return EVERY_KIND if len(burns) > 1 or any(burn.duration_s for burn in burns) else IMPULSE
 
     def _window_s(self, event: int, fit: Fit) -> tuple[float, float]:
-        burns, last_s = burns_of(fit, event), float(fit.flight.time_s[fit.tracking.kept].max())
+        burns, last_s = burns_of(fit, event), float(fit.linearization.time_s[fit.tracking.kept].max())
         if not burns:
             return fit.arc.start_s, max(last_s, fit.arc.start_s + 1.0)
         start_s, end_s = event_window_s(fit, event)

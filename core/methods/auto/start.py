@@ -10,9 +10,9 @@ from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
 from core.earth.frames import rtn_axes
 from core.earth.time import format_utc
-from core.estimation.arc import WIDE_SHARE, with_wide_covariance
+from core.estimation.fit.arc import WIDE_SHARE, with_wide_covariance
 from core.measurements.conventions import resolve_halving
-from core.model.errors import FlightError
+from core.model.errors import PropagationError
 from core.model.inputs import Inputs
 from core.model.observations import NO_TRANSMITTER
 from core.model.orbit import Orbit
@@ -54,8 +54,8 @@ def starting_point(inputs: Inputs, progress: Progress) -> Start:
         if other.covariance is not None and other.epoch_s > min(orbit.epoch_s, first_s + _LEAD_S)
     )
     if orbit.epoch_s > first_s + _LEAD_S:
-        flown = propagate(orbit, first_s, first_s, partials=False, progress=progress.muted())
-        orbit = flown.orbit_at(first_s)
+        propagated = propagate(orbit, first_s, first_s, partials=False, progress=progress.muted())
+        orbit = propagated.orbit_at(first_s)
     is_trusted = orbit.covariance is not None
     if not is_trusted:
         orbit = with_wide_covariance(orbit, share)
@@ -103,7 +103,7 @@ def _halved(inputs: Inputs, orbit: Orbit, first_s: float, progress: Progress) ->
     if any(sensor.whole_path is None and sensor.name in receivers for sensor in inputs.sensors):
         time_s = seen.time_s[round_trips]
         end_s = float(min(time_s[-1], time_s[0] + _HALVING_SPAN_S, time_s[min(200, len(time_s) - 1)])) + 600
-        with suppress(FlightError):
+        with suppress(PropagationError):
             trajectory = propagate(orbit, first_s, end_s, partials=False, progress=progress.muted())
     return resolve_halving(inputs, trajectory)
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from core.earth.frames import rtn_axes
-from core.estimation.extra_columns import ExtraColumns
-from core.estimation.fit import Fit
+from core.estimation.fit.extra_columns import ExtraColumns
+from core.estimation.fit.least_squares import Fit
 from core.methods import polynomial_filter
 from core.methods.auto import METHOD
 from core.model.arrays import Floats
@@ -27,9 +27,9 @@ def thrust_is_likelier(fit: Fit, log_evidence: float) -> bool:
     """Than an account by burns: an acceleration all through the arc, a polynomial in RTN or inertial axes."""
     if not fit.burns or len(fit.tracking.track_rows) < _LEAST_THRUST_TRACKS:
         return False
-    unburnt, needed = fit.without_event(), log_evidence + _DECISIVE - np.log(_THRUST_ODDS)
+    ballistic, needed = fit.without_event(), log_evidence + _DECISIVE - np.log(_THRUST_ODDS)
     for columns in _thrust_columns(fit):
-        extra = ExtraColumns(unburnt, columns)
+        extra = ExtraColumns(ballistic, columns)
         if any(
             extra.weighed(size, range(3 * terms)).log_evidence > needed
             for terms in _THRUST_TERMS
@@ -59,20 +59,20 @@ def as_thrust(inputs: Inputs, progress: Progress) -> Result | None:
 
 
 def _thrust_columns(fit: Fit) -> list[Floats]:
-    flight, trajectory = fit.flight, fit.flight.trajectory
+    linearization, trajectory = fit.linearization, fit.linearization.trajectory
     time_s = np.union1d(trajectory.node_times_s[::_NODE_STRIDE], [trajectory.end_s])
     share = 2 * (time_s - time_s[0]) / (time_s[-1] - time_s[0]) - 1
     basis = np.polynomial.legendre.legvander(share, max(_THRUST_TERMS) - 1)
     inertial = np.linalg.inv(trajectory.transition(time_s))[..., 3:]
-    after = np.clip(np.searchsorted(time_s, flight.time_s), 1, len(time_s) - 1)
-    into_s, step_s = (flight.time_s - time_s[after - 1])[:, None, None], np.diff(time_s)[:, None, None]
+    after = np.clip(np.searchsorted(time_s, linearization.time_s), 1, len(time_s) - 1)
+    into_s, step_s = (linearization.time_s - time_s[after - 1])[:, None, None], np.diff(time_s)[:, None, None]
     found = []
     for jumps in (inertial, inertial @ rtn_axes(trajectory.states(time_s))):
         rate = (jumps[:, :, None] * basis[:, None, :, None]).reshape(len(time_s), 6, -1)
         slope = np.diff(rate, axis=0) / step_s
         steps = step_s * (rate[1:] + rate[:-1]) / 2
-        flown = (np.cumsum(steps, axis=0) - steps)[after - 1] + into_s * (
+        reference = (np.cumsum(steps, axis=0) - steps)[after - 1] + into_s * (
             rate[after - 1] + into_s * slope[after - 1] / 2
         )
-        found.append(np.einsum("ni,nij->nj", flight.by_epoch_state, flown))
+        found.append(np.einsum("ni,nij->nj", linearization.by_epoch_state, reference))
     return found

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.estimation.arc import Arc
-from core.estimation.fit import Fit
-from core.estimation.tracking import Tracking
+from core.estimation.fit.arc import Arc
+from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.tracking import Tracking
 from core.methods import polynomial_filter
 from core.methods.auto.long_arc import analyze_long_arc, fits_one_window
-from core.methods.auto.sensor_doubts import with_biases_doubted, with_reductions_declared
 from core.methods.auto.start import Start, starting_point
 from core.methods.auto.thrust import as_thrust, thrust_is_likelier
+from core.methods.auto.undeclared_biases import with_biases_doubted, with_reductions_declared
 from core.methods.auto.walk import Watch
 from core.methods.auto.window import Window
-from core.model.errors import FitError, FlightError
+from core.model.errors import FitError, PropagationError
 from core.model.inputs import Inputs
 from core.model.progress import Progress
 from core.model.result import Result
@@ -48,7 +48,7 @@ def analyze_tracks(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Resu
     tracking = Tracking.of(start.inputs, start.later_orbits)
     is_long = not fits_one_window(tracking)
     if is_long or tracking.undeclared:
-        with suppress(FitError, FlightError, _ThrustSuspected):
+        with suppress(FitError, PropagationError, _ThrustSuspected):
             start, first = _judging_sensors(start, prior, progress.muted(), _FIRST_TRACKS)
             start = with_reductions_declared(start, first.review.fit) if tracking.undeclared else start
     if not is_long:
@@ -67,7 +67,7 @@ def _analyze_window(start: Start, prior: BurnPrior, progress: Progress) -> Resul
             if thrust := as_thrust(start.inputs, late):
                 return thrust
             window = _window(start, prior, early.muted())
-    except (FitError, FlightError) as error:
+    except (FitError, PropagationError) as error:
         failure = error
     late.report(0, "Weighing other causes")
     suspected = window and thrust_is_likelier(window.with_every_track, window.log_evidence)
@@ -114,9 +114,9 @@ def _judging_sensors(
 
 def _biases_behind(window: Window, start: Start) -> Start | None:
     fit, cost = window.with_every_track, window.burns_cost
-    if np.any(fit.tracking.widening[window.fit.tracking.kept] > 1):
+    if np.any(fit.tracking.sigma_inflation[window.fit.tracking.kept] > 1):
         # A bias looks like correlated noise, and weights that were cut for that would hide it.
-        stated = fit.using(replace(fit.tracking, widening=np.ones(len(fit.tracking))))
+        stated = fit.using(replace(fit.tracking, sigma_inflation=np.ones(len(fit.tracking))))
         if doubted := with_biases_doubted(start, stated, cost, stated.log_evidence - cost):
             return doubted
     return with_biases_doubted(start, fit, cost, window.log_evidence) if window.is_strained else None
@@ -128,7 +128,7 @@ def _judging_orbit(
     """The orbit's covariance is believed unless a wide prior gives a much plainer account."""
     progress.check()
     if start.is_trusted and (window is None or (window.falters_at_once and not window.is_plain)):
-        with suppress(FitError, FlightError):
+        with suppress(FitError, PropagationError):
             widely = _window(start.distrusted(), prior, progress)
             if window is None or _is_better(widely, window):
                 return start.distrusted(), widely

@@ -5,31 +5,31 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core.estimation.arc import Arc
-from core.estimation.catching_up import caught_up
-from core.estimation.detection import (
+from core.estimation.fit.along_track import caught_up
+from core.estimation.fit.arc import Arc
+from core.estimation.fit.detection import (
     AGREEING,
-    SURPRISING,
-    Trial,
+    INNOVATION_LIMIT,
+    TrackTest,
     judged,
     rescreened,
     screened,
     try_track,
     without_rows,
 )
-from core.estimation.fit import Fit, converge
-from core.estimation.flight import fly
-from core.estimation.posterior import EVERY_KIND, IMPULSE
-from core.estimation.search import Search, burns_of, search
-from core.estimation.tracking import Tracking
+from core.estimation.fit.least_squares import Fit, converge
+from core.estimation.fit.linearization import linearize
+from core.estimation.fit.tracking import Tracking
+from core.estimation.scan.posterior import EVERY_KIND, IMPULSE
+from core.estimation.scan.search import Search, burns_of, search
 from core.model.arrays import Ints
 from core.model.progress import Progress
 from core.model.result import Explanation
 from core.model.scan import BurnPrior
 
-WANDER_LEVELS = (1.0, 3.0, 10.0, 30.0)
+PROCESS_NOISE_LEVELS = (1.0, 3.0, 10.0, 30.0)
 
-WANDER_STEP_COST = 3.0  # nats, against each step to a looser force model
+PROCESS_NOISE_STEP_COST = 3.0  # nats, against each step to a looser force model
 _STRAINED = 12.0
 _FIRST_TRACKS = 3
 _LOOK_AHEAD, _MOST_SKIPPED = 5, 3
@@ -43,12 +43,12 @@ Watch = Callable[[Fit], None] | None
 
 def event_window_s(fit: Fit, event: int) -> tuple[float, float]:
     """Between its neighbours. An event with no burns yet comes after all the others."""
-    own = [burn for burn in fit.flight.burns if burn.event == event]
+    own = [burn for burn in fit.linearization.burns if burn.event == event]
     when_s, last_s = (
         own[0].epoch_s if own else np.inf,
-        float(fit.flight.time_s[fit.tracking.kept].max(initial=fit.arc.start_s)),
+        float(fit.linearization.time_s[fit.tracking.kept].max(initial=fit.arc.start_s)),
     )
-    others = [burn for burn in fit.flight.burns if burn.event != event]
+    others = [burn for burn in fit.linearization.burns if burn.event != event]
     start_s = max([fit.arc.start_s, *(burn.end_s for burn in others if burn.epoch_s <= when_s)])
     end_s = min([last_s, *(burn.start_s for burn in others if burn.epoch_s > when_s)])
     return min(start_s, end_s - 1.0), end_s
@@ -56,7 +56,9 @@ def event_window_s(fit: Fit, event: int) -> tuple[float, float]:
 
 def events_of(fit: Fit) -> list[int]:
     """In time order."""
-    return list(dict.fromkeys(burn.event for burn in sorted(fit.flight.burns, key=lambda burn: burn.epoch_s)))
+    return list(
+        dict.fromkeys(burn.event for burn in sorted(fit.linearization.burns, key=lambda burn: burn.epoch_s))
+    )
 
 
 def next_event(fit: Fit) -> int:
@@ -65,7 +67,7 @@ def next_event(fit: Fit) -> int:
 
 @dataclass
 class Walk:
-    """The flight is lengthened as the walk goes, so that a poor first orbit is not flown far.
+    """The trajectory is lengthened as the walk goes, so that a poor first orbit is not propagated far.
 
     `lost_at` is the index of the track at which nothing could explain the data any more.
     """
@@ -86,7 +88,9 @@ class Walk:
         tracks = list(tracking.track_rows.values())
         unjudged = tracking.keeping(np.zeros(len(tracking), bool))
         first = unjudged.through(tracks[:_FIRST_TRACKS])
-        walk = cls(unjudged, prior, progress, Fit(first, fly(arc, first, progress=progress)), tracks, watch)
+        walk = cls(
+            unjudged, prior, progress, Fit(first, linearize(arc, first, progress=progress)), tracks, watch
+        )
         walk._go()
         return walk
 
@@ -107,9 +111,9 @@ class Walk:
 
     def _loose_enough(self, fit: Fit, index: int) -> Fit | None:
         """With the least allowance for missing forces under which this track agrees."""
-        for level in (level for level in WANDER_LEVELS if level > fit.arc.wander):
-            looser, rows = Fit(fit.tracking, fit.flight.with_wander(level)), self.tracks[index]
-            if judged(looser, screened(looser, rows), rows).surprise < SURPRISING:
+        for level in (level for level in PROCESS_NOISE_LEVELS if level > fit.arc.process_noise):
+            looser, rows = Fit(fit.tracking, fit.linearization.with_process_noise(level)), self.tracks[index]
+            if judged(looser, screened(looser, rows), rows).innovation_chi2 < INNOVATION_LIMIT:
                 return looser
         return None
 
@@ -117,26 +121,26 @@ class Walk:
         """Whether the track is accounted for: predicted, belied by later ones, or explained by a burn."""
         self._reach(index)
         trial = self._try(self.fit, index)
-        if trial.surprise >= SURPRISING:
+        if trial.innovation_chi2 >= INNOVATION_LIMIT:
             skipped = index - 1 - max(self.accepted, default=-1)
             if skipped < _MOST_SKIPPED and self._later_tracks_agree(index):
                 return True
             trial = self._explain(index)
             if self.watch:
                 self.watch(trial.fit)
-        if trial.surprise < SURPRISING:
-            self.fit = _loosened_if_called_for(trial.fit) if trial.surprise > _STRAINED else trial.fit
+        if trial.innovation_chi2 < INNOVATION_LIMIT:
+            self.fit = _loosened_if_called_for(trial.fit) if trial.innovation_chi2 > _STRAINED else trial.fit
             self.accepted.append(index)
-        return trial.surprise < SURPRISING
+        return trial.innovation_chi2 < INNOVATION_LIMIT
 
-    def _try(self, fit: Fit, index: int) -> Trial:
+    def _try(self, fit: Fit, index: int) -> TrackTest:
         rows = self.tracks[index]
-        if fit.flight.nonlinearity(fit.parameters, rows) > 1:
-            fit = fit.reflown(progress=self.progress)
+        if fit.linearization.nonlinearity(fit.parameters, rows) > 1:
+            fit = fit.relinearized(progress=self.progress)
         trial = try_track(fit, rows, self.progress)
-        if trial.surprise == np.inf and not fit.flight.burns:
-            # One short track can lead the flight far from a good first orbit, along a curved valley.
-            afresh = Fit(fit.tracking, fly(fit.arc, fit.tracking, progress=self.progress))
+        if trial.innovation_chi2 == np.inf and not fit.linearization.burns:
+            # One short track can lead the trajectory far from a good first orbit, along a curved valley.
+            afresh = Fit(fit.tracking, linearize(fit.arc, fit.tracking, progress=self.progress))
             trial = try_track(afresh, rows, self.progress)
         return trial
 
@@ -147,14 +151,14 @@ class Walk:
         for later in range(index + 1, min(index + 1 + _LOOK_AHEAD, len(self.tracks))):
             rows = self.tracks[later]
             trial = judged(fit, screened(fit, rows), rows)
-            if trial.surprise < AGREEING and not trial.fit.converged:
+            if trial.innovation_chi2 < AGREEING and not trial.fit.converged:
                 trial = self._try(fit, later)
-            fit, running = (trial.fit, running + 1) if trial.surprise < AGREEING else (fit, 0)
+            fit, running = (trial.fit, running + 1) if trial.innovation_chi2 < AGREEING else (fit, 0)
             if running == 2 or (running and later == len(self.tracks) - 1):
                 return True
         return False
 
-    def _explain(self, index: int) -> Trial:
+    def _explain(self, index: int) -> TrackTest:
         """By the last maneuver placed otherwise, by a new one, or by the track before being the bad one."""
         fit, rows, attempts = self.fit, self.tracks[index], []
         last = events_of(fit)[-1:]
@@ -165,7 +169,7 @@ class Walk:
         if recent and self.accepted:
             attempts.append((without_rows(fit, self.tracks[self.accepted[-1]]), last[0], IMPULSE))
         for before, event, kinds in attempts:
-            since_s = float(fit.flight.time_s[before.tracking.kept].max(initial=fit.arc.start_s))
+            since_s = float(fit.linearization.time_s[before.tracking.kept].max(initial=fit.arc.start_s))
             taken = caught_up(screened(before, rows), rows, event, since_s, self.progress)
             found = self._search(taken, event, kinds)
             if (again := rescreened(found.fit, rows)).tracking.kept.sum() != taken.tracking.kept.sum():
@@ -173,11 +177,11 @@ class Walk:
             if found.fit.converged:
                 trial = judged(before, rescreened(found.loosened, rows), rows)
                 # A surprise that no burn is likely enough to account for waits for more tracks.
-                if trial.surprise < SURPRISING or (
-                    not found.burns and event not in last and trial.surprise < 2 * SURPRISING
+                if trial.innovation_chi2 < INNOVATION_LIMIT or (
+                    not found.burns and event not in last and trial.innovation_chi2 < 2 * INNOVATION_LIMIT
                 ):
-                    return Trial(converge(trial.fit, self.progress), 0.0)
-        return Trial(fit, np.inf)
+                    return TrackTest(converge(trial.fit, self.progress), 0.0)
+        return TrackTest(fit, np.inf)
 
     def _search(self, fit: Fit, event: int, kinds: tuple[Explanation, ...]) -> Search:
         return search(fit, event, event_window_s(fit, event), self.prior, kinds, self.progress)
@@ -187,14 +191,14 @@ class Walk:
 
     def _events_crowd(self, index: int) -> bool:
         """A new burn for almost every track is no explanation."""
-        burns = self.fit.flight.burns
+        burns = self.fit.linearization.burns
         if len(burns) <= _MOST_RECENT_BURNS:
             return False
         return self._tracks_since(burns[-1 - _MOST_RECENT_BURNS].start_s, index) <= _RECENT_TRACKS
 
     def _reach(self, index: int) -> None:
-        flown = len(self.fit.tracking)
-        if all(rows[-1] < flown for rows in self.tracks[: index + 1]):
+        propagated = len(self.fit.tracking)
+        if all(rows[-1] < propagated for rows in self.tracks[: index + 1]):
             return
         count = 3 * (index + 1)
         self.fit = self.lengthened(len(self.tracks) if count > 0.6 * len(self.tracks) else count)
@@ -204,19 +208,21 @@ class Walk:
         added = len(longer) - len(fit.tracking)
         if added <= 0:
             return fit
-        kept, widening = (
+        kept, sigma_inflation = (
             np.pad(fit.tracking.kept, (0, added)),
-            np.append(fit.tracking.widening, longer.widening[-added:]),
+            np.append(fit.tracking.sigma_inflation, longer.sigma_inflation[-added:]),
         )
-        longer = replace(longer, kept=kept, widening=widening)
-        return Fit(longer, fly(fit.arc, longer, fit.burns, fit.parameters, fit.flight, self.progress))
+        longer = replace(longer, kept=kept, sigma_inflation=sigma_inflation)
+        return Fit(
+            longer, linearize(fit.arc, longer, fit.burns, fit.parameters, fit.linearization, self.progress)
+        )
 
 
 def _loosened_if_called_for(fit: Fit) -> Fit:
     """Or misstated forces would pass for a string of small burns. The review weighs this again."""
-    for level in (level for level in WANDER_LEVELS if level > fit.arc.wander):
-        looser = Fit(fit.tracking, fit.flight.with_wander(level))
-        if looser.log_evidence - WANDER_STEP_COST < fit.log_evidence:
+    for level in (level for level in PROCESS_NOISE_LEVELS if level > fit.arc.process_noise):
+        looser = Fit(fit.tracking, fit.linearization.with_process_noise(level))
+        if looser.log_evidence - PROCESS_NOISE_STEP_COST < fit.log_evidence:
             break
         fit = looser
     return fit

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.earth.time import format_utc
-from core.estimation.arc import STORM_AP, Arc
-from core.estimation.detection import bad_track_cost
 from core.estimation.events import event_of, unconfirmed
-from core.estimation.fit import Fit
-from core.estimation.noise import explains
+from core.estimation.fit.arc import STORM_AP, Arc
+from core.estimation.fit.detection import bad_track_cost
+from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.noise import explains
+from core.estimation.fit.tracking import Tracking
 from core.estimation.results import result_of
-from core.estimation.search import Search
-from core.estimation.tracking import Tracking
+from core.estimation.scan.search import Search
 from core.methods.auto import METHOD
-from core.methods.auto.offsets import widening_for_offsets
+from core.methods.auto.offsets import inflation_for_offsets
 from core.methods.auto.review import Review
 from core.methods.auto.walk import Walk, Watch
 from core.model.arrays import Ints
@@ -49,11 +49,11 @@ class Window:
         window = cls._once(arc, tracking, prior, progress, reach_s, watch)
         if not window.fit.burns and len(window._aside_rows) < 2:
             return window
-        widening = widening_for_offsets(
+        sigma_inflation = inflation_for_offsets(
             window.with_every_track, window.review.searches, window.log_evidence, progress
         )
-        if widening > 1:
-            doubted = replace(tracking, widening=window.fit.tracking.widening * widening)
+        if sigma_inflation > 1:
+            doubted = replace(tracking, sigma_inflation=window.fit.tracking.sigma_inflation * sigma_inflation)
             return cls._once(arc, doubted, prior, progress.muted(), reach_s, None)
         return window
 
@@ -90,7 +90,7 @@ class Window:
     @property
     def is_strained(self) -> bool:
         """Whether anything beyond the stated models was needed to fit the data."""
-        return bool(self.fit.burns or self._aside_rows or self.fit.arc.wander > 1)
+        return bool(self.fit.burns or self._aside_rows or self.fit.arc.process_noise > 1)
 
     @property
     def is_plain(self) -> bool:
@@ -147,7 +147,7 @@ class Window:
         elif until_s >= fit.tracking.time_s[-1] and (ending := _unexplained_ending(fit)):
             warnings.append(ending)
         notes = [
-            f"The forces fit {fit.arc.wander:g} times less well than usual, which the error bars allow for."
+            f"The forces fit {fit.arc.process_noise:g} times less well than usual; error bars allow for it."
         ]
         return replace(
             result,
@@ -157,7 +157,7 @@ class Window:
             else tuple(replace(e, status="unreliable") for e in result.events),
             set_aside=(*_tracks_aside(fit), *_points_aside(fit), *_storms(fit)),
             warnings=tuple(warnings),
-            notes=(*result.notes, *notes * (fit.arc.wander > 1)),
+            notes=(*result.notes, *notes * (fit.arc.process_noise > 1)),
         )
 
     def _event(self, found: Search) -> Event:
@@ -202,11 +202,17 @@ def _tracks_aside(fit: Fit) -> list[SetAside]:
 def _points_aside(fit: Fit) -> list[SetAside]:
     tracking, found = fit.tracking, []
     for number, rows in tracking.track_rows.items():
-        wild_s = tracking.time_s[rows[~tracking.kept[rows]]]
-        if 0 < len(wild_s) < len(rows):
+        outliers_s = tracking.time_s[rows[~tracking.kept[rows]]]
+        if 0 < len(outliers_s) < len(rows):
             reason = "Outliers: far from both the orbit and the rest of their track."
             found.append(
-                SetAside(_track(fit, number)[0], float(wild_s[0]), float(wild_s[-1]), len(wild_s), reason)
+                SetAside(
+                    _track(fit, number)[0],
+                    float(outliers_s[0]),
+                    float(outliers_s[-1]),
+                    len(outliers_s),
+                    reason,
+                )
             )
     return found
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from core.earth.constants import DAY_S
-from core.methods.element_history.series import SPANS, WIDTHS, Series, learned
+from core.methods.element_history.series import SPANS, WIDTHS, ElementSeries, learned
 from core.model.arrays import Flags, Floats, Ints
 from core.model.progress import Progress
 
@@ -40,7 +40,9 @@ class Breaks:
         return cls(np.flatnonzero(edges > 0), np.flatnonzero(edges < 0))
 
 
-def find_breaks(time_s: Floats, level: Floats, floor: float, progress: Progress) -> tuple[Series, Breaks]:
+def find_breaks(
+    time_s: Floats, level: Floats, floor: float, progress: Progress
+) -> tuple[ElementSeries, Breaks]:
     series = learned(time_s, level, floor)
     for lesson in range(LESSONS):
         progress.report(lesson / LESSONS, "Learning the noise of the element sets")
@@ -50,7 +52,7 @@ def find_breaks(time_s: Floats, level: Floats, floor: float, progress: Progress)
     return series.with_broken(breaks.gaps(len(time_s))), breaks
 
 
-def _all_breaks(series: Series, least_sigmas: float) -> Breaks:
+def _all_breaks(series: ElementSeries, least_sigmas: float) -> Breaks:
     count = len(series.time_s)
     before, after = np.empty((2, 0), np.int64)
     open_sets: Ints = np.arange(count - 1)
@@ -63,7 +65,7 @@ def _all_breaks(series: Series, least_sigmas: float) -> Breaks:
     return Breaks(np.sort(before), np.sort(after))
 
 
-def _clearest(series: Series, open_sets: Ints, least_sigmas: float) -> tuple[Breaks, Ints]:
+def _clearest(series: ElementSeries, open_sets: Ints, least_sigmas: float) -> tuple[Breaks, Ints]:
     """Each step that is the clearest within its reach, and the sets that are still worth another look."""
     time_s, count = series.time_s, len(series.time_s)
     spans, before = (each.ravel() for each in np.meshgrid(SPANS, open_sets))

@@ -85,14 +85,14 @@ def mean_orbits(sets: ElementSets) -> MeanOrbits:
         running_median(motion), running_median(sets.eccentricity), cos_i
     )
 
-    # Whole revolutions between two sets are counted with rates that one wild set cannot spoil.
+    # Whole revolutions between two sets are counted with rates that one outlying set cannot spoil.
     step_s = np.diff(sets.epoch_s)
     node_steps = wrapped(np.diff(sets.node_rad) - _midway(node_rate) * step_s)
     latitude_steps = np.diff(sets.perigee_rad + sets.mean_anomaly_rad) - _midway(latitude_drift) * step_s
     low = np.median(sets.inclination_rad) < LOW_INCLINATION_RAD
     expected = _midway(running_median(motion)) * step_s
-    surprise = wrapped(latitude_steps + node_steps * (1.0 if low else _midway(cos_i)) - expected)
-    phase_rad = _accumulated(expected + surprise - usual_motion * step_s)
+    innovation_chi2 = wrapped(latitude_steps + node_steps * (1.0 if low else _midway(cos_i)) - expected)
+    phase_rad = _accumulated(expected + innovation_chi2 - usual_motion * step_s)
 
     excess_rad_s = motion - usual_motion
     longitude_rad = None

@@ -9,7 +9,7 @@ import numpy as np
 from core.dynamics.effects import burn_label
 from core.methods.element_history.channels import MeanOrbits
 from core.methods.element_history.normal import Side, Tilt, sides
-from core.methods.element_history.phase import Track
+from core.methods.element_history.phase import PhaseTrack
 from core.methods.element_history.transverse import Step, step_beside
 from core.model.elements import Effect
 from core.model.result import Candidate, Event, Landscape, Maneuver
@@ -20,13 +20,13 @@ LEAST_RIVAL = 0.005
 _ONE_SIGMA = (0.1587, 0.5, 0.8413)
 
 
-def events_of(orbits: MeanOrbits, track: Track, steps: list[Step], tilts: list[Tilt]) -> list[Event]:
+def events_of(orbits: MeanOrbits, track: PhaseTrack, steps: list[Step], tilts: list[Tilt]) -> list[Event]:
     """In time order, however unlikely. Every step lies within the break of some tilt."""
     events = [_event(orbits, step, tilt) for step, tilt in _paired(track, steps, tilts)]
     return sorted(events, key=lambda event: event.answer.maneuvers[0].epoch_s)
 
 
-def _paired(track: Track, steps: list[Step], tilts: list[Tilt]) -> Iterator[tuple[Step, Tilt]]:
+def _paired(track: PhaseTrack, steps: list[Step], tilts: list[Tilt]) -> Iterator[tuple[Step, Tilt]]:
     for tilt in tilts:
         within = [step for step in steps if tilt.before <= step.before < tilt.after]
         within.sort(key=lambda step: abs(2 * tilt.changed - step.before - step.after - 1))

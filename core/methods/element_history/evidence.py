@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.earth.time import format_utc
-from core.methods.element_history.series import Series as Level
+from core.methods.element_history.series import ElementSeries
 from core.model.arrays import Floats
 from core.model.chart import Axis, Chart, Plot, Series, Table
 from core.model.orbit import Burn
 from core.model.result import Event
 
 
-def level_chart(speed: Level, burns: Sequence[Burn], visible_m_s: Floats) -> Chart:
+def level_chart(speed: ElementSeries, burns: Sequence[Burn], visible_m_s: Floats) -> Chart:
     stepped_m_s = np.array([burn.dv_rtn_m_s[1] for burn in burns])
     corners_s = np.hstack([speed.time_s[0], np.repeat([b.epoch_s for b in burns], 2), speed.time_s[-1]])
     found_m_s = np.repeat(np.append(0.0, np.cumsum(stepped_m_s)), 2)

@@ -8,7 +8,7 @@ import numpy as np
 from core.methods.element_history.breaks import Breaks, find_breaks
 from core.methods.element_history.channels import Channel, MeanOrbits, wrapped
 from core.methods.element_history.robust import student
-from core.methods.element_history.series import Series, wild_misses
+from core.methods.element_history.series import ElementSeries, outlier_misses
 from core.methods.element_history.weighing import burn_probabilities
 from core.model.arrays import Flags, Floats, Ints
 from core.model.progress import Progress
@@ -79,9 +79,9 @@ def tilts(
     return found
 
 
-def _followed(channel: Channel, progress: Progress) -> Series:
+def _followed(channel: Channel, progress: Progress) -> ElementSeries:
     floor_m_s = 2 * channel.level_floor_m_s
-    level_m_s = channel.level_m_s - wild_misses(channel.time_s, channel.level_m_s, floor_m_s)
+    level_m_s = channel.level_m_s - outlier_misses(channel.time_s, channel.level_m_s, floor_m_s)
     series, _ = find_breaks(channel.time_s, level_m_s, floor_m_s, progress)
     runs = Breaks.of_runs(series.broken)
     measured = series.across(runs.before, runs.after)
@@ -100,7 +100,7 @@ def _gathered(tilted: Flags, stepped: Flags) -> Breaks:
     )
 
 
-def _across(axes: list[Series], before: Ints, after: Ints) -> tuple[Floats, Floats]:
+def _across(axes: list[ElementSeries], before: Ints, after: Ints) -> tuple[Floats, Floats]:
     measured = [axis.across(before, after) for axis in axes]
     return np.column_stack([m.step for m in measured]), np.column_stack([m.sigma for m in measured])
 

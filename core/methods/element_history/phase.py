@@ -7,7 +7,7 @@ import numpy as np
 
 from core.earth.constants import DAY_S
 from core.methods.element_history.channels import integral
-from core.methods.element_history.series import Series, learned, wild_misses
+from core.methods.element_history.series import ElementSeries, learned, outlier_misses
 from core.model.arrays import Flags, Floats, Ints
 
 STALE_S = 3 * DAY_S  # how long the sets may go on showing the old orbit
@@ -54,31 +54,31 @@ class Jumps:
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class PhaseTrack:
     """`surplus` is the phase that the published mean motions do not account for. It steps at a burn."""
 
-    speed: Series
-    surplus: Series
+    speed: ElementSeries
+    surplus: ElementSeries
     period_s: float
 
     @classmethod
-    def of(cls, speed: Series, phase_m: Floats, floor_m: float, period_s: float) -> "Track":
+    def of(cls, speed: ElementSeries, phase_m: Floats, floor_m: float, period_s: float) -> "PhaseTrack":
         surplus_m = phase_m - integral(speed.level, speed.time_s)
-        surplus_m = surplus_m - wild_misses(speed.time_s, surplus_m, floor_m)
+        surplus_m = surplus_m - outlier_misses(speed.time_s, surplus_m, floor_m)
         return cls(speed, learned(speed.time_s, surplus_m, floor_m, speed.broken), period_s)
 
     @cached_property
-    def _flown_m(self) -> Floats:
+    def _travelled_m(self) -> Floats:
         return integral(self.speed.flat, self.speed.time_s)
 
-    def with_broken(self, broken: Flags) -> "Track":
-        return Track(self.speed.with_broken(broken), self.surplus.with_broken(broken), self.period_s)
+    def with_broken(self, broken: Flags) -> "PhaseTrack":
+        return PhaseTrack(self.speed.with_broken(broken), self.surplus.with_broken(broken), self.period_s)
 
     def across(self, before: Ints, after: Ints) -> Jumps:
         time_s = self.speed.time_s
         speed, surplus = self.speed.across(before, after), self.surplus.across(before, after)
         span_s = time_s[after] - time_s[before]
-        ahead_m = surplus.step + self._flown_m[after] - self._flown_m[before] - speed.base * span_s
+        ahead_m = surplus.step + self._travelled_m[after] - self._travelled_m[before] - speed.base * span_s
         changed = self._first_changed(before, after, speed.base, speed.step)
         return Jumps(
             speed.step,

@@ -1,4 +1,4 @@
-"""Running statistics that burns and wild sets do not move."""
+"""Running statistics that burns and outlying sets do not move."""
 
 import math
 

@@ -13,12 +13,12 @@ from core.methods.element_history.events import LEAST_PROBABILITY, events_of
 from core.methods.element_history.evidence import level_chart, possible_table
 from core.methods.element_history.normal import tilts
 from core.methods.element_history.pattern import pattern_of
-from core.methods.element_history.phase import Track
-from core.methods.element_history.series import wild_misses
+from core.methods.element_history.phase import PhaseTrack
+from core.methods.element_history.series import outlier_misses
 from core.methods.element_history.transverse import follow_track, transverse_steps
 from core.model.arrays import Floats
 from core.model.elements import ElementHistory
-from core.model.errors import FlightError, InputError
+from core.model.errors import InputError, PropagationError
 from core.model.inputs import ElementSets, Inputs
 from core.model.options import Options
 from core.model.progress import Progress
@@ -36,8 +36,8 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     assert inputs.element_sets is not None
     distinct = _enough(distinct_sets(inputs.element_sets))
     first_look = mean_orbits(distinct).along_track
-    wild = wild_misses(first_look.time_s, first_look.level_m_s, first_look.level_floor_m_s) != 0
-    orbits = mean_orbits(taken(distinct, ~wild))
+    outlying = outlier_misses(first_look.time_s, first_look.level_m_s, first_look.level_floor_m_s) != 0
+    orbits = mean_orbits(taken(distinct, ~outlying))
     sets = orbits.sets
 
     track, breaks = follow_track(orbits, progress.part(0.0, 0.35))
@@ -52,7 +52,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
 
     climbing = _climbing(track)
     orbit = None
-    with suppress(FlightError):  # the last set of a decayed object
+    with suppress(PropagationError):  # the last set of a decayed object
         orbit = orbit_from_elements(sets, float(sets.epoch_s[-1]))
     return Result(
         "element-history",
@@ -75,8 +75,8 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         warnings=climbing + _warnings(sets, distinct.epoch_s[-1], possible),
         notes=(
             f"Of {len(inputs.element_sets.epoch_s):,} element sets, "
-            f"{len(inputs.element_sets.epoch_s) - len(wild):,} repeat another or come within hours of a "
-            f"later one, and {wild.sum():,} are wild. The other {len(sets.epoch_s):,} were used.",
+            f"{len(inputs.element_sets.epoch_s) - len(outlying):,} repeat another or come within hours of a "
+            f"later one, and {outlying.sum():,} are outliers. The other {len(sets.epoch_s):,} were used.",
             "Burns with no settled element set between them are reported as one, by their sum.",
         ),
     )
@@ -92,18 +92,18 @@ def _enough(sets: ElementSets) -> ElementSets:
     return sets
 
 
-def _sigmas_m_s(track: Track) -> Floats:
+def _sigmas_m_s(track: PhaseTrack) -> Floats:
     """Of a step in each gap."""
     before = np.arange(len(track.speed.time_s) - 1)
     return track.speed.sigmas(before, before + 1).min(axis=0)
 
 
-def _smallest_visible_m_s(track: Track) -> float:
+def _smallest_visible_m_s(track: PhaseTrack) -> float:
     """A transverse burn of this size would have shown in nine gaps of ten."""
     return float(VISIBLE_SIGMAS * np.quantile(_sigmas_m_s(track), 0.9))
 
 
-def _climbing(track: Track) -> tuple[str, ...]:
+def _climbing(track: PhaseTrack) -> tuple[str, ...]:
     """A warning of steady thrust, which is taken out with the natural drift. Nature raises no low orbit."""
     speed = track.speed
     rising = (speed.rate > THRUSTING_M_S2) & ~speed.broken
@@ -127,7 +127,7 @@ def _warnings(sets: ElementSets, latest_s: float, possible: list[Event]) -> tupl
     if latest_s > time_s[-1]:
         warnings.append(
             f"The latest element set, of {format_utc(latest_s, 0)}, departs from the orbit before it. "
-            "The next set will tell a maneuver from a wild set."
+            "The next set will tell a maneuver from an outlying set."
         )
     elif possible and possible[-1].status == "provisional":
         warnings.append("The latest element sets may show a maneuver. A few more will tell.")

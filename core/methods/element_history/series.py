@@ -19,7 +19,7 @@ DRIFT_REACH = 20
 NOISE_SAMPLES = 100
 BURST_SAMPLES, LEAST_BURST = 31, 1.3  # a catalog has bad weeks
 FEWEST_SAMPLES = 12
-WILD_SIGMAS = 4.0
+OUTLIER_SIGMAS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Measured:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class ElementSeries:
     """`broken` marks the gaps between sets that belong to a break. `scatter` is (widths, spans, sets)."""
 
     time_s: Floats
@@ -59,7 +59,7 @@ class Series:
     def sums(self) -> Floats:
         return np.append(0.0, np.cumsum(self.flat))
 
-    def with_broken(self, broken: Flags) -> "Series":
+    def with_broken(self, broken: Flags) -> "ElementSeries":
         return replace(self, broken=broken)
 
     def across(self, before: Ints, after: Ints) -> Measured:
@@ -84,7 +84,7 @@ class Series:
         return (short + (place - lower) * (long - short)) * np.maximum(span / SPANS[-1], 1.0)
 
 
-def learned(time_s: Floats, level: Floats, floor: float, broken: Flags | None = None) -> Series:
+def learned(time_s: Floats, level: Floats, floor: float, broken: Flags | None = None) -> ElementSeries:
     """`floor` is the least noise of one set. Before the breaks are known, medians stand in for means."""
     gaps_s, rises = np.diff(time_s), np.diff(level)
     if broken is None or broken.all():
@@ -94,17 +94,17 @@ def learned(time_s: Floats, level: Floats, floor: float, broken: Flags | None = 
         inner = np.convolve(~broken, np.ones(5))[2:-2] / 5
         rate = running_mean(rises / gaps_s, gaps_s * ~broken * inner**3, DRIFT_REACH)
     usual_s = running_mean(np.minimum(gaps_s, 3 * running_median(gaps_s, 10)), np.ones_like(gaps_s), 50)
-    series = Series(time_s, level, rate, np.append(usual_s, usual_s[-1]), broken, np.empty(0))
+    series = ElementSeries(time_s, level, rate, np.append(usual_s, usual_s[-1]), broken, np.empty(0))
     return replace(series, scatter=_scatter(series, floor))
 
 
-def wild_misses(time_s: Floats, level: Floats, floor: float) -> Floats:
-    """By how much each wild set misses its neighbours on both sides, and 0 for the others."""
+def outlier_misses(time_s: Floats, level: Floats, floor: float) -> Floats:
+    """By how much each outlying set misses its neighbours on both sides, and 0 for the others."""
     rises = np.diff(level) - _rough_rate(time_s, level) * np.diff(time_s)
     flat = np.append(0.0, np.cumsum(rises))
     sigma = np.maximum(running_sigma(time_s[1:], rises, time_s, NOISE_SAMPLES // 2) / np.sqrt(2), floor)
     miss = flat - running_median(flat)
-    return np.where(np.abs(miss) > WILD_SIGMAS * sigma, miss, 0.0)
+    return np.where(np.abs(miss) > OUTLIER_SIGMAS * sigma, miss, 0.0)
 
 
 def _rough_rate(time_s: Floats, level: Floats) -> Floats:
@@ -124,7 +124,7 @@ def _median_slope(time_s: Floats, level: Floats, lag: int) -> Floats:
     return running_mean(running_median(slopes, DRIFT_REACH), np.ones_like(slopes), DRIFT_REACH // 2)
 
 
-def _scatter(series: Series, floor: float) -> Floats:
+def _scatter(series: ElementSeries, floor: float) -> Floats:
     time_s, sums, room_after = series.time_s, series.sums, series.room[1]
     table = np.empty((len(WIDTHS), len(SPANS), len(time_s)))
     burst = np.ones(len(time_s))

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.earth.constants import DAY_S
 from core.methods.element_history.breaks import LONGEST_LAG_S, Breaks
-from core.methods.element_history.phase import STALE_S, Jumps, Track
+from core.methods.element_history.phase import STALE_S, Jumps, PhaseTrack
 from core.methods.element_history.robust import running_median
 from core.model.arrays import Flags, Floats
 
@@ -21,7 +21,7 @@ ALONE_SHARE = 0.25
 MARGIN = 1.3  # the tail of a lag hides in the noise
 
 
-def settled(track: Track, pieces: Breaks) -> Breaks:
+def settled(track: PhaseTrack, pieces: Breaks) -> Breaks:
     if not len(pieces):
         return pieces
     breaks = _joined(track, pieces)
@@ -36,7 +36,7 @@ def usual_of_clear(jumps: Jumps, durations_s: Floats) -> Floats:
     return np.interp(jumps.end_s, jumps.end_s[clear], running_median(durations_s[clear], NEIGHBOURS))
 
 
-def _joined(track: Track, pieces: Breaks) -> Breaks:
+def _joined(track: PhaseTrack, pieces: Breaks) -> Breaks:
     """Each piece takes in as many of the following as one burn, before the first showed, explains."""
     time_s, alone = track.speed.time_s, track.across(pieces.before, pieces.after)
     follows = (pieces.before[1:] - pieces.after[:-1] <= QUIET_GAPS) & ~_stands_alone(pieces, alone)[1:]
@@ -65,7 +65,7 @@ def _stands_alone(pieces: Breaks, jumps: Jumps) -> Flags:
     return rested & timely & (jumps.sigma_crossing_s < ALONE_SHARE * DAY_S)
 
 
-def _widened(track: Track, breaks: Breaks) -> Breaks:
+def _widened(track: PhaseTrack, breaks: Breaks) -> Breaks:
     """From the burn until the sets have usually settled, but with one set left between two breaks."""
     time_s, jumps = track.speed.time_s, track.across(breaks.before, breaks.after)
     burn_s = np.clip(jumps.crossing_s, jumps.unchanged_s - STALE_S, jumps.changed_s)

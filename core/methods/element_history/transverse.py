@@ -7,7 +7,7 @@ import numpy as np
 from core.earth.constants import DAY_S
 from core.methods.element_history.breaks import Breaks, find_breaks
 from core.methods.element_history.channels import MeanOrbits
-from core.methods.element_history.phase import STALE_S, UNREST, Jumps, Track
+from core.methods.element_history.phase import STALE_S, UNREST, Jumps, PhaseTrack
 from core.methods.element_history.robust import student
 from core.methods.element_history.series import learned
 from core.methods.element_history.settling import settled, usual_of_clear
@@ -54,16 +54,16 @@ class Step:
     timing: Timing
 
 
-def follow_track(orbits: MeanOrbits, progress: Progress) -> tuple[Track, Breaks]:
+def follow_track(orbits: MeanOrbits, progress: Progress) -> tuple[PhaseTrack, Breaks]:
     channel, period_s = orbits.along_track, 2 * np.pi / float(np.median(orbits.mean_motion_rad_s))
     speed, pieces = find_breaks(channel.time_s, channel.level_m_s, channel.level_floor_m_s, progress)
-    breaks = settled(Track.of(speed, orbits.phase_m, orbits.phase_floor_m, period_s), pieces)
+    breaks = settled(PhaseTrack.of(speed, orbits.phase_m, orbits.phase_floor_m, period_s), pieces)
     broken = breaks.gaps(len(channel.time_s))
     speed = learned(channel.time_s, channel.level_m_s, channel.level_floor_m_s, broken)
-    return Track.of(speed, orbits.phase_m, orbits.phase_floor_m, period_s), breaks
+    return PhaseTrack.of(speed, orbits.phase_m, orbits.phase_floor_m, period_s), breaks
 
 
-def transverse_steps(track: Track, breaks: Breaks, smallest_m_s: float) -> list[Step]:
+def transverse_steps(track: PhaseTrack, breaks: Breaks, smallest_m_s: float) -> list[Step]:
     jumps = track.across(breaks.before, breaks.after)
     step_m_s = jumps.step_m_s
     stale_s = np.maximum(usual_of_clear(jumps, jumps.unchanged_s - jumps.crossing_s), 0.0) + LEAST_STALE_S
@@ -84,7 +84,7 @@ def transverse_steps(track: Track, breaks: Breaks, smallest_m_s: float) -> list[
     ]
 
 
-def step_beside(track: Track, before: int, changed: int, after: int) -> Step:
+def step_beside(track: PhaseTrack, before: int, changed: int, after: int) -> Step:
     """What the track did across a break that showed elsewhere, at the set `changed`."""
     shown_s = track.speed.time_s[changed - 1 : changed + 1]
     jumps = track.across(np.array([before]), np.array([after]))

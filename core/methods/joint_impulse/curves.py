@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.estimation.burn_prior import Mixture
-from core.estimation.burns import WIDE_DV_M_S, FreeBurn
-from core.estimation.minima import Minima
-from core.estimation.posterior import Posterior, Weigher, impulse_trials
-from core.estimation.scan import Scanner
+from core.estimation.fit.burns import WIDE_DV_M_S, FreeBurn
+from core.estimation.scan.burn_prior import Mixture
+from core.estimation.scan.minima import Minima
+from core.estimation.scan.posterior import Posterior, Weigher, impulse_trials
+from core.estimation.scan.reduction import Scanner
 from core.methods.criteria import least_under_limit
 from core.methods.joint_impulse import AXES, CRITERIA
 from core.model.arrays import Floats

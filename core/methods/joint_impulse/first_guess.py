@@ -9,8 +9,8 @@ from core.dynamics.elements import period_s
 from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
 from core.earth.frames import rtn_axes
-from core.estimation.arc import Arc, with_wide_covariance
-from core.estimation.fit import Fit, fit_orbit
+from core.estimation.fit.arc import Arc, with_wide_covariance
+from core.estimation.fit.least_squares import Fit, fit_orbit
 from core.model.arrays import Floats
 from core.model.orbit import Burn
 from core.model.progress import Progress
@@ -41,11 +41,11 @@ def first_guess(fit: Fit, progress: Progress) -> ClosestApproach | None:
     after = fit_orbit(arc, tracking.take(later), progress=progress)
     if not after.converged:
         return None
-    flown = (
+    propagated = (
         propagate(orbit, *gap_s, fit.arc.forces, partials=False, progress=progress.muted())
         for orbit in (before, after.orbit_at(gap_s[1]))
     )
-    return closest_approach(next(flown), next(flown), gap_s)
+    return closest_approach(next(propagated), next(propagated), gap_s)
 
 
 def closest_approach(before: Trajectory, after: Trajectory, gap_s: tuple[float, float]) -> ClosestApproach:

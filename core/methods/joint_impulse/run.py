@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.estimation.arc import Arc
 from core.estimation.events import event_of
-from core.estimation.fit import Fit
+from core.estimation.fit.arc import Arc
+from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.tracking import Tracking
 from core.estimation.results import result_of
-from core.estimation.search import Search, burns_of, check_rivals, refit, search
-from core.estimation.tracking import Tracking
+from core.estimation.scan.search import Search, burns_of, check_rivals, refit, search
 from core.methods.auto.start import starting_point
 from core.methods.auto.walk import events_of
 from core.methods.auto.window import Window
@@ -21,11 +21,11 @@ from core.methods.published import (
     ONE_BURN,
     burn_cells,
     chosen_event,
-    doubting_lone_track,
     left_out,
     noise_judged_by,
     overruled,
     own_landscape,
+    unconfirmed_if_lone_track,
 )
 from core.model.chart import Table
 from core.model.inputs import Inputs
@@ -68,7 +68,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     landscape = own_landscape(
         event.landscape, curves.epoch_s, curves.wrms, curves.dv_rtn_m_s, curves.wrms_limit, show_radial=True
     )
-    event = doubting_lone_track(replace(event, landscape=landscape), fit)
+    event = unconfirmed_if_lone_track(replace(event, landscape=landscape), fit)
 
     result = result_of(METHOD.name, start.inputs, fit, [event], fit.without_event() if fit.burns else None)
     result = noise_judged_by(found.fit, fit, result)

@@ -22,10 +22,12 @@ def with_clock_errors(inputs: Inputs, smoothed: Smoothed) -> Inputs | None:
         replace(s, sigma_bias_time_s=s.sigma_bias_time_s or SIGMA_CLOCK_S) for s in inputs.sensors
     )
     inputs = replace(inputs, sensors=sensors, notes=(*inputs.notes, NOTE))
-    problem, flown = thinned(problem_of(inputs)), smoothed.flown
+    problem, reference = thinned(problem_of(inputs)), smoothed.reference
     biases = len(problem.model.biases)
-    background = problem.background(np.pad(flown.background.parameters[: problem.size - biases], (0, biases)))
-    prediction = problem.model.predict(flown.trajectory)
-    flown = replace(flown, background=background, model=problem.model, prediction=prediction)
-    coasting = Linearized(problem, flown, smoothed.kept, best.data.sigma).coasting
+    background = problem.background(
+        np.pad(reference.background.parameters[: problem.size - biases], (0, biases))
+    )
+    prediction = problem.model.predict(reference.trajectory)
+    reference = replace(reference, background=background, model=problem.model, prediction=prediction)
+    coasting = Linearized(problem, reference, smoothed.kept, best.data.sigma).coasting
     return inputs if coasting.log_evidence > best.log_evidence else None

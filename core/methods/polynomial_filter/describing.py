@@ -5,8 +5,8 @@ from scipy.special import softmax
 
 from core.earth.frames import from_gcrf, geodetic
 from core.earth.time import format_utc
-from core.estimation.thrust.history import History
-from core.estimation.thrust.hypotheses import Hypothesis, likeliest
+from core.estimation.thrust.history import SmoothedHistory
+from core.estimation.thrust.hypotheses import ThrustHypothesis, likeliest
 from core.estimation.thrust.observability import Observability
 from core.estimation.thrust.shapes import Smooth, Switched
 from core.estimation.thrust.stretch import Tuning
@@ -17,18 +17,18 @@ MOST_FORMS_LISTED = 6
 _AXES = {False: "inertial", True: "RTN"}
 
 
-def tables(history: History) -> tuple[Table, ...]:
+def tables(history: SmoothedHistory) -> tuple[Table, ...]:
     found = [_spans_table(history)] if len(history.spans_s) else []
     found.append(_forms_table(history))
     problem = history.best.data.problem
     if problem.model.biases:
         root = history.root(history.best.fit)[problem.size - len(problem.bias_sigmas) : problem.size]
         sigmas = problem.bias_sigmas * np.linalg.norm(root, axis=1)
-        found.append(bias_table(problem.model.biases, history.smoothed.flown.background.biases, sigmas))
+        found.append(bias_table(problem.model.biases, history.smoothed.reference.background.biases, sigmas))
     return tuple(found)
 
 
-def smoother_note(history: History) -> str:
+def smoother_note(history: SmoothedHistory) -> str:
     if history.thrust is not None:
         return f"The smoother's thrust is {_form(history.best)}."
     limits = ", ".join(_acceleration(3 * sigma) for sigma in np.sqrt(np.diag(history.steady_covariance)))
@@ -93,7 +93,7 @@ def geometry_warnings(time_s: np.ndarray, position_m: np.ndarray, sensor_m: np.n
     return warnings
 
 
-def _spans_table(history: History) -> Table:
+def _spans_table(history: SmoothedHistory) -> Table:
     shape, spans_s = history.best.shape, history.spans_s
     sigmas_s = np.full(spans_s.shape, np.nan)
     if isinstance(shape, Switched):
@@ -114,8 +114,8 @@ def _spans_table(history: History) -> Table:
     return Table("Thrusting", ("Start (UTC)", "Stop (UTC)", "Mean acceleration", "Δv (m/s)"), tuple(rows))
 
 
-def _forms_table(history: History) -> Table:
-    by_form: dict[str, list[Hypothesis]] = {}
+def _forms_table(history: SmoothedHistory) -> Table:
+    by_form: dict[str, list[ThrustHypothesis]] = {}
     for each in history.smoothed.hypotheses:
         by_form.setdefault(_form(each), []).append(each)
     best = {form: likeliest(group) for form, group in by_form.items()}
@@ -124,7 +124,7 @@ def _forms_table(history: History) -> Table:
     rows = tuple(
         (
             form.capitalize().replace("rtn", "RTN"),
-            f"{history.smoothed.widening * np.sqrt(np.mean(each.fit.residuals**2)):.2f}",
+            f"{history.smoothed.sigma_inflation * np.sqrt(np.mean(each.fit.residuals**2)):.2f}",
             _odds(weight),
         )
         for index, ((form, each), weight) in sorted(
@@ -138,11 +138,11 @@ def _forms_table(history: History) -> Table:
     return Table("Forms of thrust", ("Form", "WRMS", "Share of the evidence"), rows, caption)
 
 
-def _form(hypothesis: Hypothesis) -> str:
+def _form(hypothesis: ThrustHypothesis) -> str:
     if (shape := hypothesis.shape) is None or not hypothesis.thrusting:
         return "coasting"
     if isinstance(shape, Smooth):
-        walk = " plus a random walk" if shape.wander_m_s2 else ""
+        walk = " plus a random walk" if shape.random_walk_m_s2 else ""
         return f"a polynomial of order {shape.polynomial.order}{walk}, in {_AXES[shape.in_rtn]} axes"
     return f"steady in {_AXES[shape.in_rtn]} axes, switched on and off"
 

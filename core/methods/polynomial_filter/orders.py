@@ -28,7 +28,7 @@ LABELS = (
 
 
 @dataclass(frozen=True)
-class Trial:
+class OrderTrial:
     """`figures` go with `LABELS`. The last two need the truth, and a filter that lost the orbit has none."""
 
     order: int | None
@@ -37,7 +37,7 @@ class Trial:
 
 def try_orders(
     problem: Problem, tuning: Tuning, kept: Flags, truth: Ephemeris | None, progress: Progress
-) -> list[Trial]:
+) -> list[OrderTrial]:
     """The truth only marks each filter's answer."""
     assert tuning.polynomial is not None
     orders, trials = [None, *range(HIGHEST_ORDER + 1)], []
@@ -48,7 +48,7 @@ def try_orders(
         try:
             found = run_filter(problem, replace(tuning, polynomial=polynomial), progress.muted(), kept)
         except FitError:
-            trials.append(Trial(order, ()))
+            trials.append(OrderTrial(order, ()))
             continue
         step_ms = 1000 * (time.thread_time() - began_s) / len(found.time_s)
         squares: list[Any] = [
@@ -59,11 +59,11 @@ def try_orders(
         if truth is not None and truth.time_s[0] <= found.time_s[0] and found.time_s[-1] <= truth.time_s[-1]:
             errors = (found.mean[:, :6] - ephemeris_states(truth, found.time_s)) ** 2
             squares += [errors[:, :3].sum(axis=1), errors[:, 3:].sum(axis=1)]
-        trials.append(Trial(order, tuple(float(np.sqrt(np.mean(each))) for each in squares)))
+        trials.append(OrderTrial(order, tuple(float(np.sqrt(np.mean(each))) for each in squares)))
     return trials
 
 
-def orders_table(trials: list[Trial]) -> Table:
+def orders_table(trials: list[OrderTrial]) -> Table:
     width = max(1, *(len(trial.figures) for trial in trials))
     rows = tuple(
         (
@@ -79,7 +79,7 @@ def orders_table(trials: list[Trial]) -> Table:
     return Table(TITLE, ("Order", *LABELS[:width]), rows, caption)
 
 
-def orders_chart(trials: list[Trial]) -> Chart:
+def orders_chart(trials: list[OrderTrial]) -> Chart:
     followed = [trial for trial in trials if trial.figures and trial.order is not None]
     order = np.array([trial.order for trial in followed], float)
     columns = zip(LABELS[:4], *(trial.figures for trial in followed), strict=False)

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import expit, logsumexp
 
 from core.dynamics.elements import period_s
-from core.estimation.thrust.history import History, accumulated_dv_m_s, filtered_estimates
+from core.estimation.thrust.history import SmoothedHistory, accumulated_dv_m_s, filtered_estimates
 from core.estimation.thrust.hypotheses import LOG_ODDS_OF_THRUST, thrust_probability
 from core.estimation.thrust.kalman import Filtered
 from core.estimation.thrust.observability import observability
-from core.estimation.thrust.problem import Flown, Problem
+from core.estimation.thrust.problem import Problem, Reference
 from core.estimation.thrust.shapes import Smooth
 from core.estimation.thrust.smoother import NOTABLE_ERROR_SCALE
 from core.estimation.thrust.stretch import Tuning
@@ -35,20 +35,25 @@ GUIDED = "On its own the filter lost the orbit, so it was linearized about the s
 
 
 def of_smoother(
-    history: History, flown: Flown, kept: Flags, tuning: Tuning, filtered: Filtered, guided: bool
+    history: SmoothedHistory,
+    reference: Reference,
+    kept: Flags,
+    tuning: Tuning,
+    filtered: Filtered,
+    guided: bool,
 ) -> Result:
-    """`flown` and `kept` cover all the rows, of which the smoother may have used only some."""
+    """`reference` and `kept` cover all the rows, of which the smoother may have used only some."""
     smoothed, problem, shape = history.smoothed, history.best.data.problem, history.best.shape
-    residuals = _residuals(flown.model, flown.prediction.residual, kept)
+    residuals = _residuals(reference.model, reference.prediction.residual, kept)
     estimates = history.estimates(filtered.time_s)
     assert tuning.polynomial is not None
-    observable = observability(problem, smoothed.flown, smoothed.kept, tuning.polynomial)
-    time_s, position_m = residuals.time_s, flown.trajectory.states(residuals.time_s)[:, :3]
+    observable = observability(problem, smoothed.reference, smoothed.kept, tuning.polynomial)
+    time_s, position_m = residuals.time_s, reference.trajectory.states(residuals.time_s)[:, :3]
     failures = _failures(residuals.wrms, residuals.kept_share, smoothed.settled)
     warnings = [
         *failures,
         *describing.observability_warnings(observable, history.thrust is not None),
-        *describing.geometry_warnings(time_s, position_m, position_m - flown.prediction.line_m),
+        *describing.geometry_warnings(time_s, position_m, position_m - reference.prediction.line_m),
         *[OVERCONFIDENT] * tuning.plain,
     ]
     dv_m_s, sigma_dv_m_s = history.accumulated_dv_m_s(estimates.time_s), history.sigma_total_dv_m_s
@@ -76,7 +81,7 @@ def of_smoother(
         history.curve,
         history.thrust,
     )
-    start_s, end_s = flown.trajectory.start_s, flown.trajectory.end_s
+    start_s, end_s = reference.trajectory.start_s, reference.trajectory.end_s
     initial, last = _orbits(history, np.array([problem.orbit.epoch_s])), _orbits(history, time_s[-1:])
     return Result(
         METHOD.name,
@@ -90,7 +95,7 @@ def of_smoother(
         residuals=residuals,
         error_scale=history.error_scale,
         smallest_visible_m_s=None if history.thrust else history.unseen_m_s2 * (end_s - start_s),
-        set_aside=_set_aside(flown.model, kept),
+        set_aside=_set_aside(reference.model, kept),
         thrust=thrust,
         charts=(describing.observability_chart(observable),),
         tables=describing.tables(history),
@@ -168,9 +173,9 @@ def _set_aside(model: MeasurementModel, kept: Flags) -> tuple[SetAside, ...]:
     return tuple(SetAside(each.sensor, each.start_s, each.end_s, each.count, "outliers") for each in tracks)
 
 
-def _orbits(history: History, time_s: Floats) -> tuple[Orbit, ...]:
+def _orbits(history: SmoothedHistory, time_s: Floats) -> tuple[Orbit, ...]:
     """On the smoother's path, with the drag and radiation coefficients that it fitted."""
-    background = history.smoothed.flown.background
+    background = history.smoothed.reference.background
     craft = background.orbit.spacecraft
     craft = replace(craft, radiation_coefficient=craft.radiation_coefficient * background.radiation_scale)
     drag = craft.drag_coefficient * background.drag.scale[np.searchsorted(background.drag.edges_s, time_s)]

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from core.earth.reference_data import coverage_warnings
-from core.estimation.thrust.history import History
+from core.estimation.thrust.history import SmoothedHistory
 from core.estimation.thrust.problem import Problem
 from core.estimation.thrust.smoother import smooth
 from core.estimation.thrust.stretch import Tuning
@@ -67,14 +67,14 @@ def _smooth_and_filter(
 ) -> tuple[Inputs, Problem, Tuning, Result]:
     inputs, history = _smoothed(inputs, options, progress.part(0, 0.7))
     tuning, problem = tuned(history, options, progress.part(0.7, 0.85)), problem_of(inputs)
-    flown, kept = history.smoothed.over(problem.model)
+    reference, kept = history.smoothed.over(problem.model)
     used = replace(tuning, polynomial=None) if options["baseline"] else tuning
-    filtered, guided = guided_filter(problem, used, flown, kept, progress.part(0.85, 0.95))
+    filtered, guided = guided_filter(problem, used, reference, kept, progress.part(0.85, 0.95))
     progress.report(0.95, "Working out the error bars")
-    return inputs, problem, tuning, results.of_smoother(history, flown, kept, tuning, filtered, guided)
+    return inputs, problem, tuning, results.of_smoother(history, reference, kept, tuning, filtered, guided)
 
 
-def _smoothed(inputs: Inputs, options: Options, progress: Progress) -> tuple[Inputs, History]:
+def _smoothed(inputs: Inputs, options: Options, progress: Progress) -> tuple[Inputs, SmoothedHistory]:
     readings, fits, failures = star_readings(inputs), {}, []
     for index, reading in enumerate(readings):
         problem = thinned(problem_of(reading))
@@ -88,4 +88,4 @@ def _smoothed(inputs: Inputs, options: Options, progress: Progress) -> tuple[Inp
     inputs = max(fits, key=lambda reading: fits[reading].adopted.log_evidence)
     if clocked := with_clock_errors(inputs, fits[inputs]):
         return _smoothed(clocked, options, progress.part(1, 1))
-    return inputs, History(fits[inputs])
+    return inputs, SmoothedHistory(fits[inputs])

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.estimation.thrust.history import History
-from core.estimation.thrust.hypotheses import FAINTEST_THRUST_M_S2, Search
+from core.estimation.thrust.history import SmoothedHistory
+from core.estimation.thrust.hypotheses import FAINTEST_THRUST_M_S2, ThrustChoices
 from core.estimation.thrust.kalman import Filtered, run_filter
 from core.estimation.thrust.polynomial import HIGHEST_ORDER, Polynomial
-from core.estimation.thrust.problem import Flown, Problem
+from core.estimation.thrust.problem import Problem, Reference
 from core.estimation.thrust.shapes import Switched
 from core.estimation.thrust.stretch import Tuning
 from core.model.arrays import Flags
@@ -28,7 +28,7 @@ LEAST_AXIS_SHARE = 0.5
 AXES_IN_RTN = {"likeliest": (False, True), "inertial": (False,), "rtn": (True,)}
 
 
-def search_of(problem: Problem, options: Options) -> Search:
+def search_of(problem: Problem, options: Options) -> ThrustChoices:
     pieces = len(Polynomial(1, options["time_scale_s"]).restarts_s(*problem.span_s)) + 1
     affordable = range(int(np.clip(MOST_COEFFICIENTS // (3 * pieces), 1, HIGHEST_ORDER + 1)))
     if options["order"] and 3 * pieces * (options["order"] + 1) > MOST_COEFFICIENTS_ASKED_FOR:
@@ -37,10 +37,10 @@ def search_of(problem: Problem, options: Options) -> Search:
             "Give a longer time scale or a lower order.",
         )
     orders = affordable if options["order"] is None else [options["order"]]
-    return Search(options["time_scale_s"], orders, AXES_IN_RTN[options["axes"]], options["scale_m_s2"])
+    return ThrustChoices(options["time_scale_s"], orders, AXES_IN_RTN[options["axes"]], options["scale_m_s2"])
 
 
-def _suited(history: History, options: Options) -> Tuning:
+def _suited(history: SmoothedHistory, options: Options) -> Tuning:
     """The smoother's polynomial; for switched thrust a constant, and while coasting one that could hide.
 
     Each axis has the scale of a sine as strong as the thrust that the smoother found along it.
@@ -64,7 +64,7 @@ def _suited(history: History, options: Options) -> Tuning:
     )
 
 
-def tuned(history: History, options: Options, progress: Progress) -> Tuning:
+def tuned(history: SmoothedHistory, options: Options, progress: Progress) -> Tuning:
     """The process noises are tried on the smoother's path, where no filter can go astray."""
     tuning = _suited(history, options)
     if options["process_noise"] is not None or options["plain"]:
@@ -74,7 +74,7 @@ def tuned(history: History, options: Options, progress: Progress) -> Tuning:
     for index, noise in enumerate(PROCESS_NOISES):
         progress.report(index / len(PROCESS_NOISES), "Tuning the filter")
         trial = replace(tuning, process_noise=noise)
-        trials.append(run_filter(problem, trial, progress.muted(), smoothed.kept, smoothed.flown))
+        trials.append(run_filter(problem, trial, progress.muted(), smoothed.kept, smoothed.reference))
         if trials[-1].log_likelihood < max(each.log_likelihood for each in trials) - CAUTION:
             break
     best = max(each.log_likelihood for each in trials)
@@ -82,9 +82,9 @@ def tuned(history: History, options: Options, progress: Progress) -> Tuning:
 
 
 def guided_filter(
-    problem: Problem, tuning: Tuning, smoothed: Flown, kept: Flags, progress: Progress
+    problem: Problem, tuning: Tuning, smoothed: Reference, kept: Flags, progress: Progress
 ) -> tuple[Filtered, bool]:
-    """The filter on its own; or, with True, linearized about the smoother's flight, since it got lost."""
+    """The filter on its own; or, with True, linearized about the smoother's trajectory, since it got lost."""
 
     def straying(filtered: Filtered) -> float:
         error = filtered.mean[:, :6] - smoothed.trajectory.states(filtered.time_s)

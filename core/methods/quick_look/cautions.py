@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from core.estimation.minima import Minima
-from core.estimation.tracking import Tracking
-from core.methods.quick_look.choice import Choice
+from core.estimation.fit.tracking import Tracking
+from core.estimation.scan.minima import Minima
+from core.methods.quick_look.choice import VariantChoice
 from core.methods.quick_look.deviations import Points
 from core.methods.quick_look.variants import NORMAL
 from core.model.inputs import Inputs
@@ -15,7 +15,12 @@ _NOISE_SIGMAS = 3.0
 
 
 def cautions(
-    inputs: Inputs, options: Options, tracking: Tracking, points: Points, choice: Choice, minima: Minima
+    inputs: Inputs,
+    options: Options,
+    tracking: Tracking,
+    points: Points,
+    choice: VariantChoice,
+    minima: Minima,
 ) -> list[str]:
     tracklets, leak = choice.tracklets, np.abs(choice.tracklets.leak[:, 0]).max()
     said = [

@@ -16,7 +16,7 @@ from core.model.progress import Progress
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class VariantChoice:
     """`tried` holds each variant that was solved, simplest first, and `screened` marks the points dropped."""
 
     solution: Solution
@@ -32,7 +32,7 @@ def choose(
     start_s: float,
     options: Options,
     progress: Progress,
-) -> Choice:
+) -> VariantChoice:
     """The first variant that fits. If none does, the nearest to fitting among those that use Δr."""
     tracklets, pointing_rad = average(groups), np.radians(options["pointing_deg"])
     tried = []
@@ -49,7 +49,7 @@ def choose(
     if screened.any():
         tracklets = average([members[~screened[members]] for members in groups])
         solution = solve(tracklets, solution.variant, start_s, pointing_rad, progress)
-    return Choice(solution, tuple(tried), tracklets, screened)
+    return VariantChoice(solution, tuple(tried), tracklets, screened)
 
 
 def _variants(name: str, tracklets: int) -> list[Variant]:

@@ -7,7 +7,7 @@ import numpy as np
 from core.dynamics.trajectory import Trajectory
 from core.dynamics.two_body import kepler
 from core.earth.frames import rtn_axes
-from core.estimation.tracking import Tracking
+from core.estimation.fit.tracking import Tracking
 from core.model.arrays import Floats, Ints
 from core.model.observations import Kind, Observations
 

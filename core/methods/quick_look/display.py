@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.methods.published import utc
-from core.methods.quick_look.choice import Choice
+from core.methods.quick_look.choice import VariantChoice
 from core.methods.quick_look.deviations import Points
 from core.methods.quick_look.equations import response
 from core.methods.quick_look.roots import Root
@@ -19,7 +19,7 @@ _GREY = -1
 
 
 def deviations_chart(
-    points: Points, stray: Flags, choice: Choice, roots: Sequence[Root], start_s: float
+    points: Points, stray: Flags, choice: VariantChoice, roots: Sequence[Root], start_s: float
 ) -> Chart:
     tracklets = choice.tracklets
     span_s = 1.05 * (points.time_s.max() - start_s)
@@ -54,7 +54,7 @@ def deviations_chart(
     return Chart("Deviations", Axis("Time (UTC)", is_time=True), tuple(plots), caption)
 
 
-def tracklets_table(choice: Choice) -> Table:
+def tracklets_table(choice: VariantChoice) -> Table:
     tracklets = choice.tracklets
     rows = (
         (utc(time_s), *(f"{mean:.3f} ± {sigma:.3f}" for mean, sigma in zip(*pair, strict=True)))
@@ -66,7 +66,7 @@ def tracklets_table(choice: Choice) -> Table:
     return Table("Mean deviations", ("Tracklet (UTC)", "Δr (km)", "Δn (km)"), tuple(rows), caption)
 
 
-def variants_table(choice: Choice) -> Table:
+def variants_table(choice: VariantChoice) -> Table:
     rows = (
         (
             solution.variant.title[0].upper() + solution.variant.title[1:],
@@ -80,7 +80,7 @@ def variants_table(choice: Choice) -> Table:
     return Table("Variants tried", ("Variant", "Roots", "Least χ²", "Spare equations", "Fits"), tuple(rows))
 
 
-def roots_table(choice: Choice, roots: Sequence[Root]) -> Table:
+def roots_table(choice: VariantChoice, roots: Sequence[Root]) -> Table:
     last_s, rate_rad_s = choice.tracklets.time_s[-1], choice.tracklets.rate_rad_s
     rows = (
         (

@@ -110,8 +110,8 @@ class _Equations:
         which matters most out of the plane, where a little reads as much Δr. A transverse one gets no such
         allowance: its drift soon outgrows the rest, and must be solved for.
         """
-        flown_rad = np.minimum(length_rad, 2 * angle_rad)[:, None]
-        by_dv = response(self._observed_rad - angle_rad[:, None], flown_rad) / self._tracklets.rate_rad_s
+        elapsed_rad = np.minimum(length_rad, 2 * angle_rad)[:, None]
+        by_dv = response(self._observed_rad - angle_rad[:, None], elapsed_rad) / self._tracklets.rate_rad_s
         by_dv = by_dv[:, :, :2] + self._tracklets.leak[:, :, None] * by_dv[:, :, 2:]
         design = self._whiten @ by_dv.reshape(len(angle_rad), -1, 3)
         solved = np.isin(range(3), self._variant.axes)

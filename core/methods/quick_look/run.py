@@ -7,27 +7,27 @@ from functools import partial
 import numpy as np
 from scipy.linalg import block_diag
 
-from core.estimation.arc import Arc
-from core.estimation.burns import FreeBurn
 from core.estimation.events import completed, event_of
-from core.estimation.fit import Fit
-from core.estimation.flight import fly
-from core.estimation.minima import Minima
+from core.estimation.fit.arc import Arc
+from core.estimation.fit.burns import FreeBurn
+from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.linearization import linearize
+from core.estimation.fit.tracking import Tracking
 from core.estimation.results import result_of
-from core.estimation.search import refit, scan_event
-from core.estimation.tracking import Tracking
+from core.estimation.scan.minima import Minima
+from core.estimation.scan.search import refit, scan_event
 from core.methods.published import (
     ONE_BURN,
     cleaned,
-    doubting_lone_track,
     left_out,
     noise_judged_by,
     overruled,
     own_landscape,
+    unconfirmed_if_lone_track,
 )
 from core.methods.quick_look import METHOD, display
 from core.methods.quick_look.cautions import cautions
-from core.methods.quick_look.choice import Choice, choose
+from core.methods.quick_look.choice import VariantChoice, choose
 from core.methods.quick_look.deviations import Points, angle_pairs, intersect
 from core.methods.quick_look.roots import TIED_MISFIT, Root
 from core.methods.quick_look.tracklets import angular_rate_rad_s, average, group, strays
@@ -50,7 +50,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     tracking, given = _angles_after_epoch(inputs), inputs.orbits[0]
     orbit = given if given.covariance is not None else known_to(given, options["orbit_error_m"])
     arc = Arc.of(orbit, tracking.span_s[1], tracking.bias_count)
-    predicted = fly(arc, tracking, progress=progress)
+    predicted = linearize(arc, tracking, progress=progress)
     points = intersect(tracking, predicted.trajectory)
     groups = group(points, angular_rate_rad_s(predicted.trajectory))
     stray = strays(points, groups)
@@ -68,16 +68,18 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         )
 
     progress.report(0.6, "Weighing the roots")
-    unburnt = Fit(tracking.keeping(_rows_of(points, ~stray, len(tracking))), predicted)
+    ballistic = Fit(tracking.keeping(_rows_of(points, ~stray, len(tracking))), predicted)
     first = choice.solution.roots[0].burn
-    loose = refit(unburnt, 0, [_free(first, max(first.size_m_s, 1e-3))], progress)[0]
+    loose = refit(ballistic, 0, [_free(first, max(first.size_m_s, 1e-3))], progress)[0]
     loose = cleaned(loose, progress)
     kinds = ONE_BURN if choice.solution.variant.long else ONE_BURN[:1]
     minima = scan_event(loose, 0, (arc.start_s, float(tracking.time_s[-1])), BurnPrior(), kinds, progress)
     roots = _ranked(choice.solution.roots, minima)
     event, fit = _event(minima, roots, loose, choice, progress)
 
-    result = result_of(METHOD.name, inputs, fit, [event], unburnt.using(fit.tracking) if fit.burns else None)
+    result = result_of(
+        METHOD.name, inputs, fit, [event], ballistic.using(fit.tracking) if fit.burns else None
+    )
     result = noise_judged_by(loose, fit, result)
     tables = [
         display.tracklets_table(choice),
@@ -129,9 +131,9 @@ def _ranked(roots: Sequence[Root], minima: Minima) -> list[Root]:
 
 
 def _event(
-    minima: Minima, roots: Sequence[Root], loose: Fit, choice: Choice, progress: Progress
+    minima: Minima, roots: Sequence[Root], loose: Fit, choice: VariantChoice, progress: Progress
 ) -> tuple[Event, Fit]:
-    """The fit flies the first root as it is. Its orbits' covariances allow for the root's own error."""
+    """The fit propagates the first root as it is. Its orbits' covariances allow for the root's own error."""
     burn = roots[0].burn
     if minima.posterior.probability < 0.5:
         event, fit = event_of(minima, chosen=burn), refit(loose, 0, [], progress)[0]
@@ -140,7 +142,9 @@ def _event(
         event = event_of(minima, [fit], chosen=burn)
         held, maneuver = event.candidates[0], event.candidates[0].maneuvers[0]
         sigma_m_s = np.linalg.cholesky(maneuver.dv_covariance + _HELD_M_S**2 * np.eye(3))
-        released = fit.flight.with_burn_priors([replace(fit.flight.burns[0], dv_root=sigma_m_s)])
+        released = fit.linearization.with_burn_priors(
+            [replace(fit.linearization.burns[0], dv_root=sigma_m_s)]
+        )
         doubtful = completed(held, Fit(fit.tracking, released))
         orbits: dict = {
             name: replace(getattr(held, name), covariance=getattr(doubtful, name).covariance)
@@ -154,7 +158,7 @@ def _event(
     wrms = np.sqrt((scatter + solution.misfit) / rows)
     landscape = own_landscape(event.landscape, solution.epoch_s, wrms, solution.dv_rtn_m_s)
     event = replace(event, candidates=_at_roots(event.candidates, roots, minima), landscape=landscape)
-    event = doubting_lone_track(event, fit)
+    event = unconfirmed_if_lone_track(event, fit)
     return event if solution.fits else replace(event, status="unreliable"), fit
 
 

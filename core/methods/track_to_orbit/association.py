@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.estimation.burns import FreeBurn
-from core.estimation.fit import Fit, converge
-from core.estimation.flight import fly
-from core.estimation.search import Search, burns_of, check_rivals, search
-from core.estimation.tracking import Tracking
+from core.estimation.fit.burns import FreeBurn
+from core.estimation.fit.least_squares import Fit, converge
+from core.estimation.fit.linearization import linearize
+from core.estimation.fit.tracking import Tracking
+from core.estimation.scan.search import Search, burns_of, check_rivals, search
 from core.methods.published import ONE_BURN, chosen_event, cleaned, own_landscape
-from core.methods.track_to_orbit.dynamics import ReferenceFlight
-from core.methods.track_to_orbit.estimate import Estimate, estimate
+from core.methods.track_to_orbit.dynamics import ReferenceTrajectory
+from core.methods.track_to_orbit.estimate import ImpulseSweep, estimate
 from core.model.options import Options
 from core.model.orbit import Burn
 from core.model.progress import Progress
@@ -20,7 +20,7 @@ from core.model.scan import BurnPrior
 
 _LEAST_PRIOR_M_S = 1e-3
 _PRIOR_SHARE = 0.75  # the paper's worst error of an estimate from four tracks
-_MOST_FLIGHTS = 8
+_MOST_LINEARIZATIONS = 8
 _WORTH_SHOWING = 0.01
 
 
@@ -29,7 +29,7 @@ class Stage:
     """One burn from so many tracks, before and after refinement."""
 
     tracks: int
-    estimate: Estimate
+    estimate: ImpulseSweep
     refined: Burn
     refined_wrms: float
 
@@ -44,12 +44,14 @@ class Association:
     options: Options
     progress: Progress
 
-    def scan(self, span_s: tuple[float, float]) -> Estimate:
+    def scan(self, span_s: tuple[float, float]) -> ImpulseSweep:
         fit = self.reference
         ends_s = min(span_s[0], self.after.span_s[0]), self.after.span_s[1]
-        flight = ReferenceFlight(fit.orbit_at(self.gap_s[0]), ends_s, fit.arc.forces, self.progress)
+        linearization = ReferenceTrajectory(
+            fit.orbit_at(self.gap_s[0]), ends_s, fit.arc.forces, self.progress
+        )
         biases = fit.parameters[fit.arc.biases]
-        return estimate(flight, self.after, biases, span_s, self.options, self.progress)
+        return estimate(linearization, self.after, biases, span_s, self.options, self.progress)
 
     def refine(self, tracking: Tracking, event: int) -> tuple[Stage, Fit]:
         """The full fit, with the estimate as the prior of its delta-v, and the epoch free."""
@@ -80,12 +82,14 @@ class Association:
         earlier_s = [burn.end_s for burn in fit.burns if burn.event != event]
         end_s = float(fit.tracking.time_s[-1])
         window_s = min(max([since_s, *earlier_s]), stage.refined.epoch_s, end_s - 1), end_s
-        fixed = fit.flight.with_burn_priors([replace(burn, moves=False) for burn in fit.flight.burns])
+        fixed = fit.linearization.with_burn_priors(
+            [replace(burn, moves=False) for burn in fit.linearization.burns]
+        )
         found = search(Fit(fit.tracking, fixed), event, window_s, BurnPrior(), ONE_BURN, self.progress)
         clean = cleaned(found.fit, self.progress)
         if not np.array_equal(clean.tracking.weight, fit.tracking.weight):
             found = search(clean, event, window_s, BurnPrior(), ONE_BURN, self.progress)
-            fit = converge(fit.using(clean.tracking), self.progress, _MOST_FLIGHTS)
+            fit = converge(fit.using(clean.tracking), self.progress, _MOST_LINEARIZATIONS)
         found = check_rivals(found, self.progress)
         weighed = chosen_event(found, found.minima, fit)
         assert weighed.landscape is not None
@@ -94,12 +98,17 @@ class Association:
 
     def _fitted(self, tracking: Tracking, burn: FreeBurn) -> Fit:
         before = self.reference
-        flight = fly(
-            before.arc, tracking, [*before.burns, burn], before.parameters, before.flight, self.progress
+        linearization = linearize(
+            before.arc,
+            tracking,
+            [*before.burns, burn],
+            before.parameters,
+            before.linearization,
+            self.progress,
         )
-        return converge(Fit(tracking, flight), self.progress, _MOST_FLIGHTS)
+        return converge(Fit(tracking, linearization), self.progress, _MOST_LINEARIZATIONS)
 
-    def _curves(self, own: Estimate, event: Event) -> tuple:
+    def _curves(self, own: ImpulseSweep, event: Event) -> tuple:
         """Carried past the gap if a rival lies outside it."""
         shown = (
             each

@@ -1,17 +1,17 @@
 """The catalog's orbits: fits to moving windows of tracks.
 
-One flight serves a stretch of about two windows, so that moving the window seldom needs a propagation.
+One trajectory serves a stretch of about two windows, so that moving the window seldom needs a propagation.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.estimation.arc import Arc, with_wide_covariance
-from core.estimation.detection import screened
-from core.estimation.fit import Fit, converge
-from core.estimation.flight import Flight, fly
-from core.estimation.tracking import Tracking
+from core.estimation.fit.arc import Arc, with_wide_covariance
+from core.estimation.fit.detection import screened
+from core.estimation.fit.least_squares import Fit, converge
+from core.estimation.fit.linearization import Linearization, linearize
+from core.estimation.fit.tracking import Tracking
 from core.methods.track_to_orbit.detection import track_wrms
 from core.model.arrays import Flags, Floats, Ints
 from core.model.orbit import Orbit
@@ -24,17 +24,24 @@ class Stretch:
 
     tracking: Tracking
     order: Ints  # of each row's track
-    flight: Flight
+    linearization: Linearization
     progress: Progress
 
     @classmethod
     def of(
-        cls, tracking: Tracking, order: Ints, orbit: Orbit, progress: Progress, earlier: Flight | None = None
+        cls,
+        tracking: Tracking,
+        order: Ints,
+        orbit: Orbit,
+        progress: Progress,
+        earlier: Linearization | None = None,
     ) -> "Stretch":
-        """An `earlier` flight lends its forces, and the burns that fall in this stretch."""
+        """An `earlier` trajectory lends its forces, and the burns that fall in this stretch."""
         arc = Arc.of(orbit, tracking.span_s[1], tracking.bias_count, earlier.arc.forces if earlier else None)
         burns = [burn for burn in (earlier.burns if earlier else ()) if burn.start_s > orbit.epoch_s]
-        return cls(tracking, order, fly(arc, tracking, burns, earlier=earlier, progress=progress), progress)
+        return cls(
+            tracking, order, linearize(arc, tracking, burns, earlier=earlier, progress=progress), progress
+        )
 
     @property
     def last(self) -> int:
@@ -43,22 +50,22 @@ class Stretch:
     def span_s(self, track: int) -> tuple[float, float]:
         """A track before the stretch stands for the epoch of its orbit."""
         time_s = self.tracking.time_s[self.order == track]
-        return (float(time_s[0]), float(time_s[-1])) if len(time_s) else (self.flight.arc.start_s,) * 2
+        return (float(time_s[0]), float(time_s[-1])) if len(time_s) else (self.linearization.arc.start_s,) * 2
 
     def rows(self, first: int, last: int) -> Flags:
         return self.tracking.kept & (self.order >= first) & (self.order <= last)
 
     def fit(self, first: int, last: int) -> Fit:
-        """To these tracks, and linear about a flight that is near enough to predict the next ones."""
-        fit = converge(Fit(self.tracking.keeping(self.rows(first, last)), self.flight), self.progress)
+        """To these tracks, and linear about a trajectory that is near enough to predict the next ones."""
+        fit = converge(Fit(self.tracking.keeping(self.rows(first, last)), self.linearization), self.progress)
         ahead = np.flatnonzero(self.tracking.kept & (self.order > last))
-        if fit.flight.nonlinearity(fit.parameters, ahead) > 1:
-            fit = fit.reflown(progress=self.progress)
-        self.flight = fit.flight
+        if fit.linearization.nonlinearity(fit.parameters, ahead) > 1:
+            fit = fit.relinearized(progress=self.progress)
+        self.linearization = fit.linearization
         return fit
 
     def admit(self, track: int, reference: Fit) -> None:
-        """All but its wild points, which would otherwise trigger a detection."""
+        """All but its outliers, which would otherwise trigger a detection."""
         own = self.order == track
         sound = screened(reference, np.flatnonzero(own)).tracking.kept
         self.tracking = self.tracking.keeping(np.where(own, sound, self.tracking.kept))
@@ -73,22 +80,24 @@ class Stretch:
             return 0.0
         doubt: Floats | float = 0.0
         if young:
-            parts = np.array_split(reference.flight.design[rows], len(rows) // 200 + 1)
+            parts = np.array_split(reference.linearization.design[rows], len(rows) // 200 + 1)
             doubt = np.concatenate([np.diag(reference.covariance_of(part)) for part in parts])
         return track_wrms(reference.residual[rows] / np.sqrt(1 + doubt), self.tracking.channel[rows])
 
     def up_to(self, track: int) -> Tracking:
-        """Every track so far, and no row after them, which keeps their flights short."""
-        flown = self.tracking.time_s <= self.tracking.time_s[self.order <= track][-1]
-        return self.tracking.keeping(self.rows(0, track)).take(flown)
+        """Every track so far, and no row after them, which keeps their trajectories short."""
+        propagated = self.tracking.time_s <= self.tracking.time_s[self.order <= track][-1]
+        return self.tracking.keeping(self.rows(0, track)).take(propagated)
 
     def adopt(self, fit: Fit) -> None:
-        """The burns of a fit to the tracks so far join the reference orbit, and its wild points stay out."""
+        """The burns of a fit to the tracks so far join the reference orbit, and its outliers stay out."""
         count, burns = len(fit.tracking), [replace(burn, moves=False) for burn in fit.burns]
-        kept, widening = self.tracking.kept.copy(), self.tracking.widening.copy()
-        kept[:count], widening[:count] = fit.tracking.kept, fit.tracking.widening
-        self.tracking = replace(self.tracking, kept=kept, widening=widening)
-        self.flight = fly(fit.arc, self.tracking, burns, fit.parameters, fit.flight, self.progress)
+        kept, sigma_inflation = self.tracking.kept.copy(), self.tracking.sigma_inflation.copy()
+        kept[:count], sigma_inflation[:count] = fit.tracking.kept, fit.tracking.sigma_inflation
+        self.tracking = replace(self.tracking, kept=kept, sigma_inflation=sigma_inflation)
+        self.linearization = linearize(
+            fit.arc, self.tracking, burns, fit.parameters, fit.linearization, self.progress
+        )
 
     def followed_by(self, whole: Tracking, order: Ints, first: int, last: int, known: Fit) -> "Stretch":
         """A later stretch. The `known` orbit is only its starting guess, so that no track counts twice."""
@@ -98,4 +107,4 @@ class Stretch:
         tracking = tracking.keeping(np.isin(ids, own_ids[self.tracking.kept]))
         orbit = known.orbit_at(max(tracking.span_s[0] - 1, known.arc.start_s))
         orbit = with_wide_covariance(replace(orbit, spacecraft=known.arc.orbit.spacecraft))
-        return Stretch.of(tracking, order[rows], orbit, self.progress, known.flight)
+        return Stretch.of(tracking, order[rows], orbit, self.progress, known.linearization)

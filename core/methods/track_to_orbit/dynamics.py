@@ -15,8 +15,8 @@ from core.model.progress import SILENT, Progress
 _NUDGE_M = 1.0
 
 
-class ReferenceFlight:
-    """The orbit before the burn, flown on with no burn, and its transition matrix by central differences.
+class ReferenceTrajectory:
+    """The orbit before the burn, propagated with no burn, and its transition matrix by central differences.
 
     The propagator's own matrix leaves out the tides and the highest harmonics. After four days in low orbit
     that is 0.1 % of a burn's effect, and fifty times the error of DM2.
@@ -57,7 +57,7 @@ class Departure:
     The two-body orbit drifts away from the real one, so DM1 adds Δx_K in the wrong direction. DM2 turns it.
     """
 
-    def __init__(self, reference: ReferenceFlight, epoch_s: Floats, time_s: Floats, model: str):
+    def __init__(self, reference: ReferenceTrajectory, epoch_s: Floats, time_s: Floats, model: str):
         self._model = model
         self._start = reference.states(epoch_s)[:, None]
         axes = rtn_axes(self._start)
@@ -79,8 +79,8 @@ class Departure:
         impulse = dv_rtn_m_s[:, None, :, None]
         departure, partials = self._linear @ impulse, self._linear
         if self._model != "DM0" and impulse.any():
-            burnt, transition = kepler(self._start + (self._kick @ impulse)[..., 0], self._elapsed_s)
-            beyond_linear = (burnt - self._two_body)[..., None] - self._two_body_linear @ impulse
+            maneuvered, transition = kepler(self._start + (self._kick @ impulse)[..., 0], self._elapsed_s)
+            beyond_linear = (maneuvered - self._two_body)[..., None] - self._two_body_linear @ impulse
             departure = departure + self._turned(beyond_linear)
             partials = partials + self._turned(transition @ self._kick - self._two_body_linear)
         return departure[..., 0], partials

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from core.estimation.tracking import Tracking
+from core.estimation.fit.tracking import Tracking
 from core.methods.criteria import least_under_limit
-from core.methods.track_to_orbit.dynamics import Departure, ReferenceFlight
+from core.methods.track_to_orbit.dynamics import Departure, ReferenceTrajectory
 from core.model.arrays import Floats, Ints
 from core.model.options import Options
 from core.model.orbit import Burn
@@ -22,7 +22,7 @@ _POLISHINGS, _MOST_POLISHED = 3, 40
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class ImpulseSweep:
     epoch_s: Floats
     wrms: Floats
     dv_rtn_m_s: Floats
@@ -38,13 +38,13 @@ class Estimate:
 
 
 def estimate(
-    reference: ReferenceFlight,
+    reference: ReferenceTrajectory,
     after: Tracking,
     bias_sigmas: Floats,
     gap_s: tuple[float, float],
     options: Options,
     progress: Progress = SILENT,
-) -> Estimate:
+) -> ImpulseSweep:
     """For the tracks `after` the burn."""
     step_s = max(60 * options["step_min"], (gap_s[1] - gap_s[0]) / _MOST_EPOCHS)
     epoch_s = np.arange(gap_s[0] + min(step_s, gap_s[1] - gap_s[0]) / 2, gap_s[1], step_s)
@@ -57,7 +57,7 @@ def estimate(
         floor_wrms, floor_dv_m_s = solve(floor_s, dv_m_s[rows])
         epoch_s, order = np.unique(np.append(epoch_s, floor_s), return_index=True)
         wrms, dv_m_s = np.append(wrms, floor_wrms)[order], np.vstack([dv_m_s, floor_dv_m_s])[order]
-    return Estimate(epoch_s, wrms, dv_m_s, float(wrms.min() * options["wrms_margin_percent"] / 100))
+    return ImpulseSweep(epoch_s, wrms, dv_m_s, float(wrms.min() * options["wrms_margin_percent"] / 100))
 
 
 def _floors(epoch_s: Floats, wrms: Floats) -> tuple[Ints, Floats]:
@@ -70,7 +70,7 @@ def _floors(epoch_s: Floats, wrms: Floats) -> tuple[Ints, Floats]:
 
 
 def _solved(
-    reference: ReferenceFlight,
+    reference: ReferenceTrajectory,
     after: Tracking,
     bias_sigmas: Floats,
     dynamics: str,
@@ -88,11 +88,11 @@ def _solved(
     for _ in range(_MOST_ITERATIONS):
         path = _Burnt(reference, Burn(epoch_s[best], dv_m_s[best].copy()), dynamics)
         computed, least_before = after.compare(path, bias_sigmas), wrms[best]
-        unburnt = computed.residual + np.sum(computed.by_state * path.departure(time_s)[of_row], axis=1)
+        ballistic = computed.residual + np.sum(computed.by_state * path.departure(time_s)[of_row], axis=1)
         for block in np.array_split(np.arange(len(epoch_s)), count):
             progress.check()
             moved, partials = Departure(reference, epoch_s[block], time_s, dynamics).of(dv_m_s[block])
-            residual = unburnt - np.sum(computed.by_state * moved[:, of_row], axis=2)
+            residual = ballistic - np.sum(computed.by_state * moved[:, of_row], axis=2)
             design = np.einsum("ri,erij->erj", computed.by_state, partials[:, of_row])
             dv_m_s[block], wrms[block] = _improved(design, residual, dv_m_s[block])
         best = int(np.argmin(wrms))
@@ -116,7 +116,7 @@ def _improved(design: Floats, residual: Floats, dv_m_s: Floats) -> tuple[Floats,
 class _Burnt:
     """The reference orbit with one impulse, as a dynamical model has it."""
 
-    reference: ReferenceFlight
+    reference: ReferenceTrajectory
     burn: Burn
     dynamics: str
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core.estimation.detection import SURPRISING, judged
-from core.estimation.fit import Fit
-from core.estimation.noise import explains
-from core.estimation.posterior import EVERY_KIND
-from core.estimation.search import burns_of, search
-from core.estimation.tracking import Tracking
-from core.methods.published import cleaned, doubting_lone_track, utc
+from core.estimation.fit.detection import INNOVATION_LIMIT, judged
+from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.noise import explains
+from core.estimation.fit.tracking import Tracking
+from core.estimation.scan.posterior import EVERY_KIND
+from core.estimation.scan.search import burns_of, search
+from core.methods.published import cleaned, unconfirmed_if_lone_track, utc
 from core.methods.track_to_orbit.association import Association, Stage
 from core.methods.track_to_orbit.catalog import Stretch
 from core.methods.track_to_orbit.detection import after_burn, was_a_bad_track
@@ -133,7 +133,7 @@ class Chain:
         if not weighed.detected and explains(found.fit):
             return self._end("No burn: errors of the drag and the orbit explain the tracks better.")
         trigger.event = (
-            weighed if confirmed else doubting_lone_track(replace(weighed, status="provisional"), fit)
+            weighed if confirmed else unconfirmed_if_lone_track(replace(weighed, status="provisional"), fit)
         )
         self._end()
         self.best = found.fit if is_last else None
@@ -152,19 +152,21 @@ class Chain:
         trigger = self.triggers[event - 1]
         assert trigger.event is not None
         at_once = len(self.arrivals) - 1 == self.settled + 1
-        taken = Fit(stretch.tracking.keeping(stretch.rows(0, after[-1])), reference.flight)
+        taken = Fit(stretch.tracking.keeping(stretch.rows(0, after[-1])), reference.linearization)
         start_s, end_s = trigger.event.window_s
         window_s = max(start_s, reference.arc.start_s), end_s
         found = search(taken, event, window_s, BurnPrior(), EVERY_KIND, self.progress)
         before = taken.using(stretch.tracking.keeping(stretch.rows(0, after[0] - 1)))
         rows = np.flatnonzero(stretch.rows(after[0], after[-1]))
         if not (
-            found.burns and found.fit.converged and judged(before, found.loosened, rows).surprise < SURPRISING
+            found.burns
+            and found.fit.converged
+            and judged(before, found.loosened, rows).innovation_chi2 < INNOVATION_LIMIT
         ):
             if at_once:
                 _distrust(trigger, "The next track triggered a detection again.")
             return False
-        if judged(before, taken, rows).surprise >= SURPRISING or at_once:
+        if judged(before, taken, rows).innovation_chi2 >= INNOVATION_LIMIT or at_once:
             better = " and ".join(utc(burn.epoch_s) for burn in found.burns)
             _distrust(trigger, f"Later tracks triggered a detection again. Thrust at {better} UTC fits them.")
         stretch.adopt(found.loosened)

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from core.estimation.events import event_of
-from core.estimation.fit import Fit
+from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.noise import noise_warnings
+from core.estimation.fit.tracking import Tracking
 from core.estimation.joining import joined, result_until
-from core.estimation.noise import noise_warnings
 from core.estimation.results import result_of
-from core.estimation.search import scan_event
-from core.estimation.tracking import Tracking
+from core.estimation.scan.search import scan_event
 from core.methods.auto.start import starting_point
 from core.methods.published import ONE_BURN, left_out, noise_judged_by, overruled
 from core.methods.track_to_orbit import METHOD, display
@@ -35,8 +35,8 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     chain = Chain.of(Tracking.of(start.inputs), start.orbit, options, progress.muted(), retire)
     fit = chain.run(progress.part(0.02, 0.95))
     progress.report(0.95, "Preparing the result")
-    burnt = [trigger for trigger in chain.triggers if trigger.event is not None]
-    events = [trigger.event for trigger in burnt if trigger.event is not None]
+    maneuvered = [trigger for trigger in chain.triggers if trigger.event is not None]
+    events = [trigger.event for trigger in maneuvered if trigger.event is not None]
     warnings = [warning for event in events for warning in overruled(event)]
     if len(warnings) > _MOST_WARNINGS / 2:
         warnings = [f"For {len(warnings)} burns the paper's rule chose an epoch that the data do not favour."]
@@ -50,10 +50,10 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     last = _part(start.inputs, fit, events)
     result = joined([*parts, noise_judged_by(chain.best, fit, last) if chain.best else last])
     tables = [display.triggers_table(chain.triggers)] * bool(chain.triggers)
-    tables += [display.stages_table(burnt, options)] * bool(burnt)
+    tables += [display.stages_table(maneuvered, options)] * bool(maneuvered)
     return replace(
         result,
-        charts=(display.detection_chart(chain.arrivals, options), *map(display.stages_chart, burnt)),
+        charts=(display.detection_chart(chain.arrivals, options), *map(display.stages_chart, maneuvered)),
         tables=(*tables, *result.tables),
         warnings=(*result.warnings[:_MOST_WARNINGS], *warnings),
     )

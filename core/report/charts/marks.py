@@ -25,7 +25,7 @@ def burn_lines(label: str, burns: Iterable[Burn], colour: int) -> tuple[Mark, ..
 
 
 def known_burn_lines(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark, ...]:
-    """The burns that were announced, or that a simulation really flew, between two times."""
+    """The burns that were announced, or that a simulation really did, between two times."""
 
     def inside(burns: Iterable[Burn]) -> list[Burn]:
         return [burn for burn in burns if start_s <= burn.epoch_s <= end_s]

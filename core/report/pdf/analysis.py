@@ -27,9 +27,9 @@ from core.report.pdf.findings import FEW_EVENTS, Findings
 from core.report.pdf.repeating import repeat_blocks
 from core.report.pdf.summary import data_span, divided_warnings, lead_chart, summary_blocks
 from core.report.rivals import WORTH_NAMING, in_doubt, leading_event
-from core.report.scene import contenders
-from core.report.scene_building import build_scene
-from core.report.scene_relative import relative_chart
+from core.report.scene.building import build_scene
+from core.report.scene.model import contenders
+from core.report.scene.relative import relative_chart
 from core.report.settings import SECTIONS, ReportSettings
 from core.report.verdict import NOT_SURE
 
@@ -150,10 +150,10 @@ def _residuals(findings: Findings, _: Progress) -> Blocks:
     if result.residuals is None:
         return
     yield tables.residual_statistics_table(result.residuals)
-    fitted, unburnt = map(charts.residual_chart, (result.residuals, result.residuals_unburnt))
-    if fitted and unburnt and (result.maneuvers or findings.is_thrusting):
+    fitted, ballistic = map(charts.residual_chart, (result.residuals, result.residuals_ballistic))
+    if fitted and ballistic and (result.maneuvers or findings.is_thrusting):
         yield SideBySide(
-            (fitted, unburnt), "Residuals with the maneuver (left) and without it", fitted.caption
+            (fitted, ballistic), "Residuals with the maneuver (left) and without it", fitted.caption
         )
     else:
         yield fitted

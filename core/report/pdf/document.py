@@ -7,7 +7,7 @@ from core.model.chart import Chart, Table
 from core.report.verdict import Firmness
 
 if TYPE_CHECKING:
-    from core.report.scene import Scene
+    from core.report.scene.model import Scene
 
 
 @dataclass(frozen=True)

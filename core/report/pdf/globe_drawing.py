@@ -6,8 +6,8 @@ from matplotlib.artist import Artist
 from core.report.palette import colour
 from core.report.pdf import paper
 from core.report.pdf.tags import add_tags
-from core.report.scene import Scene
-from core.report.scene_picture import still
+from core.report.scene.model import Scene
+from core.report.scene.picture import still
 
 _GLOBE_PIXELS = 600
 

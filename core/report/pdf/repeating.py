@@ -8,7 +8,7 @@ from core.methods.registry import method_named
 from core.model.chart import Table
 from core.model.options import Method
 from core.report import numbers, orbit_tables
-from core.report.command_line import analyze_command, option_value, unrepeatable_steps
+from core.report.exports.command_line import analyze_command, option_value, unrepeatable_steps
 from core.report.pdf.document import Block, Bullets, Code, Facts, Heading, Paragraph
 from core.report.pdf.findings import Findings
 from core.report.pdf.input_tables import sensors_table, sources_table

@@ -188,11 +188,11 @@ def _fit(result: Result) -> str:
     fitted = numbers.significant(wrms)
     thrusting = result.thrust is not None and bool(result.thrust.spans_s)
     said = f"The weighted RMS of the residuals is {fitted}"
-    if result.residuals_unburnt is not None and (len(result.detected_events) == 1 or thrusting):
-        unburnt = result.residuals_unburnt
+    if result.residuals_ballistic is not None and (len(result.detected_events) == 1 or thrusting):
+        ballistic = result.residuals_ballistic
         # Over the rows that the answer keeps: a fit with no burn rejects the very data that show one.
-        same = np.isin(unburnt.id, result.residuals.id[result.residuals.kept]) if result.residuals else None
-        weighted = (unburnt.value / unburnt.sigma)[unburnt.kept if same is None else same]
+        same = np.isin(ballistic.id, result.residuals.id[result.residuals.kept]) if result.residuals else None
+        weighted = (ballistic.value / ballistic.sigma)[ballistic.kept if same is None else same]
         if len(weighted):
             without = numbers.significant(float(np.sqrt(np.mean(weighted**2))))
             said += f" with the maneuver and {without} without it"

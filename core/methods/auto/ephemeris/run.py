@@ -18,11 +18,17 @@ from core.estimation.events import unconfirmed
 from core.estimation.results import any_maneuver
 from core.methods.auto import METHOD
 from core.methods.auto.ephemeris.burns import Finding, findings, smallest_visible_m_s
-from core.methods.auto.ephemeris.kicks import LONGEST_STEP_RAD, Kicks, kicks_of, orbit_of, step_angles_rad
+from core.methods.auto.ephemeris.velocity_residuals import (
+    LONGEST_STEP_RAD,
+    VelocityResiduals,
+    orbit_of,
+    step_angles_rad,
+    velocity_residuals_of,
+)
 from core.methods.auto.tracks import analyze_tracks
 from core.model.arrays import Floats
 from core.model.elements import ElementHistory
-from core.model.errors import AnalysisError, FlightError, InputError
+from core.model.errors import AnalysisError, InputError, PropagationError
 from core.model.inputs import Ephemeris, Inputs
 from core.model.observations import Kind
 from core.model.orbit import Orbit
@@ -49,25 +55,25 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
     short = (step_rad < LONGEST_STEP_RAD) & (step_rad > 0)
     if short.sum() < max(_LEAST_STEPS, len(step_rad) / 2) or step_rad[short].sum() < LONGEST_STEP_RAD:
         return _as_orbits(inputs, ephemeris, prior, progress)
-    kicks = kicks_of(ephemeris, progress.part(0, 0.7))
-    events, set_aside, left_m_s, kept = [], [], kicks.kick_m_s.copy(), kicks.known.copy()
-    for found in findings(kicks, prior, ephemeris.spacecraft):
+    residuals = velocity_residuals_of(ephemeris, progress.part(0, 0.7))
+    events, set_aside, left_m_s, kept = [], [], residuals.residual_m_s.copy(), residuals.known.copy()
+    for found in findings(residuals, prior, ephemeris.spacecraft):
         progress.report(0.8, "Fitting the burns")
-        span_s = float(kicks.time_s[found.rows.start - 1]), float(kicks.time_s[found.rows.stop])
+        span_s = float(residuals.time_s[found.rows.start - 1]), float(residuals.time_s[found.rows.stop])
         if found.probability >= 0.5 and not found.fits:
             kept[found.rows] = False
             set_aside.append(
                 SetAside(ephemeris.object_name, *span_s, len(found.explained_m_s), _NO_BURN_FITS)
             )
         elif found.probability >= 0.5:
-            events.append(_event(found, span_s, kicks, ephemeris, prior))
+            events.append(_event(found, span_s, residuals, ephemeris, prior))
             left_m_s[found.rows] -= found.explained_m_s
         else:
             kept[found.rows] = False
             chance = f"{100 * found.probability:.0f} %" if found.probability >= 0.01 else "under 1 %"
             reason = f"The ephemeris is not smooth here, but a burn is unlikely ({chance})."
             set_aside.append(SetAside(ephemeris.object_name, *span_s, len(found.explained_m_s), reason))
-    across, warnings = _across_gaps(inputs, ephemeris, kicks, prior, progress.part(0.85, 1))
+    across, warnings = _across_gaps(inputs, ephemeris, residuals, prior, progress.part(0.85, 1))
     if misfits := [part for part in set_aside if part.reason == _NO_BURN_FITS]:
         longest = max(misfits, key=lambda part: part.count)
         when = f"from {format_utc(longest.start_s, 0)} to {format_utc(longest.end_s, 0)}"
@@ -77,24 +83,26 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
             "Its producer may have changed model there; a maneuver is not ruled out."
         )
     events = sorted([*events, *across], key=lambda event: event.window_s)
-    if kicks.forces.drag and kicks.drag_factor < _PUSHING_DRAG_FACTOR:
+    if residuals.forces.drag and residuals.drag_factor < _PUSHING_DRAG_FACTOR:
         warnings.append(
             "Over most of the ephemeris the orbit rises where drag should lower it. That is steady thrust, "
             "which the burns listed do not include."
         )
-    misfit = _misfit_share_of_gravity(kicks)
+    misfit = _misfit_share_of_gravity(residuals)
     if misfit > _COARSE_FORCES:
         warnings.append(
             f"The ephemeris departs from our forces by {misfit:.2%} of gravity all along, so small burns "
             "cannot show. Check its frame, its units and its time scale, and how it was made."
         )
-    visible_m_s = smallest_visible_m_s(kicks, prior)
-    radial, transverse, normal = 1000 * np.median(kicks.sigma_m_s[kicks.known], axis=0)
+    visible_m_s = smallest_visible_m_s(residuals, prior)
+    radial, transverse, normal = 1000 * np.median(residuals.sigma_m_s[residuals.known], axis=0)
     note = (
         f"The noise was estimated from the ephemeris: each step departs from our forces by {radial:.2g} mm/s "
         f"radially, {transverse:.2g} along the track and {normal:.2g} across it."
     )
-    waypoints = [orbit_of(ephemeris, when_s) for when_s in kicks.time_s[:: max(len(kicks.time_s) // 200, 1)]]
+    waypoints = [
+        orbit_of(ephemeris, when_s) for when_s in residuals.time_s[:: max(len(residuals.time_s) // 200, 1)]
+    ]
     return Result(
         method=METHOD.name,
         object_name=inputs.object_name,
@@ -104,21 +112,28 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
         orbit=orbit_of(ephemeris, ephemeris.time_s[-1]),
         initial_orbit=waypoints[0],
         waypoints=tuple(waypoints[1:]),
-        forces=kicks.forces,
-        residuals=_residuals(ephemeris, kicks, left_m_s, kept),
-        residuals_unburnt=_residuals(ephemeris, kicks, kicks.kick_m_s, kept) if events else None,
+        forces=residuals.forces,
+        residuals=_residuals(ephemeris, residuals, left_m_s, kept),
+        residuals_ballistic=_residuals(ephemeris, residuals, residuals.residual_m_s, kept)
+        if events
+        else None,
         smallest_visible_m_s=visible_m_s,
         set_aside=tuple(set_aside),
-        elements=_elements(ephemeris, kicks),
-        warnings=(*warnings, *coverage_warnings(kicks.time_s[0], kicks.time_s[-1], kicks.forces.drag)),
+        elements=_elements(ephemeris, residuals),
+        warnings=(
+            *warnings,
+            *coverage_warnings(residuals.time_s[0], residuals.time_s[-1], residuals.forces.drag),
+        ),
         notes=(*inputs.notes, note),
     )
 
 
-def _misfit_share_of_gravity(kicks: Kicks) -> float:
-    step_s = np.gradient(kicks.time_s)[kicks.known]
-    gravity_m_s2 = EARTH_GM_M3_S2 / np.sum(kicks.states[kicks.known, :3] ** 2, axis=1)
-    return float(np.median(np.linalg.norm(kicks.kick_m_s[kicks.known], axis=1) / step_s / gravity_m_s2))
+def _misfit_share_of_gravity(residuals: VelocityResiduals) -> float:
+    step_s = np.gradient(residuals.time_s)[residuals.known]
+    gravity_m_s2 = EARTH_GM_M3_S2 / np.sum(residuals.states[residuals.known, :3] ** 2, axis=1)
+    return float(
+        np.median(np.linalg.norm(residuals.residual_m_s[residuals.known], axis=1) / step_s / gravity_m_s2)
+    )
 
 
 def _chance_of_hidden_burn(visible_m_s: float, prior: BurnPrior) -> float:
@@ -129,24 +144,30 @@ def _chance_of_hidden_burn(visible_m_s: float, prior: BurnPrior) -> float:
 
 
 def _event(
-    found: Finding, span_s: tuple[float, float], kicks: Kicks, ephemeris: Ephemeris, prior: BurnPrior
+    found: Finding,
+    span_s: tuple[float, float],
+    residuals: VelocityResiduals,
+    ephemeris: Ephemeris,
+    prior: BurnPrior,
 ) -> Event:
     burn = found.maneuver
 
-    def flown(from_s: float, to_s: float) -> Orbit:
-        return propagate(orbit_of(ephemeris, from_s), to_s, to_s, kicks.forces, partials=False).orbit_at(to_s)
+    def propagated(from_s: float, to_s: float) -> Orbit:
+        return propagate(orbit_of(ephemeris, from_s), to_s, to_s, residuals.forces, partials=False).orbit_at(
+            to_s
+        )
 
     candidate = Candidate((burn,), 1.0)
-    with suppress(FlightError):
-        before, after = flown(span_s[0], burn.start_s), flown(span_s[1], burn.end_s)
-        left = (kicks.kick_m_s[found.rows] - found.explained_m_s) / kicks.sigma_m_s[found.rows]
+    with suppress(PropagationError):
+        before, after = propagated(span_s[0], burn.start_s), propagated(span_s[1], burn.end_s)
+        left = (residuals.residual_m_s[found.rows] - found.explained_m_s) / residuals.sigma_m_s[found.rows]
         wrms, last = float(np.sqrt(np.mean(left**2))), orbit_of(ephemeris, span_s[1])
         candidate = Candidate((burn,), 1.0, wrms, before, after, last, effect=burn_effect(before, [burn]))
     return Event(span_s, found.probability, (candidate,), landscape=found.landscape, prior=prior)
 
 
 def _as_orbits(inputs: Inputs, ephemeris: Ephemeris, prior: BurnPrior, progress: Progress) -> Result:
-    """Rows too few or too far apart for kicks are taken as so many orbits."""
+    """Rows too few or too far apart for velocity residuals are taken as so many orbits."""
     times_s = np.unique(ephemeris.time_s)
     if ephemeris.velocity_m_s is None or len(times_s) < 2:
         raise InputError(
@@ -165,13 +186,13 @@ def _as_orbits(inputs: Inputs, ephemeris: Ephemeris, prior: BurnPrior, progress:
 
 
 def _across_gaps(
-    inputs: Inputs, ephemeris: Ephemeris, kicks: Kicks, prior: BurnPrior, progress: Progress
+    inputs: Inputs, ephemeris: Ephemeris, residuals: VelocityResiduals, prior: BurnPrior, progress: Progress
 ) -> tuple[list[Event], list[str]]:
     """The orbits on the two sides of a gap give the burn that links them, if they need one."""
-    gaps = np.flatnonzero(step_angles_rad(kicks.time_s, kicks.states[:, :3]) >= LONGEST_STEP_RAD)
+    gaps = np.flatnonzero(step_angles_rad(residuals.time_s, residuals.states[:, :3]) >= LONGEST_STEP_RAD)
     events, unsearched = [], list(gaps[_MOST_GAPS:])
     for gap in gaps[:_MOST_GAPS]:
-        orbits = tuple(orbit_of(ephemeris, when_s) for when_s in kicks.time_s[gap : gap + 2])
+        orbits = tuple(orbit_of(ephemeris, when_s) for when_s in residuals.time_s[gap : gap + 2])
         try:
             result = analyze_tracks(Inputs(inputs.object_name, orbits=orbits), prior, progress.muted())
         except AnalysisError:
@@ -180,20 +201,22 @@ def _across_gaps(
         note = "This burn lies in a gap of the ephemeris, and rests on the orbits at its two ends."
         events += [replace(event, scan=None, notes=(note, *result.notes)) for event in result.detected_events]
         unsearched += [gap] * (not result.explained)
-    first = unsearched and format_utc(kicks.time_s[min(unsearched)], 0)
+    first = unsearched and format_utc(residuals.time_s[min(unsearched)], 0)
     warning = f"A burn is not ruled out in {len(unsearched)} of the ephemeris's gaps, the first from {first}."
     return events, [warning] * bool(unsearched)
 
 
-def _residuals(ephemeris: Ephemeris, kicks: Kicks, left_m_s: Floats, kept: np.ndarray) -> Residuals:
+def _residuals(
+    ephemeris: Ephemeris, residuals: VelocityResiduals, left_m_s: Floats, kept: np.ndarray
+) -> Residuals:
     """How far each row lies from the path through its two neighbours."""
-    rows = np.flatnonzero(kicks.known)
-    before_s, after_s = np.diff(kicks.time_s)[rows - 1], np.diff(kicks.time_s)[rows]
-    to_m = -rtn_axes(kicks.states[rows]) * (before_s * after_s / (before_s + after_s))[:, None, None]
+    rows = np.flatnonzero(residuals.known)
+    before_s, after_s = np.diff(residuals.time_s)[rows - 1], np.diff(residuals.time_s)[rows]
+    to_m = -rtn_axes(residuals.states[rows]) * (before_s * after_s / (before_s + after_s))[:, None, None]
     value_m = np.einsum("nij,nj->ni", to_m, left_m_s[rows])
-    sigma_m = np.linalg.norm(to_m * kicks.sigma_m_s[rows, None], axis=-1)
+    sigma_m = np.linalg.norm(to_m * residuals.sigma_m_s[rows, None], axis=-1)
     count, kind = value_m.size, np.tile(Kind.POSITION_X + np.arange(3), len(rows))
-    time_s, sensor = np.repeat(kicks.time_s[rows], 3), np.zeros(count, int)
+    time_s, sensor = np.repeat(residuals.time_s[rows], 3), np.zeros(count, int)
     return Residuals(
         (ephemeris.object_name,),
         np.arange(count),
@@ -206,11 +229,11 @@ def _residuals(ephemeris: Ephemeris, kicks: Kicks, left_m_s: Floats, kept: np.nd
     )
 
 
-def _elements(ephemeris: Ephemeris, kicks: Kicks) -> ElementHistory | None:
-    revolution_s, time_s = period_s(kicks.states[0]), kicks.time_s
+def _elements(ephemeris: Ephemeris, residuals: VelocityResiduals) -> ElementHistory | None:
+    revolution_s, time_s = period_s(residuals.states[0]), residuals.time_s
     ends = np.array([*ephemeris.segment_starts[1:], len(ephemeris.time_s)]) - 1
     hole = ephemeris.time_s[ends[:-1] + 1] - ephemeris.time_s[ends[:-1]] > 1
-    holes_s = np.concatenate([time_s[~kicks.known], ephemeris.time_s[ends[:-1][hole]]])
+    holes_s = np.concatenate([time_s[~residuals.known], ephemeris.time_s[ends[:-1][hole]]])
     step_s = max(revolution_s / 2, (time_s[-1] - time_s[0]) / _MOST_POINTS)
     inner_s = np.arange(time_s[0], time_s[-1], step_s)
     inner_s = inner_s[np.abs(inner_s[:, None] - holes_s).min(axis=1) > 1.01 * revolution_s]

@@ -1,0 +1,1 @@
+"""Batch least squares: the data, the parameters, one linearization and its solution."""

@@ -1,0 +1,175 @@
+"""The data of a fit, one scalar a row in time order, with the weight that each is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+
+from core.measurements.model import MeasurementModel, StateSource
+from core.model.arrays import Flags, Floats, Ints
+from core.model.inputs import Inputs
+from core.model.observations import Kind
+from core.model.orbit import Orbit
+from core.model.result import Residuals
+
+_ORBIT_ROW = -1
+
+
+@dataclass(frozen=True, eq=False)
+class WhitenedResiduals:
+    """Measured minus computed, with the computed value's partials, all in units of the stated noise."""
+
+    residual: Floats
+    by_state: Floats
+    by_bias: Floats  # by one sigma of each bias
+    distance_m: Floats  # over which a row's partials change wholly
+
+
+@dataclass(frozen=True, eq=False)
+class Tracking:
+    """Observations, and later orbits as six rows each, which count as a track with a negative number.
+
+    A row counts when it is `kept`, with its stated noise times `sigma_inflation`. Telescopes that do not
+    say how their angles were reduced are `undeclared`: a parameter blends `model` into `starry_model`.
+    """
+
+    model: MeasurementModel
+    later_orbits: tuple[Orbit, ...]
+    observation: Ints  # each row's place in the model, or _ORBIT_ROW
+    time_s: Floats
+    track: Ints
+    kept: Flags
+    sigma_inflation: Floats
+    undeclared: tuple[str, ...] = ()
+    starry_model: MeasurementModel | None = None
+
+    @classmethod
+    def of(cls, inputs: Inputs, later_orbits: Sequence[Orbit] = ()) -> "Tracking":
+        seen = inputs.included_observations()
+        time_s = np.concatenate([seen.time_s, np.repeat([orbit.epoch_s for orbit in later_orbits], 6)])
+        track = np.concatenate([seen.track, np.repeat(-1 - np.arange(len(later_orbits)), 6)])
+        order = np.argsort(time_s, kind="stable")
+        telescopes = {seen.sensor_names[i] for i in np.unique(seen.sensor[seen.kind <= Kind.DECLINATION])}
+        undeclared = tuple(
+            s.name for s in inputs.sensors if s.name in telescopes and s.star_referenced is None
+        )
+        starry = [replace(s, star_referenced=True) if s.name in undeclared else s for s in inputs.sensors]
+        return cls(
+            MeasurementModel(seen, inputs.sensors, inputs.observer_ephemerides),
+            tuple(later_orbits),
+            np.where(order < len(seen), order, _ORBIT_ROW),
+            time_s[order],
+            track[order],
+            np.ones(len(order), bool),
+            np.ones(len(order)),
+            undeclared,
+            MeasurementModel(seen, starry, inputs.observer_ephemerides) if undeclared else None,
+        )
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    @property
+    def weight(self) -> Floats:
+        return self.kept / self.sigma_inflation
+
+    @property
+    def observed(self) -> Flags:
+        return self.observation != _ORBIT_ROW
+
+    @property
+    def bias_count(self) -> int:
+        return len(self.model.biases) + len(self.undeclared)
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The times that a trajectory must cover."""
+        times_s = [*self.time_s[[0, -1]], *(self.model.span_s if self.observed.any() else ())]
+        return float(min(times_s)), float(max(times_s))
+
+    @cached_property
+    def track_rows(self) -> dict[int, Ints]:
+        """Each track's rows by its number, in the order in which the tracks begin."""
+        order = np.argsort(self.track, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(self.track[order])) + 1)
+        return {int(self.track[rows[0]]): rows for rows in sorted(groups, key=lambda rows: rows[0])}
+
+    @property
+    def tracks_aside(self) -> dict[int, Ints]:
+        """Those of `track_rows` of which no row is kept."""
+        return {number: rows for number, rows in self.track_rows.items() if not self.kept[rows].any()}
+
+    @cached_property
+    def channel(self) -> Ints:
+        """One number for the rows that share a sensor and a kind; negative for an orbit's."""
+        seen, channel = self.model.observations, np.full(len(self), _ORBIT_ROW)
+        channel[self.observed] = seen.sensor * len(Kind) + seen.kind
+        return channel
+
+    def keeping(self, kept: Flags) -> "Tracking":
+        return replace(self, kept=kept)
+
+    def take(self, rows: Flags) -> "Tracking":
+        """Some rows. An orbit's six go together."""
+        observed, picked = self.observed[rows], self.observation[rows & self.observed]
+        epochs_s = self.time_s[rows & ~self.observed]
+        return Tracking(
+            self.model.take(picked),
+            tuple(orbit for orbit in self.later_orbits if orbit.epoch_s in epochs_s),
+            np.where(observed, np.cumsum(observed) - 1, _ORBIT_ROW),
+            self.time_s[rows],
+            self.track[rows],
+            self.kept[rows],
+            self.sigma_inflation[rows],
+            self.undeclared,
+            self.starry_model and self.starry_model.take(picked),
+        )
+
+    def through(self, tracks: Sequence[Ints]) -> "Tracking":
+        """The first rows, up to the end of these tracks."""
+        return self.take(self.time_s <= max(self.time_s[rows[-1]] for rows in tracks))
+
+    def compare(self, trajectory: StateSource, bias_sigmas: Floats) -> WhitenedResiduals:
+        """`bias_sigmas` holds each bias in sigmas from its prior, then each blend, from −1 to 1."""
+        count, observed = len(self), self.observed
+        found = WhitenedResiduals(
+            np.empty(count), np.empty((count, 6)), np.zeros((count, self.bias_count)), np.empty(count)
+        )
+        if observed.any():
+            self._compare_observations(trajectory, bias_sigmas, found)
+        for orbit, rows in zip(self.later_orbits, np.flatnonzero(~observed).reshape(-1, 6), strict=True):
+            whitening = solve_triangular(cholesky(orbit.covariance, lower=True), np.eye(6), lower=True)
+            found.residual[rows] = whitening @ (orbit.state - trajectory.states(np.array([orbit.epoch_s]))[0])
+            found.by_state[rows], found.distance_m[rows] = whitening, np.linalg.norm(orbit.position_m)
+        return found
+
+    def residuals(self, in_sigmas: Floats) -> Residuals | None:
+        """Those of the observations, in SI."""
+        if not self.observed.any():
+            return None
+        seen, sigma = self.model.observations, self.model.sigma
+        value, kept = in_sigmas[self.observed] * sigma, self.kept[self.observed]
+        return Residuals(seen.sensor_names, seen.id, seen.time_s, seen.sensor, seen.kind, value, sigma, kept)
+
+    def _compare_observations(
+        self, trajectory: StateSource, bias_sigmas: Floats, found: WhitenedResiduals
+    ) -> None:
+        seen, sigma, stated = self.model.observations, self.model.sigma, len(self.model.biases)
+        bias_sigma = np.array([bias.sigma for bias in self.model.biases])
+        bias_values = np.array([bias.prior for bias in self.model.biases]) + bias_sigma * bias_sigmas[:stated]
+        prediction = self.model.predict(trajectory, bias_values)
+        residual, by_bias = prediction.residual, prediction.by_bias * bias_sigma
+        if self.starry_model is not None:
+            half_aberration = (residual - self.starry_model.predict(trajectory, bias_values).residual) / 2
+            own = seen.sensor[:, None] == [seen.sensor_names.index(name) for name in self.undeclared]
+            by_blend = own * half_aberration[:, None]
+            residual, by_bias = (
+                residual - by_blend @ (1 + bias_sigmas[stated:]),
+                np.hstack([by_bias, by_blend]),
+            )
+        found.residual[self.observed] = residual / sigma
+        found.by_state[self.observed] = prediction.by_state / sigma[:, None]
+        found.by_bias[self.observed] = by_bias / sigma[:, None]
+        found.distance_m[self.observed] = prediction.distance_m

@@ -1,0 +1,1 @@
+"""The epoch scan: the posterior of one maneuver, and its rival minima."""

@@ -1,0 +1,182 @@
+"""What is believed of a maneuver before the data, and delta-v integrated out under that belief.
+
+Its epoch is uniform in the window. It is one impulse, one finite burn or two burns, with the chances in
+`KIND_CHANCES`. Delta-v is a mixture of Gaussians: log-uniform in size, and mostly transverse, normal or
+radial, or in any direction. A finite burn's length, and the time between two burns, are log-uniform,
+with soft ends.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from core.earth.constants import DAY_S
+from core.estimation.scan.kernels import weigh_trials
+from core.model.arrays import Floats
+from core.model.result import Explanation
+from core.model.scan import BurnPrior, Direction
+
+KIND_CHANCES: dict[Explanation, float] = {"impulse": 0.7, "finite": 0.2, "pair": 0.1}
+SHORTEST_BURN_S = 30.0
+LONGEST_SEPARATION_S = DAY_S
+
+# Each shape's chance, and its sigmas in RTN for a size of one.
+SHAPES: dict[Direction, tuple[tuple[float, tuple[float, float, float]], ...]] = {
+    "any": (
+        (0.5, (0.04, 1.0, 0.04)),
+        (0.25, (0.04, 0.04, 1.0)),
+        (0.22, (0.6, 0.6, 0.6)),
+        (0.03, (1.0, 0.04, 0.04)),
+    ),
+    "transverse": ((1.0, (0.02, 1.0, 0.02)),),
+    "normal": ((1.0, (0.02, 0.02, 1.0)),),
+    "radial": ((1.0, (1.0, 0.02, 0.02)),),
+    "in-plane": ((0.7, (0.04, 1.0, 0.02)), (0.3, (0.7, 0.7, 0.02))),
+}
+# Attitude control adds this much off the axis to a burn of any size, as Sentinel-3A's log shows.
+_STRAY_M_S = 1e-3
+_SIZE_RATIOS = {1: 2.5, 2: 4.0}  # between neighbouring Gaussians, by the number of burns
+_ALIKE_CORRELATION = 0.99  # of the two burns of a pair that is one maneuver split in half
+_HALF_ORBIT_SIGMA = 0.08  # of half a period
+_WEAKEST_THRUST_M_S2 = 1e-5
+_LONGEST_NORMAL_PERIODS = 1 / 3  # past this a normal burn mostly undoes itself
+_PLAN_ERROR, _PLAN_CHANCE = 0.05, 0.9
+_BOUND_SOFTNESS, _GREATEST_PENALTY = 0.05, 40.0
+_GREATEST_OFF_AXIS_SHARE = 0.35
+
+
+def longest_burn_s(period_s: float) -> float:
+    return min(DAY_S, 4 * period_s)
+
+
+def separation_density(separation_s: Floats, period_s: float) -> Floats:
+    """Per second, of the time between two burns. Half of all pairs are timed to opposite or like phases."""
+
+    def shape(time_s: Floats) -> Floats:
+        halves = 2 * time_s / period_s
+        off = (halves - np.maximum(np.round(halves), 1)) / _HALF_ORBIT_SIGMA
+        timed = 1 + np.exp(-(off**2) / 2) / (np.sqrt(2 * np.pi) * _HALF_ORBIT_SIGMA)
+        return timed * np.exp(-((time_s / LONGEST_SEPARATION_S) ** 2)) / (np.abs(time_s) + period_s / 4)
+
+    grid_s = np.linspace(0, 3 * LONGEST_SEPARATION_S, 4000)
+    return shape(separation_s) / np.trapezoid(shape(grid_s), grid_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Gaussians over the delta-v of one burn or two. An announced burn's comes last, with its own epoch."""
+
+    prior: BurnPrior
+    log_weight: Floats
+    mean_m_s: Floats
+    precision: Floats
+    longest_s: Floats
+    planned_s: Floats  # (announced, 2): the epoch and its sigma
+
+    def log_evidence(
+        self,
+        information: Floats,
+        vector: Floats,
+        epoch_s: Floats | None = None,
+        duration_s: Floats | None = None,
+    ) -> Floats:
+        """(trials, Gaussians): each one's weight times the data's likelihood, relative to no burn.
+
+        With durations it includes their density per unit of log duration.
+        """
+        limited = (self.prior.smallest_m_s, self.prior.largest_m_s, self.prior.direction) != _USUAL_LIMITS
+        pull = np.einsum("cij,cj->ci", self.precision, self.mean_m_s)
+        found, mean_m_s = np.empty((len(vector), len(pull))), np.empty((len(vector) * limited, *pull.shape))
+        weigh_trials(information, vector, self.precision, pull, found, mean_m_s)
+        found += (
+            self.log_weight + (np.linalg.slogdet(self.precision)[1] - (pull * self.mean_m_s).sum(axis=1)) / 2
+        )
+        if limited:
+            found -= self._penalty(mean_m_s)
+        if duration_s is not None:
+            reach = np.log1p(self.longest_s / SHORTEST_BURN_S)
+            found -= np.log1p((duration_s[:, None] / self.longest_s) ** 6) + np.log(reach)
+        if len(self.planned_s) and epoch_s is not None:
+            late = (epoch_s[:, None] - self.planned_s[:, 0]) / self.planned_s[:, 1]
+            found[:, -len(self.planned_s) :] -= late**2 / 2
+        return found
+
+    def matched(self, log_evidence: Floats) -> tuple[Floats, Floats]:
+        """The precision and pull of one Gaussian for each trial, which acts like the mixture there."""
+        share = np.exp(log_evidence - log_evidence.max(axis=1, keepdims=True))
+        share /= share.sum(axis=1, keepdims=True)
+        pull = np.einsum("cij,cj->ci", self.precision, self.mean_m_s)
+        return np.tensordot(share, self.precision, 1), share @ pull
+
+    def moments(self, information: Floats, vector: Floats, log_evidence: Floats) -> tuple[Floats, Floats]:
+        """The posterior mean and covariance of each trial's delta-v."""
+        best = np.argsort(-log_evidence, axis=1)[:, :8]
+        share = np.take_along_axis(log_evidence, best, axis=1)
+        share = np.exp(share - share[:, :1])
+        share /= share.sum(axis=1, keepdims=True)
+        covariances = np.linalg.inv(information[:, None] + self.precision[best])
+        pulled = vector[:, None] + np.einsum("ncij,ncj->nci", self.precision[best], self.mean_m_s[best])
+        means = np.linalg.solve(information[:, None] + self.precision[best], pulled[..., None])[..., 0]
+        mean = np.einsum("nc,nci->ni", share, means)
+        apart = means - mean[:, None]
+        return mean, np.einsum("nc,ncij->nij", share, covariances + apart[..., None] * apart[..., None, :])
+
+    def _penalty(self, mean_m_s: Floats) -> Floats:
+        """A Gaussian's tails reach past any bound, so the analyst's bounds also act on the best delta-v."""
+        burns_m_s = mean_m_s.reshape(*mean_m_s.shape[:2], -1, 3)
+        size_m_s, prior = np.linalg.norm(burns_m_s, axis=-1).sum(axis=-1) + 1e-12, self.prior
+        excess = np.zeros(size_m_s.shape)
+        if prior.largest_m_s != _USUAL_LIMITS[1]:
+            excess += np.maximum(np.log(size_m_s / prior.largest_m_s), 0)
+        if prior.smallest_m_s > _USUAL_LIMITS[0]:
+            excess += np.maximum(np.log(prior.smallest_m_s / size_m_s), 0)
+        off_axis = np.max([sigmas for _, sigmas in SHAPES[prior.direction]], axis=0) < 0.5
+        astray = np.linalg.norm(burns_m_s * off_axis, axis=-1).sum(axis=-1) / size_m_s
+        excess += np.maximum(astray - _GREATEST_OFF_AXIS_SHARE, 0)
+        return _GREATEST_PENALTY * np.tanh((excess / _BOUND_SOFTNESS) ** 2 / (2 * _GREATEST_PENALTY))
+
+
+_USUAL_LIMITS = BurnPrior().smallest_m_s, BurnPrior().largest_m_s, BurnPrior().direction
+
+
+@lru_cache(maxsize=16)
+def mixture(
+    prior: BurnPrior, period_s: float, window_length_s: float = DAY_S, burn_count: int = 1
+) -> Mixture:
+    span = np.log(prior.largest_m_s / prior.smallest_m_s)
+    count = max(1, round(span / np.log(_SIZE_RATIOS[burn_count])))
+    sizes_m_s = prior.smallest_m_s * np.exp(span * (np.arange(count) + 0.5) / count)
+    weights, covariances, longest_s = [], [], []
+    for chance, sigmas in SHAPES[prior.direction]:
+        aimed = max(sigmas[1:]) == 1
+        correlations = [0.0, _ALIKE_CORRELATION] if burn_count == 2 and aimed else [0.0]
+        limit_s = _LONGEST_NORMAL_PERIODS * period_s if sigmas[2] > 0.5 else longest_burn_s(period_s)
+        for correlation in correlations:
+            between = correlation + (1 - correlation) * np.eye(burn_count)
+            weights += [chance / len(correlations) / count] * count
+            covariances += [np.kron(between, _covariance(sigmas, size_m_s)) for size_m_s in sizes_m_s]
+            longest_s += list(np.clip(sizes_m_s / _WEAKEST_THRUST_M_S2, 4 * SHORTEST_BURN_S, limit_s))
+    means = [np.zeros(3 * burn_count)] * len(weights)
+    planned = prior.announced if burn_count == 1 else ()
+    if prior.announced:
+        weights = [weight * (1 - _PLAN_CHANCE) for weight in weights]
+    planned_s = np.array([(b.epoch_s, max(period_s / 100, b.duration_s / 2)) for b in planned]).reshape(-1, 2)
+    for burn, (_, sigma_s) in zip(planned, planned_s, strict=True):
+        weights.append(_PLAN_CHANCE / len(planned) * window_length_s / (np.sqrt(2 * np.pi) * sigma_s))
+        covariances.append((_PLAN_ERROR * max(burn.size_m_s, prior.smallest_m_s)) ** 2 * np.eye(3))
+        means.append(np.asarray(burn.dv_rtn_m_s, float))
+        longest_s.append(max(2 * burn.duration_s, 4 * SHORTEST_BURN_S))
+    precision = np.ascontiguousarray(np.linalg.inv(covariances))
+    return Mixture(prior, np.log(weights), np.array(means), precision, np.array(longest_s), planned_s)
+
+
+def _covariance(sigmas: tuple[float, float, float], size_m_s: float) -> Floats:
+    stray_m_s = min(_STRAY_M_S, size_m_s / 3) * (np.array(sigmas) < 0.5)
+    return np.diag((size_m_s * np.array(sigmas)) ** 2 + stray_m_s**2)
+
+
+def log_sum(values: Floats, axis: int | None = None) -> Floats:
+    """log Σ exp, without the half second that importing scipy.special takes."""
+    top = np.max(values, axis=axis, keepdims=True, initial=-1e300)
+    return np.log(np.exp(values - top).sum(axis=axis) + 1e-300) + np.squeeze(top, axis)

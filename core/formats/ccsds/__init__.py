@@ -1,0 +1,1 @@
+"""The CCSDS messages, as key-value text or XML."""

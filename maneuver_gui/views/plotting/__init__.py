@@ -1,0 +1,1 @@
+"""Draws a chart on screen."""
