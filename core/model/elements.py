@@ -36,3 +36,11 @@ class Pattern:
     dv_per_year_m_s: float
     next_due_s: float | None
     unusual: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Listed burns and unresolved thrust together: signed along the track, and summed in size across it."""
+
+    net_transverse_m_s: float
+    normal_m_s: float

@@ -7,11 +7,12 @@ import numpy as np
 
 from core.model.arrays import Flags, Floats, Ints
 from core.model.chart import Chart, Table
-from core.model.elements import Effect, ElementHistory, Pattern
+from core.model.diagnosis import ScoredExplanation, Suspect
+from core.model.elements import Budget, Effect, ElementHistory, Pattern
 from core.model.observations import Sensor
 from core.model.orbit import Burn, ForceModel, Orbit
 from core.model.scan import BurnPrior, ReducedScan
-from core.model.thrust import ThrustHistory
+from core.model.thrust import ThrustArc, ThrustHistory
 
 Explanation = Literal["none", "impulse", "finite", "pair"]
 Status = Literal["confirmed", "provisional", "unconfirmed", "unreliable"]
@@ -178,6 +179,10 @@ class Result:
     notes: tuple[str, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)
     run_time_s: float = 0.0
+    thrust_arcs: tuple[ThrustArc, ...] = ()  # in time order; their delta-v is in no event
+    budget: Budget | None = None
+    suspects: tuple[Suspect, ...] = ()  # likeliest first
+    scored: tuple[ScoredExplanation, ...] = ()  # the leader, then the runners-up of every kind
 
     @property
     def detected_events(self) -> tuple[Event, ...]:

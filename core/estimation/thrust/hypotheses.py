@@ -1,4 +1,4 @@
-"""Accounts of the linearized data, from coasting to thrust that follows a random walk, with their evidence."""
+"""Hypotheses from coasting to thrust that follows a random walk, each with its evidence."""
 
 import math
 from collections.abc import Iterator, Sequence

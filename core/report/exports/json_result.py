@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from core.model.elements import Pattern
 from core.model.inputs import Inputs
 from core.model.orbit import Orbit
 from core.model.result import Candidate, Comparison, Event, Maneuver, Result
-from core.model.thrust import ThrustEstimates, ThrustHistory
+from core.model.thrust import ThrustArc, ThrustEstimates, ThrustHistory
 from core.report.agreement import agreement
 from core.report.numbers import iso_stamps
 from core.report.rivals import alternatives, explanation_of, status_of
@@ -74,7 +75,14 @@ def _result(result: Result) -> Document:
             for part in result.set_aside
         ],
         "run_time_s": result.run_time_s,
+        "thrust_arcs": [_thrust_arc(arc) for arc in result.thrust_arcs],
+        "suspects": [asdict(suspect) for suspect in result.suspects],
+        "scored_explanations": [asdict(each) | {"terms": dict(each.terms)} for each in result.scored],
     }
+    if result.budget is not None:
+        document["budget"] = asdict(result.budget)
+    if result.thrust_arcs:
+        document["thrust"] = _thrust_of_arcs(result.thrust_arcs)
     if result.thrust is not None:
         document |= _thrust(result.thrust)
     if result.pattern is not None:
@@ -150,6 +158,20 @@ def _thrust(thrust: ThrustHistory) -> Document:
         "filtered": _estimates(thrust.filtered),
         "smoothed": _estimates(thrust.smoothed),
     }
+
+
+def _thrust_of_arcs(arcs: tuple[ThrustArc, ...]) -> Document:
+    return {
+        "order": 0,
+        "spans": [_span(arc.start_s, arc.end_s) for arc in arcs],
+        "total_dv_m_s": sum(arc.total_dv_m_s for arc in arcs),
+        "sigma_total_dv_m_s": math.hypot(*(arc.sigma_total_dv_m_s for arc in arcs)),
+    }
+
+
+def _thrust_arc(arc: ThrustArc) -> Document:
+    fields = asdict(arc)
+    return _span(fields.pop("start_s"), fields.pop("end_s")) | fields
 
 
 def _estimates(estimates: ThrustEstimates) -> list[Document]:
