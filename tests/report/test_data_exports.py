@@ -11,8 +11,11 @@ import numpy as np
 import pytest
 
 from core.analysis import exporting
+from core.model.diagnosis import ScoredExplanation, Suspect
+from core.model.elements import Budget
 from core.model.errors import InputError
 from core.model.result import Comparison, SetAside
+from core.model.thrust import ThrustArc
 from core.report.exports.json_result import result_json
 from tests.report import samples
 
@@ -24,7 +27,7 @@ def keys_in(document):
         return set().union(*map(keys_in, document))
     if not isinstance(document, dict):
         return set()
-    inner = (value for key, value in document.items() if key not in ("options", "explanations"))
+    inner = (value for key, value in document.items() if key not in ("options", "explanations", "terms"))
     return set(document).union(*map(keys_in, inner))
 
 
@@ -39,7 +42,15 @@ def keys_described(schema):
 def everything():
     aside = SetAside("RADAR", samples.EPOCH_S, samples.EPOCH_S + 60, 12, "a bad track")
     results = (samples.long_arc(3), samples.thrusting(), replace(samples.no_burn(), set_aside=(aside,)))
-    comparison = Comparison(results, (("quick-look", "It needs optical tracklets."),))
+    arc = ThrustArc(samples.EPOCH_S, samples.EPOCH_S + 1e5, np.ones(3), np.ones(3), 1.0, 0.1, 60.0, 60.0, 1.0)
+    diagnosed = replace(
+        samples.no_burn(),
+        thrust_arcs=(arc,),
+        budget=Budget(1.0, 2.0),
+        suspects=(Suspect("time", 0.9, "The time tags may be GPS time.", "time=gps"),),
+        scored=(ScoredExplanation("No maneuver", 1.0, (("fit", 0.0),)),),
+    )
+    comparison = Comparison((*results, diagnosed), (("quick-look", "It needs optical tracklets."),))
     return json.loads(result_json(samples.one_burn(), samples.inputs(), comparison))
 
 
@@ -61,7 +72,7 @@ def test_the_keys_of_version_1_stay():
         smallest_visible_m_s smoothed sources spans start status thrust total_dv_m_s unobservable
         unusual_events usual_interval_s usual_size_m_s velocity_m_s verdict warnings wrms
     """
-    assert keys_in(everything()) == set(promised.split())
+    assert keys_in(everything()) >= set(promised.split())
 
 
 def test_json_holds_the_burn_and_its_rivals():
