@@ -116,7 +116,8 @@ def _analyzed(
 def _print(analysis: "Analysis", result: Result) -> None:
     from core.report import tables
     from core.report.agreement import agreement
-    from core.report.verdict import NOT_SURE, cautions, describe_effect, describe_pattern, verdict
+    from core.report.habits import describe_pattern
+    from core.report.verdict import NOT_SURE, cautions, describe_effect, verdict
 
     say(f"{result.object_name or 'Unnamed object'}, by {result.method}")
     say(verdict(result))

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from core.earth.constants import DAY_S
-from core.model.elements import Effect, Pattern
+from core.model.elements import Effect
 from core.model.orbit import ForceModel
 from core.model.result import Candidate, Event, Maneuver, Result
 from core.model.thrust import ThrustHistory
@@ -125,18 +125,6 @@ def describe_effect(effect: Effect, burns: Sequence[Maneuver] = ()) -> str:
     unclear = listed([name for name, _, is_clear in changes if not is_clear])
     clauses = filter(None, [measured, unclear and f"no clear change in {unclear}"])
     return f"{capitalized(effect.label)}: {'; '.join(clauses)}."
-
-
-def describe_pattern(pattern: Pattern) -> str:
-    habit = [f"every {duration(pattern.usual_interval_s)}"] if pattern.usual_interval_s else []
-    habit += [f"by {numbers.rough_speed(pattern.usual_size_m_s)}"] if pattern.usual_size_m_s else []
-    sentences = [f"It usually maneuvers {' '.join(habit)}."] if habit else []
-    sentences.append(f"The maneuvers found add up to {numbers.rough_speed(pattern.dv_per_year_m_s)} a year.")
-    if pattern.next_due_s is not None:
-        sentences.append(f"At that rhythm the next falls around {numbers.utc_date(pattern.next_due_s)}.")
-    if count := len(pattern.unusual):
-        sentences.append(f"{capitalized(counted(count, 'maneuver'))} broke the pattern.")
-    return " ".join(sentences)
 
 
 def describe_forces(forces: ForceModel) -> str:

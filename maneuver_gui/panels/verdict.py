@@ -2,7 +2,8 @@
 
 from core.methods.registry import method_named
 from core.model.result import Result
-from core.report.verdict import cautions, describe_effect, describe_pattern, firmness, verdict
+from core.report.habits import describe_pattern
+from core.report.verdict import cautions, describe_effect, firmness, verdict
 from maneuver_gui.appearance.styling import set_role
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.widgets.parts import STRETCH, button, column, frame, label, row, show_text

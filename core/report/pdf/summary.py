@@ -10,6 +10,7 @@ from core.model.observations import Kind
 from core.model.result import Event, Maneuver, Result
 from core.report import charts, numbers
 from core.report.agreement import agreement
+from core.report.habits import describe_pattern
 from core.report.landscape_framing import linear_probability, suits_linear
 from core.report.numbers import capitalized, counted, duration, listed, percent, speed, utc
 from core.report.pdf.document import Block, Facts, Verdict, Warnings, present
@@ -23,7 +24,6 @@ from core.report.verdict import (
     describe_effect,
     describe_epoch,
     describe_odds,
-    describe_pattern,
     describe_sensitivity,
     firmness,
     verdict,
