@@ -16,6 +16,7 @@ from core.model.progress import Progress
 from core.model.result import Candidate, Comparison, Event, Result
 from core.model.scan import BurnPrior
 from core.project import Analysis
+from core.report.numbers import Unit, dv_unit
 from maneuver_gui import work
 from maneuver_gui.appearance.theme import LIGHT, Theme
 from maneuver_gui.jobs import JobRunner
@@ -38,6 +39,7 @@ class Workspace(Selection):
     notes_changed = Signal()
     obstacles_changed = Signal()
     theme_changed = Signal()
+    unit_changed = Signal()  # the analyst chose another; a new result may change `dv_unit` too
     edited = Signal()  # anything that a saved analysis holds
     began = Signal()  # another analysis took the place of the last
     announced = Signal(str)  # a line for the status bar
@@ -54,6 +56,7 @@ class Workspace(Selection):
         self.serial = 0  # counts the analyses
         self.revision = 0  # counts the edits
         self.theme = LIGHT
+        self.chosen_unit = ""  # of delta-v, by name; empty leaves it to the result
         self.obstacles: dict[str, str | None] = {}  # why each method cannot use the inputs
         self._completion_tried: list[Candidate] = []
         self.edited.connect(self._count_edit)
@@ -105,6 +108,11 @@ class Workspace(Selection):
     def obstacle(self) -> str | None:
         """Why the chosen method cannot run yet."""
         return " ".join(self.inputs.missing()) or self.obstacles.get(self.method)
+
+    @property
+    def dv_unit(self) -> Unit:
+        """In which every panel and view gives delta-v."""
+        return dv_unit(self.result, self.chosen_unit)
 
     @property
     def announced_burns(self) -> list[Burn]:
@@ -159,6 +167,10 @@ class Workspace(Selection):
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme
         self.theme_changed.emit()
+
+    def choose_unit(self, name: str) -> None:
+        self.chosen_unit = name
+        self.unit_changed.emit()
 
     # Runs
 

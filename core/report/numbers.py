@@ -1,6 +1,7 @@
 """Numbers as an analyst reads them: rounded to their uncertainty, in the unit that fits."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from core.earth.constants import DAY_S
 from core.earth.time import format_times, format_utc
 from core.model.arrays import Floats
 from core.model.observations import Kind
-from core.model.result import Maneuver
+from core.model.result import Maneuver, Result
 
 UNKNOWN = "n/a"
 
@@ -23,8 +24,23 @@ class Unit(NamedTuple):
     per_si: float
 
 
+SPEED_UNITS = {unit.name: unit for unit in (Unit("m/s", 1.0), Unit("cm/s", 1e2), Unit("mm/s", 1e3))}
+
+
 def speed_unit(size_m_s: float) -> Unit:
-    return Unit("m/s", 1.0) if abs(size_m_s) >= 0.1 else Unit("mm/s", 1e3)
+    return SPEED_UNITS["m/s" if abs(size_m_s) >= 0.1 else "mm/s"]
+
+
+def dv_unit(result: Result | None, chosen: str = "") -> Unit:
+    """The one unit of a result's delta-v: the one `chosen` of SPEED_UNITS, or else the one that suits it."""
+    if chosen in SPEED_UNITS or result is None:
+        return SPEED_UNITS.get(chosen, SPEED_UNITS["m/s"])
+    sizes_m_s = [burn.size_m_s for burn in result.maneuvers] + [a.total_dv_m_s for a in result.thrust_arcs]
+    if not sizes_m_s and result.thrust is not None:
+        sizes_m_s = [float(result.thrust.accumulated_dv_m_s[-1])]
+    if not sizes_m_s:
+        sizes_m_s = [burn.size_m_s for e in result.events if e.candidates for burn in e.answer.maneuvers]
+    return speed_unit(float(np.median(sizes_m_s)) if sizes_m_s else 0.0)
 
 
 def length_unit(size_m: float) -> Unit:
@@ -122,6 +138,22 @@ def percent(probability: float) -> str:
     return f"{share:.0f} %" if 0.95 <= share <= 99 else f"{share:.1f} %"
 
 
+def percentages(parts: Sequence[float], of: str = "") -> list[str]:
+    """The parts of a whole, rounded by largest remainder so that they add to 100 %.
+
+    They are whole percentages unless one is above 99 %. Some of the parts of a share that was written as `of`
+    are rounded to its place instead.
+    """
+    decimals = int("." in of if of else max(parts, default=0.0) > 0.99)
+    steps = 100 * 10**decimals
+    exact = np.nan_to_num(np.array(parts, float)) * steps
+    counts = np.floor(exact)
+    counts[np.argsort(counts - exact, kind="stable")[: round(exact.sum() - counts.sum())]] += 1
+    signs = ["<" if count < 1 else ">" if count >= steps else "" for count in counts]
+    shares = np.clip(counts, 1, steps - 1) / 10**decimals
+    return [f"{sign}{share:.{decimals}f} %" for sign, share in zip(signs, shares, strict=True)]
+
+
 def utc(time_s: float, sigma_s: float | None = None) -> str:
     """As "12 Jul 2017 09:44:26", to the minute when the uncertainty is two minutes or more."""
     if sigma_s is not None and sigma_s >= 120:
@@ -152,7 +184,7 @@ def span(start_s: float, end_s: float) -> str:
 
 
 def rank_mark(index: int) -> str:
-    """The number by which a candidate is known in every table and chart."""
+    """The number of the rival of this rank. A candidate's own is `ranking(event).mark(index)`."""
     return chr(ord("①") + index) if index < 9 else f"({index + 1})"
 
 

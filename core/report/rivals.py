@@ -1,8 +1,28 @@
-"""Which of an event's burns are rivals, and which are one minimum under another explanation."""
+"""The one numbering of an event's explanations, for the verdict, the tables, the plots and the PDF.
+
+An event's candidates are what a method fitted. Several may tell one story: a burn, and that burn split in two
+within its minimum. `ranking(event)` folds those into one `Rival`, with one number and one probability:
+
+    ranked = ranking(event)
+    for rival in ranked.shown:              # ①, ②, ...: draw these
+        event.candidates[rival.lead]        # its burns and orbits
+        rival.mark, rival.percent           # "②", "26 %"; its colour is `rival.rank`
+    ranked.rest_percent                     # all the others, so that the percentages add to 100
+    ranked.mark(index), ranked.of(index)    # of any candidate, such as the selected one
+
+Selections, `Mark.selects` and `Series.candidate` stay indices into `event.candidates`.
+"""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
+import numpy as np
+
+from core.model.arrays import Floats
 from core.model.result import Candidate, Event, Explanation, Maneuver, Result, Status
+from core.report.numbers import percentages, rank_mark
 
 EXPLANATION_NAMES: dict[Explanation, str] = {
     "none": "no maneuver",
@@ -11,7 +31,111 @@ EXPLANATION_NAMES: dict[Explanation, str] = {
     "pair": "two burns",
 }
 WORTH_NAMING = 0.005
+MOST_SHOWN = 5
+_WORTH_SHOWING = 0.02
 _TIE_ODDS = 3.0  # the conventional bound of evidence that is "barely worth mentioning"
+
+
+@dataclass(frozen=True)
+class Rival:
+    """One explanation of an event. `members` are indices of its candidates, the one that stands for it first.
+
+    `rank` counts from 0 and differs between any two rivals. `probability` is given a maneuver, and `percent`
+    is how it is written everywhere. An epoch that the analyst picked has a letter and no probability.
+    """
+
+    rank: int
+    mark: str
+    members: tuple[int, ...]
+    probability: float
+    percent: str
+
+    @property
+    def lead(self) -> int:
+        return self.members[0]
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """`shown` begins with the method's choice. It and the rest exclude each other, and add up to 1.
+
+    The rest is the `unlikely` rivals, whose numbers run on from those shown, and the epochs that no candidate
+    stands for. Adopting a rival or picking an epoch changes no number.
+    """
+
+    shown: tuple[Rival, ...]
+    unlikely: tuple[Rival, ...]
+    picked: tuple[Rival, ...]
+    rest_probability: float
+    rest_percent: str
+
+    @property
+    def rivals(self) -> tuple[Rival, ...]:
+        return (*self.shown, *self.unlikely, *self.picked)
+
+    def of(self, candidate: int) -> Rival:
+        return next(rival for rival in self.rivals if candidate in rival.members)
+
+    def mark(self, candidate: int) -> str:
+        """As "②", or "②b" for a candidate that is folded into it."""
+        rival = self.of(candidate)
+        place = rival.members.index(candidate)
+        return rival.mark + (_letter(place).lower() if place else "")
+
+
+_RANKINGS: WeakKeyDictionary[Event, Ranking] = WeakKeyDictionary()
+
+
+def ranking(event: Event) -> Ranking:
+    if event not in _RANKINGS:
+        _RANKINGS[event] = _ranked(event.candidates)
+    return _RANKINGS[event]
+
+
+def _ranked(candidates: Sequence[Candidate]) -> Ranking:
+    groups = _folded(candidates)
+    sums = {group: float(sum(candidates[index].probability for index in group)) for group in groups}
+    groups[1:] = sorted(groups[1:], key=lambda group: -sums[group])
+    chances = [sums[group] / max(sum(sums.values()), 1.0) for group in groups]
+    count = min(len(groups), MOST_SHOWN, 1 + sum(chance >= _WORTH_SHOWING for chance in chances[1:]))
+    rest = max(1 - sum(chances[:count]), 0.0)
+    *written, rest_percent = percentages([*chances[:count], rest])
+    written += percentages(chances[count:], of=rest_percent)
+    rivals = tuple(
+        Rival(rank, rank_mark(rank), group, chances[rank], written[rank]) for rank, group in enumerate(groups)
+    )
+    by_hand = [index for index, candidate in enumerate(candidates) if candidate.hand_picked]
+    picked = tuple(Rival(len(rivals) + k, _letter(k), (index,), 0.0, "") for k, index in enumerate(by_hand))
+    return Ranking(rivals[:count], rivals[count:], picked, rest, rest_percent)
+
+
+def _folded(candidates: Sequence[Candidate]) -> list[tuple[int, ...]]:
+    """Each candidate joins the likeliest one that tells the same story."""
+    weighed = [index for index, candidate in enumerate(candidates) if not candidate.hand_picked]
+    groups: dict[int, list[int]] = {}
+    for index in weighed[:1] + sorted(weighed[1:], key=lambda index: -candidates[index].probability):
+        lead = next((lead for lead in groups if _same_story(candidates[index], candidates[lead])), index)
+        groups.setdefault(lead, []).append(index)
+    return [tuple(group) for group in groups.values()]
+
+
+def _same_story(one: Candidate, other: Candidate) -> bool:
+    """Their burns lie in the same minima, and add up to the same delta-v within 3σ."""
+    together = np.array([[_same_minimum(a, one, b, other) for b in other.maneuvers] for a in one.maneuvers])
+    if not (together.size and together.any(axis=0).all() and together.any(axis=1).all()):
+        return False
+    sigma_m_s = np.sqrt(sum(burn.sigma_dv_rtn_m_s**2 for burn in (*one.maneuvers, *other.maneuvers)))
+    return bool(np.all(np.abs(_net_and_spent_m_s(one) - _net_and_spent_m_s(other)) <= 3 * sigma_m_s))
+
+
+def _net_and_spent_m_s(candidate: Candidate) -> Floats:
+    dv_m_s = np.array([burn.dv_rtn_m_s for burn in candidate.maneuvers])
+    return np.array([dv_m_s.sum(axis=0), np.abs(dv_m_s).sum(axis=0)])
+
+
+def _letter(place: int) -> str:
+    """A to Z, then AA."""
+    return (_letter(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
 
 
 def explanation_of(candidate: Candidate) -> Explanation:
