@@ -1,10 +1,12 @@
 """Right ascension and declination, and azimuth and elevation: where the received signal comes from."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.measurements import troposphere
 from core.measurements.motion import length
-from core.measurements.signal import Computed, Signal
+from core.measurements.signal import Computed, Geometry
 from core.measurements.stations import turning_with_earth
 from core.model.arrays import Flags, Floats
 
@@ -12,12 +14,13 @@ from core.model.arrays import Flags, Floats
 LEAST_COSINE = 1e-9
 
 
-def celestial(signal: Signal, is_declination: Flags) -> tuple[Computed, Floats]:
-    """The angles in GCRF, and the cosine of the declination.
+def celestial(geometry: Geometry) -> Computed:
+    """The angles in GCRF.
 
     Catalog stars share the satellite's refraction but not its aberration, so a direction u that was
     reduced against them reads as unit(u − v/c), with v the Earth's barycentric velocity.
     """
+    signal, is_declination = geometry.signal(), geometry.component == 1
     leg, link = signal.downlink, signal.link
     direction = np.where(
         link.star_referenced[:, None],
@@ -25,11 +28,13 @@ def celestial(signal: Signal, is_declination: Flags) -> tuple[Computed, Floats]:
         troposphere.refracted(leg, troposphere.OPTICAL),
     )
     angle_rad, by_direction, cosine = _spherical(direction, is_declination)
-    return signal.computed(angle_rad, by_direction / leg.distance_m[:, None]), cosine
+    computed = signal.computed(angle_rad, by_direction / leg.distance_m[:, None])
+    return replace(computed, on_sky=np.where(is_declination, 1.0, cosine))
 
 
-def horizontal(signal: Signal, is_elevation: Flags) -> Computed:
+def horizontal(geometry: Geometry) -> Computed:
     """Azimuth runs from north through east."""
+    signal, is_elevation = geometry.signal(), geometry.component == 1
     leg = signal.downlink
     direction = troposphere.refracted(leg, troposphere.RADIO)
     # The horizon has turned a little by the time that a signal tagged at transmission comes back.

@@ -4,6 +4,7 @@ import numpy as np
 
 from core.measurements.model import Prediction
 from core.model.arrays import Floats, Ints
+from core.model.kinds import is_angle, is_range
 from core.model.observations import Kind
 
 
@@ -18,10 +19,10 @@ def curvature(kind: Ints, prediction: Prediction) -> Floats:
     along = prediction.line_m[:, :, None] / distance_m
     across = (np.eye(3) - along * along.mT) / distance_m
     turning = prediction.by_state[:, :3, None] * along.mT / distance_m
-    is_range, is_rate = (kind == Kind.RANGE)[:, None, None], (kind == Kind.RANGE_RATE)[:, None, None]
-    turns = is_rate | (kind <= Kind.ELEVATION)[:, None, None]
+    ranged, is_rate = is_range(kind)[:, None, None], (kind == Kind.RANGE_RATE)[:, None, None]
+    turns = is_rate | is_angle(kind)[:, None, None]
     second = np.zeros((len(kind), 6, 6))
-    second[:, :3, :3] = (is_range - is_rate * prediction.value[:, None, None] / distance_m) * across
+    second[:, :3, :3] = (ranged - is_rate * prediction.value[:, None, None] / distance_m) * across
     second[:, :3, :3] -= turns * (turning + turning.mT)
     second[:, :3, 3:] = second[:, 3:, :3] = is_rate * across
     return second

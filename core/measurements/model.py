@@ -1,27 +1,36 @@
 """Every observation's computed value, residual and partials along a trajectory."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Protocol
 
 import numpy as np
 
 from core.earth.bodies import earth_barycentric_velocity_m_s
 from core.earth.constants import SPEED_OF_LIGHT_M_S
-from core.measurements import angles, range_rate
 from core.measurements.motion import Motion, Rows, length
-from core.measurements.ranging import slant_range
 from core.measurements.sensor_errors import Bias, sensor_errors
-from core.measurements.signal import Computed, Link, Signal
+from core.measurements.signal import Computed, Geometry, Link
 from core.measurements.stations import Network
 from core.model.arrays import Flags, Floats
 from core.model.errors import InputError
 from core.model.inputs import Ephemeris
+from core.model.kinds import has_site, is_celestial, is_circular, is_horizontal, is_range
 from core.model.observations import NO_TRANSMITTER, Kind, Observations, Sensor
 
 # The partial by a clock error is a difference over this step, which a time holds exactly.
 CLOCK_STEP_S = 1 / 128
+
+
+def _model(name: str) -> Callable[[Geometry], Computed]:
+    module, function = name.split(".")
+    return getattr(import_module(f"core.measurements.{module}"), function)
+
+
+# Each model, and by a kind's number whether it is that kind's.
+_MODELS = {_model(kind.model): np.array([each.model == kind.model for each in sorted(Kind)]) for kind in Kind}
 
 
 class StateSource(Protocol):
@@ -105,53 +114,33 @@ class MeasurementModel:
 
     def _compute(self, trajectory: StateSource, links: tuple[Link, ...]) -> tuple[Computed, Floats, Floats]:
         """The unbiased values, the lines of sight, and the factors that put right ascension on the sky."""
-        kind, tag_s = self.observations.kind, self.observations.time_s
-        value, by_state, on_sky = np.empty(len(kind)), np.zeros((len(kind), 6)), np.ones(len(kind))
-        satellites = [_motion(trajectory, link.time_s) for link in links]
-
-        def signal(rows: Flags, end: int = 0) -> Signal:
-            return Signal(links[end].take(rows), satellites[end].take(rows), tag_s[rows])
-
-        def enter(rows: Flags, computed: Computed) -> None:
-            value[rows], by_state[rows] = computed.value, computed.by_state
-
-        if (rows := kind <= Kind.DECLINATION).any():
-            is_declination = kind[rows] == Kind.DECLINATION
-            computed, cosine = angles.celestial(signal(rows), is_declination)
-            on_sky[rows] = np.where(is_declination, 1.0, cosine)
-            enter(rows, computed)
-        if (rows := (kind == Kind.AZIMUTH) | (kind == Kind.ELEVATION)).any():
-            enter(rows, angles.horizontal(signal(rows), kind[rows] == Kind.ELEVATION))
-        if (rows := kind == Kind.RANGE).any():
-            enter(rows, slant_range(signal(rows)))
-        counted = self._counted()
-        if (rows := (kind == Kind.RANGE_RATE) & ~counted).any():
-            enter(rows, range_rate.instantaneous(signal(rows)))
-        if counted.any():
-            enter(counted, range_rate.integrated(signal(counted, end=1), signal(counted)))
-        if (rows := kind >= Kind.POSITION_X).any():
-            axis = kind[rows] - Kind.POSITION_X
-            enter(rows, Computed(satellites[0].position_m[rows, axis], np.eye(6)[axis]))
-        line_m = satellites[0].position_m - links[0].receiver.motion.position_m
+        seen = self.observations
+        value, by_state, on_sky = np.empty(len(seen)), np.zeros((len(seen), 6)), np.ones(len(seen))
+        geometry = Geometry(seen, links, tuple(_motion(trajectory, link.time_s) for link in links))
+        for model, of_model in _MODELS.items():
+            if (rows := of_model[seen.kind]).any():
+                computed = model(geometry if rows.all() else geometry.take(rows))
+                value[rows], by_state[rows], on_sky[rows] = computed.value, computed.by_state, computed.on_sky
+        line_m = geometry.satellite.position_m - links[0].receiver.motion.position_m
         return Computed(value, by_state), line_m, on_sky
 
     def _locate(self, clock_s: Floats) -> tuple[Link, ...]:
         """The links at the true times, or the counts' ends; then, if there are counts, at their starts."""
-        seen, counted = self.observations, self._counted()
+        seen, counted = self.observations, self.observations.is_counted
         true_s = seen.time_s - clock_s
-        end = self._link(true_s + counted * seen.count_end_s, seen.kind < Kind.POSITION_X)
+        end = self._link(true_s + counted * seen.count_end_s, has_site(seen.kind))
         return (end, self._link(true_s + counted * seen.count_start_s, counted)) if counted.any() else (end,)
 
     def _link(self, time_s: Floats, wanted: Flags) -> Link:
         seen, network = self.observations, self._network
         has_uplink = wanted & (seen.transmitter != NO_TRANSMITTER)
-        for index in np.unique(seen.sensor[(seen.kind == Kind.AZIMUTH) | (seen.kind == Kind.ELEVATION)]):
+        for index in np.unique(seen.sensor[is_horizontal(seen.kind)]):
             if (sensor := network.sensor(index)).site is None:
                 raise InputError(
                     f"Sensor {sensor.name} measures azimuth and elevation, but has no site",
                     "Give its latitude, longitude and height in the table of sensors.",
                 )
-        celestial = wanted & (seen.kind <= Kind.DECLINATION)
+        celestial = wanted & is_celestial(seen.kind)
         starry = [i for i in np.unique(seen.sensor[celestial]) if network.sensor(i).star_referenced]
         star_referenced, aberration = celestial & np.isin(seen.sensor, starry), np.zeros((len(seen), 3))
         if starry:
@@ -164,15 +153,10 @@ class MeasurementModel:
             time_s, receiver, transmitter, has_uplink, seen.tagged_at_transmit, star_referenced, aberration
         )
 
-    def _counted(self) -> Flags:
-        seen = self.observations
-        return (seen.kind == Kind.RANGE_RATE) & (seen.count_end_s > seen.count_start_s)
-
     def _period(self) -> Floats:
         """After how much each row's value repeats, or 0."""
-        kind = self.observations.kind
-        circular = (kind == Kind.RIGHT_ASCENSION) | (kind == Kind.AZIMUTH)
-        return np.where(kind == Kind.RANGE, self.observations.range_modulus_m, 2 * np.pi * circular)
+        seen = self.observations
+        return np.where(is_circular(seen.kind), 2 * np.pi, seen.range_modulus_m * is_range(seen.kind))
 
     def _wrapped(self, difference: Floats) -> Floats:
         period = self._period()

@@ -4,8 +4,17 @@ from core.earth.constants import SPEED_OF_LIGHT_M_S
 from core.measurements import troposphere
 from core.measurements.motion import dot
 from core.measurements.ranging import slant_range
-from core.measurements.signal import Computed, Leg, Signal
+from core.measurements.signal import Computed, Geometry, Leg, Signal
 from core.model.arrays import Floats
+
+
+def range_rate(geometry: Geometry) -> Computed:
+    computed = instantaneous(geometry.signal())
+    if (counted := geometry.observations.is_counted).any():
+        counts = geometry.take(counted)
+        mean = integrated(counts.signal(1), counts.signal(0))
+        computed.value[counted], computed.by_state[counted] = mean.value, mean.by_state
+    return computed
 
 
 def instantaneous(signal: Signal) -> Computed:

@@ -1,7 +1,11 @@
 """Range: the length of a one-way signal's path, and half that of a two- or three-way signal's."""
 
 from core.measurements import troposphere
-from core.measurements.signal import Computed, Signal
+from core.measurements.signal import Computed, Geometry, Signal
+
+
+def radio_range(geometry: Geometry) -> Computed:
+    return slant_range(geometry.signal())
 
 
 def slant_range(signal: Signal) -> Computed:

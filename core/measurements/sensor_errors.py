@@ -8,6 +8,7 @@ from core.measurements.motion import Rows
 from core.measurements.stations import Network
 from core.model.arrays import Flags, Floats, Ints
 from core.model.errors import InputError
+from core.model.kinds import has_site
 from core.model.observations import Kind, Observations, Sensor
 
 NOT_SOLVED = -1
@@ -68,7 +69,7 @@ def sensor_errors(observations: Observations, network: Network) -> SensorErrors:
             row_bias.column[rows] = len(biases)
             biases.append(bias)
 
-    sensed = observations.kind < Kind.POSITION_X
+    sensed = has_site(observations.kind)
     for index in np.unique(observations.sensor[sensed]):
         sensor = network.sensor(index)
         own = sensed & (observations.sensor == index)
@@ -87,12 +88,7 @@ def sensor_errors(observations: Observations, network: Network) -> SensorErrors:
 
 
 def _noise(sensor: Sensor, kind: Kind) -> float:
-    if kind.is_angle:
-        sigma, column = sensor.sigma_angle_rad, "sigma_angle_arcsec"
-    elif kind is Kind.RANGE:
-        sigma, column = sensor.sigma_range_m, "sigma_range_m"
-    else:
-        sigma, column = sensor.sigma_range_rate_m_s, "sigma_range_rate_m_s"
+    sigma, column = getattr(sensor, kind.quantity.noise, None), kind.quantity.noise_column
     if sigma is None or not sigma > 0:
         raise InputError(
             f"Sensor {sensor.name} measures {kind.label}, but its noise is not given",
@@ -102,8 +98,4 @@ def _noise(sensor: Sensor, kind: Kind) -> float:
 
 
 def _bias_prior(sensor: Sensor, kind: Kind) -> tuple[float, float]:
-    if kind.is_angle:
-        return 0.0, sensor.sigma_bias_angle_rad
-    if kind is Kind.RANGE:
-        return sensor.bias_range_m, sensor.sigma_bias_range_m
-    return sensor.bias_range_rate_m_s, sensor.sigma_bias_range_rate_m_s
+    return getattr(sensor, kind.quantity.bias, 0.0), getattr(sensor, kind.quantity.sigma_bias, 0.0)

@@ -8,7 +8,10 @@ import numpy as np
 from core.earth.constants import EARTH_GM_M3_S2
 from core.measurements.motion import Motion, Rows, dot, length
 from core.measurements.stations import Stations
-from core.model.arrays import Flags, Floats
+from core.model.arrays import Flags, Floats, Ints
+from core.model.observations import Kind, Observations
+
+_COMPONENTS = np.array([kind.component for kind in sorted(Kind)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +54,14 @@ class Leg:
 
 @dataclass(frozen=True, eq=False)
 class Computed:
-    """Values (n,), and their partials (n, 6) by the satellite's state at the time tag."""
+    """Values (n,), and their partials (n, 6) by the satellite's state at the time tag.
+
+    `on_sky` is the arc that a unit of the value spans: cos δ for a right ascension.
+    """
 
     value: Floats
     by_state: Floats
+    on_sky: Floats | float = 1.0
 
 
 class Signal:
@@ -102,6 +109,33 @@ class Signal:
         distance_m = length(line_m)
         velocity_m_s = station.motion.velocity_after(offset_s)
         return Leg(station, offset_s, distance_m, line_m / distance_m[:, None], velocity_m_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """What a kind's model is given: its rows, and their links with the satellite's motion at each.
+
+    A second link, if there is one, is at the starts of the rows' counts, and the first at their ends.
+    """
+
+    observations: Observations
+    links: tuple[Link, ...]
+    satellites: tuple[Motion, ...]
+
+    def take(self, rows: Rows) -> "Geometry":
+        links, satellites = (link.take(rows) for link in self.links), (s.take(rows) for s in self.satellites)
+        return Geometry(self.observations.take(rows), tuple(links), tuple(satellites))
+
+    @property
+    def satellite(self) -> Motion:
+        return self.satellites[0]
+
+    @property
+    def component(self) -> Ints:
+        return _COMPONENTS[self.observations.kind]
+
+    def signal(self, link: int = 0) -> Signal:
+        return Signal(self.links[link], self.satellites[link], self.observations.time_s)
 
 
 def _tidal(position_m: Floats, vectors: Floats) -> Floats:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from core.model.arrays import Flags, Floats, Ints
+from core.model.kinds import has_site
 from core.model.observations import NO_OBSERVATIONS, NO_TRANSMITTER, Kind, Observations, Sensor
 from core.model.orbit import Burn, Orbit, Spacecraft, ThrustProfile
 
@@ -117,7 +118,7 @@ class Inputs:
     @cached_property
     def _sensor_gaps(self) -> dict[str, str]:
         rows = self.observations
-        used = self.is_included & (rows.kind < Kind.POSITION_X)
+        used = self.is_included & has_site(rows.kind)
         unweighted = used & np.isnan(rows.sigma)
         taking_part = np.concatenate([rows.sensor[used], rows.transmitter[used]])
         defined = {sensor.name: sensor for sensor in self.sensors}
@@ -140,13 +141,8 @@ def _sensor_gap(sensor: Sensor, has_ephemeris: bool, kinds_without_sigma: list[K
             f"The sensor {sensor.name} has no known position. Give it a row in the sensors table with name, "
             "latitude_deg, longitude_deg, height_m and its noise or, if it is a satellite, add its ephemeris."
         )
-    noise = {
-        Kind.RANGE: ("sigma_range_m", sensor.sigma_range_m),
-        Kind.RANGE_RATE: ("sigma_range_rate_m_s", sensor.sigma_range_rate_m_s),
-    }
-    of_angles = ("sigma_angle_arcsec", sensor.sigma_angle_rad)
-    needed = dict(noise.get(kind, of_angles) for kind in kinds_without_sigma)
-    absent = " and ".join(column for column, sigma in needed.items() if sigma is None)
+    needed = dict.fromkeys(kind.quantity for kind in kinds_without_sigma)
+    absent = " and ".join(each.noise_column for each in needed if getattr(sensor, each.noise) is None)
     if not absent:
         return ""
     return f"The noise of the sensor {sensor.name} is not stated. Give {absent} in the sensors table."

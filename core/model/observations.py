@@ -1,35 +1,13 @@
 """Sensors and what they measured."""
 
 from dataclasses import dataclass, fields, replace
-from enum import IntEnum
 
 import numpy as np
 
 from core.model.arrays import Flags, Floats, Ints
+from core.model.kinds import Kind as Kind
 
 NO_TRANSMITTER = -1
-
-
-class Kind(IntEnum):
-    """What one row measures. Saved files hold these numbers."""
-
-    RIGHT_ASCENSION = 0
-    DECLINATION = 1
-    AZIMUTH = 2
-    ELEVATION = 3
-    RANGE = 4
-    RANGE_RATE = 5
-    POSITION_X = 6
-    POSITION_Y = 7
-    POSITION_Z = 8
-
-    @property
-    def label(self) -> str:
-        return self.name.lower().replace("_", " ")
-
-    @property
-    def is_angle(self) -> bool:
-        return self <= Kind.ELEVATION
 
 
 @dataclass(frozen=True)
@@ -116,6 +94,11 @@ class Observations:
 
     def __len__(self) -> int:
         return len(self.time_s)
+
+    @property
+    def is_counted(self) -> Flags:
+        """The rows that are means over an interval."""
+        return self.count_end_s > self.count_start_s
 
     def take(self, rows: Ints | Flags | slice) -> "Observations":
         columns = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.name != "sensor_names"}

@@ -55,7 +55,7 @@ def residual_unit(kind: Kind, noise_si: float = 0.0) -> Unit:
     if kind.is_angle:
         coarse = noise_si > math.radians(0.02)  # as a radar's angles are
         return Unit("°", math.degrees(1.0)) if coarse else Unit("arcsec", math.degrees(3600.0))
-    return Unit("m/s" if kind is Kind.RANGE_RATE else "m", 1.0)
+    return Unit(kind.unit, 1.0)
 
 
 def significant(value: float, digits: int = 3) -> str:

@@ -8,6 +8,7 @@ from core.dynamics.trajectory import Trajectory
 from core.model.arrays import Floats
 from core.model.errors import InputError
 from core.model.inputs import Ephemeris
+from core.model.kinds import may_be_round_trip
 from core.model.observations import NO_TRANSMITTER, Kind, Observations
 from core.model.progress import Progress
 from core.simulation.scenario import Scenario, Schedule, kinds_measured
@@ -73,5 +74,5 @@ def _rows(sensor_names: tuple[str, ...], tracks: list[tuple[Floats, tuple[Kind, 
         np.zeros(len(kind)),
         track=np.repeat(np.arange(len(tracks)) + 1, counts),
         sensor=sensor,
-        transmitter=np.where(kind >= Kind.RANGE, sensor, NO_TRANSMITTER),
+        transmitter=np.where(may_be_round_trip(kind), sensor, NO_TRANSMITTER),
     )

@@ -9,7 +9,7 @@ from core.dynamics.elements import semi_major_axis_m
 from core.dynamics.propagation import propagate
 from core.estimation.initial_orbit import initial_orbit
 from core.model.errors import Cancelled, FitError
-from core.model.observations import Kind
+from core.model.kinds import is_angle
 from core.model.orbit import Burn
 from core.model.progress import Progress
 from tests.initial_orbit.made_tracks import EPOCH_S, RADAR, TELESCOPE, flown, tracked, with_values
@@ -70,7 +70,7 @@ def test_a_first_track_of_another_object_and_outliers_are_passed_over():
 def test_tracks_without_angles_are_refused_with_the_remedy():
     random = np.random.default_rng(0)
     inputs = tracked(flown("polar", random, days=1), RADAR, random)
-    ranges = inputs.observations.take(inputs.observations.kind >= Kind.RANGE)
+    ranges = inputs.observations.take(~is_angle(inputs.observations.kind))
     with pytest.raises(FitError, match="Add an orbit"):
         initial_orbit(replace(inputs, observations=ranges))
 

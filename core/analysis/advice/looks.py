@@ -9,6 +9,7 @@ from core.dynamics.trajectory import Trajectory
 from core.measurements.model import MeasurementModel
 from core.model.arrays import Floats
 from core.model.inputs import Inputs
+from core.model.kinds import has_site, may_be_round_trip
 from core.model.observations import NO_TRANSMITTER, Kind, Observations, Sensor
 from core.simulation.scenario import is_telescope, kinds_measured, noise_of, usual_schedule
 from core.simulation.visibility import visible
@@ -78,7 +79,7 @@ def planned_rows(sensor: Sensor, inputs: Inputs, looks_s: Floats) -> Observation
         np.zeros(len(kind)),
         track=np.repeat(np.arange(len(looks_s)), looks_s.shape[1] * len(noises)),
         sigma=np.tile(list(noises.values()), looks_s.size),
-        transmitter=np.where(kind >= Kind.RANGE, 0, NO_TRANSMITTER),
+        transmitter=np.where(may_be_round_trip(kind), 0, NO_TRANSMITTER),
     )
 
 
@@ -94,7 +95,7 @@ def pointing_rad(sensor: Sensor, flight: Trajectory, time_s: float) -> list[floa
 def _own_rows(sensor: Sensor, inputs: Inputs) -> Observations:
     rows = inputs.observations
     index = rows.sensor_names.index(sensor.name) if sensor.name in rows.sensor_names else -1
-    return rows.take((rows.sensor == index) & (rows.kind < Kind.POSITION_X))
+    return rows.take((rows.sensor == index) & has_site(rows.kind))
 
 
 def _noises(sensor: Sensor, inputs: Inputs) -> dict[Kind, float]:

@@ -8,7 +8,7 @@ import numpy as np
 from core.dynamics.trajectory import Trajectory
 from core.measurements.model import MeasurementModel
 from core.model.arrays import Flags, Floats
-from core.model.observations import Kind
+from core.model.kinds import is_circular
 
 SIGMA_DRAG, SIGMA_RADIATION = 0.15, 0.03  # of the forces to come, as shares
 SETTLED = 0.95
@@ -32,7 +32,7 @@ class Expected:
 def expected(model: MeasurementModel, flights: list[Trajectory], noise_scale: float) -> list[Expected]:
     rows, sigma = model.observations, model.sigma * noise_scale
     predictions = [model.predict(flight) for flight in flights]
-    circular = (rows.kind == Kind.RIGHT_ASCENSION) | (rows.kind == Kind.AZIMUTH)
+    circular = is_circular(rows.kind)
     found = []
     for flight, prediction in zip(flights, predictions, strict=True):
         offset = prediction.value - predictions[0].value

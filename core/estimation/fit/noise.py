@@ -82,7 +82,7 @@ def noise_warnings(fit: Fit) -> tuple[str, ...]:
         sensor, kind = divmod(channel, len(Kind))
         faults = [f"{noise.scale:.1f} times the stated noise"] if noise.scale >= _WORTH_SAYING else []
         faults += ["correlated in time"] if noise.inflation >= _WORTH_SAYING else []
-        if faults and kind < Kind.POSITION_X:
+        if faults and Kind(kind).has_site:
             name = tracking.model.observations.sensor_names[sensor]
             done = f"Their weight was cut, which widens the error bars by up to {factor:.1f} times."
             remedy = done if factor > 1.05 else "The error bars are too small."

@@ -10,6 +10,7 @@ from scipy.linalg import cholesky, solve_triangular
 from core.measurements.model import MeasurementModel, StateSource
 from core.model.arrays import Flags, Floats, Ints
 from core.model.inputs import Inputs
+from core.model.kinds import is_celestial
 from core.model.observations import Kind
 from core.model.orbit import Orbit
 from core.model.result import Residuals
@@ -51,7 +52,7 @@ class Tracking:
         time_s = np.concatenate([seen.time_s, np.repeat([orbit.epoch_s for orbit in later_orbits], 6)])
         track = np.concatenate([seen.track, np.repeat(-1 - np.arange(len(later_orbits)), 6)])
         order = np.argsort(time_s, kind="stable")
-        telescopes = {seen.sensor_names[i] for i in np.unique(seen.sensor[seen.kind <= Kind.DECLINATION])}
+        telescopes = {seen.sensor_names[i] for i in np.unique(seen.sensor[is_celestial(seen.kind)])}
         undeclared = tuple(
             s.name for s in inputs.sensors if s.name in telescopes and s.star_referenced is None
         )

@@ -9,6 +9,7 @@ from core.measurements.motion import Rows
 from core.measurements.stations import Network
 from core.model.arrays import Floats, Ints
 from core.model.inputs import Ephemeris
+from core.model.kinds import is_circular
 from core.model.observations import Kind, Observations, Sensor
 
 _WIDEST_SWEEP_RAD, _LONGEST_WINDOW_S = 0.4, 3 * 3600.0
@@ -74,7 +75,10 @@ def _pairs(seen: Observations) -> tuple[Ints, Ints]:
     """The rows of each right ascension or azimuth, and of the declination or elevation measured with it."""
     order = np.lexsort((seen.kind, seen.track, seen.time_s))
     first, second = order[:-1], order[1:]
-    paired = np.isin(seen.kind[first], (Kind.RIGHT_ASCENSION, Kind.AZIMUTH))
-    paired &= (seen.kind[second] == seen.kind[first] + 1) & (seen.track[second] == seen.track[first])
+    paired = is_circular(seen.kind[first])
+    paired &= seen.kind[second] == np.where(
+        seen.kind[first] == Kind.AZIMUTH, Kind.ELEVATION, Kind.DECLINATION
+    )
+    paired &= seen.track[second] == seen.track[first]
     paired &= seen.time_s[second] == seen.time_s[first]
     return first[paired], second[paired]

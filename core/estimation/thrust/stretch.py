@@ -12,7 +12,7 @@ from core.estimation.thrust.polynomial import Polynomial
 from core.estimation.thrust.problem import Reference
 from core.measurements.curvature import curvature
 from core.model.arrays import Floats
-from core.model.observations import Kind
+from core.model.kinds import has_site
 
 # The states: the departure from the reference, two factors on forces, the biases, and the polynomial.
 ORBIT, DRAG, RADIATION, FIRST_BIAS = slice(0, 6), 6, 7, 8
@@ -117,7 +117,7 @@ class FilterStretch:
         rate_rad_s = np.sqrt(EARTH_GM_M3_S2 / radius_m**3)
         per_m = np.linalg.norm(by_state[:, :3], axis=1) + rate_rad_s * np.linalg.norm(by_state[:, 3:], axis=1)
         near_m = np.where(
-            seen.kind < Kind.POSITION_X, np.minimum(reference.prediction.distance_m, radius_m), radius_m
+            has_site(seen.kind), np.minimum(reference.prediction.distance_m, radius_m), radius_m
         )
         metric = np.repeat(np.column_stack([np.ones(len(seen)), rate_rad_s**-2]), 3, axis=1)
         return (per_m / near_m).tolist(), metric

@@ -9,7 +9,8 @@ import numpy as np
 from core.formats.content import FileContent, ObjectData
 from core.formats.names import Identity, name_key
 from core.model.errors import InputError
-from core.model.observations import NO_TRANSMITTER, Kind, Observations, Sensor
+from core.model.kinds import is_angle, is_horizontal
+from core.model.observations import NO_TRANSMITTER, Observations, Sensor
 
 
 def with_parties_settled(contents: Sequence[FileContent], sensors: Mapping[str, Sensor]) -> list[FileContent]:
@@ -70,7 +71,7 @@ def _refuse_uplinks(data: ObjectData, on_the_ground: set[str], path: str) -> Non
     if name_key(data.identity.name) not in on_the_ground or data.has_orbit:
         return
     for rows in data.observations:
-        if np.any(rows.kind > Kind.ELEVATION) and name_key(rows.sensor_names[0]) not in on_the_ground:
+        if not is_angle(rows.kind).all() and name_key(rows.sensor_names[0]) not in on_the_ground:
             raise InputError(
                 f"The data's target is the sensor {data.identity.name}, and {rows.sensor_names[0]} receives",
                 "Only what a sensor receives is used. A round trip from participant 1 has the path 1,2,1.",
@@ -87,10 +88,10 @@ def _is_backward(
     evident = source in on_the_ground or (
         receiver in with_orbits and source not in with_orbits and _is_local(rows)
     )
-    one_way_angles = np.all((rows.kind <= Kind.ELEVATION) & (rows.transmitter == NO_TRANSMITTER))
+    one_way_angles = np.all(is_angle(rows.kind) & (rows.transmitter == NO_TRANSMITTER))
     return evident and receiver not in on_the_ground and bool(one_way_angles)
 
 
 def _is_local(rows: Observations) -> bool:
     """Azimuth and elevation need a horizon, which a satellite lacks."""
-    return bool(np.all(rows.kind >= Kind.AZIMUTH))
+    return bool(is_horizontal(rows.kind).all())

@@ -10,6 +10,7 @@ from core.formats.ccsds import kvn
 from core.formats.ccsds.kvn import Block, Entry
 from core.formats.ccsds.tdm_meaning import USABLE_KEYS, Records, read_records
 from core.formats.content import Reading
+from core.model.kinds import is_celestial, is_horizontal
 from core.model.observations import NO_TRANSMITTER, Kind, Observations
 
 # Segments that differ only in these are read together, which is much faster where there are thousands.
@@ -85,8 +86,8 @@ def write_tdm(
     created_s: float | None = None,
 ) -> str:
     """A segment for each track and each way of measuring in it. A TDM has no place for a row's own sigma."""
-    rows = observations.take(observations.kind < Kind.POSITION_X)
-    on_the_sky = rows.kind <= Kind.DECLINATION
+    rows = observations.take(np.isin(observations.kind, list(_WRITTEN)))
+    on_the_sky = is_celestial(rows.kind)
     manner = (rows.track, rows.sensor, rows.transmitter, rows.tagged_at_transmit, on_the_sky)
     manner += (rows.count_start_s, rows.count_end_s, rows.range_modulus_m)  # type: ignore[assignment]
     _, segment, counts = np.unique(np.column_stack(manner), axis=0, return_inverse=True, return_counts=True)
@@ -119,9 +120,9 @@ def _segment_lines(rows: Observations, object_name: str) -> list[str]:
         lines.append(f"RANGE_MODULUS = {rows.range_modulus_m[0] / 1e3:.9f}")
     if np.any(rows.kind == Kind.RANGE):
         lines.append("RANGE_UNITS = km")
-    if rows.kind[0] <= Kind.DECLINATION:
+    if is_celestial(rows.kind).any():
         lines += ["ANGLE_TYPE = RADEC", "REFERENCE_FRAME = ICRF"]
-    elif np.any(rows.kind <= Kind.ELEVATION):
+    elif is_horizontal(rows.kind).any():
         lines.append("ANGLE_TYPE = AZEL")
     lines += ["META_STOP", "DATA_START"]
     for epoch, kind, value in zip(

@@ -14,16 +14,6 @@ from core.model.observations import NO_TRANSMITTER, Kind, Observations
 
 UNNUMBERED = -1  # the id of a row until it joins an analysis
 
-_QUARTER_TURN = np.pi / 2 + 1e-12
-_POSSIBLE = {
-    Kind.RIGHT_ASCENSION: (-2 * np.pi, 2 * np.pi + 1e-3, "is beyond 360°"),
-    Kind.DECLINATION: (-_QUARTER_TURN, _QUARTER_TURN, "is beyond 90°"),
-    Kind.AZIMUTH: (-2 * np.pi, 4 * np.pi, "is beyond the turns of an antenna"),
-    Kind.ELEVATION: (-_QUARTER_TURN, _QUARTER_TURN, "is beyond 90°"),
-    Kind.RANGE: (0.0, 1e14, "is negative or absurdly large"),
-    Kind.RANGE_RATE: (-3e5, 3e5, "is absurdly large"),
-}
-
 
 @dataclass(frozen=True)
 class MeasuredSeries:
@@ -62,10 +52,10 @@ def add_series(reading: Reading, link: SignalPath, kind: Kind, series: MeasuredS
     _require_possible(kind, series)
     names = [link.receiver]
     # An angle depends on the way down alone, unless its time tag is that of the way up.
-    two_way = link.transmitter is not None and (link.tagged_at_transmit or not kind.is_angle)
+    two_way = link.transmitter is not None and (link.tagged_at_transmit or kind.may_be_round_trip)
     if two_way and link.transmitter != link.receiver:
         names.append(str(link.transmitter))
-    value = series.value % (2 * np.pi) if kind in (Kind.RIGHT_ASCENSION, Kind.AZIMUTH) else series.value
+    value = series.value % (2 * np.pi) if kind.is_circular else series.value
     rows = Observations.of(
         tuple(names),
         series.time_s,
@@ -103,7 +93,7 @@ def add_mount_angles(
 ) -> None:
     """The angles of an X/Y mount: X east and Y north, or else X south and Y east."""
     require(np.abs(x.value) <= np.pi, "The X angle is beyond 180°", x.lines)
-    require(np.abs(y.value) <= _QUARTER_TURN, "The Y angle is beyond 90°", y.lines)
+    require(np.abs(y.value) <= Kind.ELEVATION.limits[1], "The Y angle is beyond 90°", y.lines)
     x, y = _paired(reading, x, y)
     up, along_x, along_y = unit_vectors(x.value, y.value).T
     north, east = (along_y, along_x) if x_is_east else (-along_x, along_y)
@@ -148,6 +138,9 @@ def occurrence(keys: np.ndarray) -> Ints:
 
 
 def _require_possible(kind: Kind, series: MeasuredSeries) -> None:
-    least, greatest, fault = _POSSIBLE[kind]
+    least, greatest = kind.limits
+    fault = "is absurdly large" if least else "is negative or absurdly large"
+    if kind.is_angle:
+        fault = f"is beyond {np.degrees(greatest):.0f}°"
     valid = (series.value >= least) & (series.value <= greatest)
     require(valid, f"The {kind.label} {fault}", series.lines, "Check its unit, or remove it.")

@@ -11,7 +11,8 @@ from core.estimation.thrust.problem import Problem
 from core.measurements.conventions import resolve_halving
 from core.measurements.model import MeasurementModel
 from core.model.inputs import Inputs
-from core.model.observations import NO_TRANSMITTER, Kind
+from core.model.kinds import is_celestial
+from core.model.observations import NO_TRANSMITTER
 from core.model.progress import Progress
 
 WIDE_M, WIDE_M_S = 50e3, 5.0
@@ -48,7 +49,7 @@ def prepared(inputs: Inputs, progress: Progress) -> Inputs:
 def star_readings(inputs: Inputs) -> list[Inputs]:
     """The inputs; or, if some telescopes do not say whether they are star-referenced, one copy each way."""
     seen = inputs.included_observations()
-    telescopes = {seen.sensor_names[index] for index in np.unique(seen.sensor[seen.kind <= Kind.DECLINATION])}
+    telescopes = {seen.sensor_names[index] for index in np.unique(seen.sensor[is_celestial(seen.kind)])}
     silent = [s.name for s in inputs.sensors if s.name in telescopes and s.star_referenced is None]
     if not silent:
         return [inputs]

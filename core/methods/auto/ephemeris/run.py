@@ -215,7 +215,7 @@ def _residuals(
     to_m = -rtn_axes(residuals.states[rows]) * (before_s * after_s / (before_s + after_s))[:, None, None]
     value_m = np.einsum("nij,nj->ni", to_m, left_m_s[rows])
     sigma_m = np.linalg.norm(to_m * residuals.sigma_m_s[rows, None], axis=-1)
-    count, kind = value_m.size, np.tile(Kind.POSITION_X + np.arange(3), len(rows))
+    count, kind = value_m.size, np.tile([Kind.POSITION_X, Kind.POSITION_Y, Kind.POSITION_Z], len(rows))
     time_s, sensor = np.repeat(residuals.time_s[rows], 3), np.zeros(count, int)
     return Residuals(
         (ephemeris.object_name,),
