@@ -6,7 +6,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from core.cli.export_flags import add_export_flags, check_exports, write_exports
-from core.cli.input_flags import add_exclusion_flags, add_input_flags, load_inputs, with_exclusions
+from core.cli.input_flags import (
+    add_exclusion_flags,
+    add_input_flags,
+    load_inputs,
+    reading_choices,
+    with_exclusions,
+)
 from core.cli.method_flags import add_method_flags, chosen_method, given_options, options_for
 from core.cli.terminal import print_table, progress_bar, say
 from core.methods.registry import METHODS
@@ -67,7 +73,7 @@ def _opened(arguments: argparse.Namespace, progress: Progress) -> "Analysis":
         return Analysis(load_inputs(arguments, progress))
     if len(arguments.files) > 1:
         raise InputError("A saved analysis holds all its inputs", "Give it alone.", saved[0])
-    if arguments.object or arguments.same_object or arguments.column or arguments.two_way:
+    if reading_choices(arguments):
         remedy = "Leave out --object, --same-object, --column and --two-way, or give the source files."
         raise InputError("A saved analysis holds its inputs as they were read", remedy, saved[0])
     return open_analysis(saved[0])

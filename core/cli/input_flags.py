@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,23 @@ def add_input_flags(parser: argparse.ArgumentParser, files: bool = True) -> None
         choices=("half", "whole"),
         help="whether two-way ranges and range rates are half the path or all of it (default: detected)",
     )
+    group.add_argument(
+        "--positions",
+        choices=("fixes", "ephemeris"),
+        help="whether the object's states are noisy fixes or a smooth ephemeris (default: detected)",
+    )
+    group.add_argument(
+        "--reflector-offset",
+        type=float,
+        metavar="M",
+        help="how much nearer a laser reflector is than the centre of mass (default: solved for)",
+    )
+    group.add_argument(
+        "--transmit-frequency",
+        type=float,
+        metavar="HZ",
+        help="the frequency of the object's transmitter (default: solved for in each pass)",
+    )
 
 
 def add_column_flag(parser: argparse._ActionsContainer) -> None:
@@ -48,17 +66,24 @@ def column_roles(arguments: argparse.Namespace) -> dict[str, str] | None:
     return roles or None
 
 
+def reading_choices(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `load` that were given."""
+    choices = {
+        "object_name": arguments.object,
+        "same_object": arguments.same_object or None,
+        "columns": column_roles(arguments),
+        "two_way": arguments.two_way,
+        "positions": arguments.positions,
+        "reflector_offset_m": arguments.reflector_offset,
+        "transmit_frequency_hz": arguments.transmit_frequency,
+    }
+    return {name: choice for name, choice in choices.items() if choice is not None}
+
+
 def load_inputs(arguments: argparse.Namespace, progress: Progress = SILENT) -> Inputs:
     from core.analysis.loading import load
 
-    return load(
-        arguments.files,
-        object_name=arguments.object,
-        same_object=arguments.same_object,
-        columns=column_roles(arguments),
-        two_way=arguments.two_way,
-        progress=progress,
-    )
+    return load(arguments.files, **reading_choices(arguments), progress=progress)
 
 
 def add_exclusion_flags(parser: argparse.ArgumentParser) -> None:

@@ -9,6 +9,7 @@ DAY_S = 86_400.0
 YEAR_S = 365.25 * DAY_S
 J2000_JD = 2_451_545.0
 J2000_MJD = 51_544.5
+MJD_ORIGIN_JD = J2000_JD - J2000_MJD
 ARCSECOND_RAD = math.pi / 648_000
 
 # The gravity field's own GM and reference radius (EGM2008).

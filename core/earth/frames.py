@@ -77,7 +77,11 @@ def rotate(rotation: Floats, vector: Floats) -> Floats:
 
 
 def site_itrf_m(site: Site) -> Floats:
-    return erfa.gd2gc(_WGS_84, site.longitude_rad, site.latitude_rad, site.height_m)
+    return itrf_m(site.latitude_rad, site.longitude_rad, site.height_m)
+
+
+def itrf_m(latitude_rad: ArrayLike, longitude_rad: ArrayLike, height_m: ArrayLike) -> Floats:
+    return erfa.gd2gc(_WGS_84, longitude_rad, latitude_rad, height_m)
 
 
 def geodetic(position_itrf_m: Floats) -> tuple[Floats, Floats, Floats]:
@@ -86,11 +90,26 @@ def geodetic(position_itrf_m: Floats) -> tuple[Floats, Floats, Floats]:
     return latitude_rad, longitude_rad, height_m
 
 
+def site_at(position_itrf_m: Floats) -> Site:
+    latitude_rad, longitude_rad, height_m = map(float, geodetic(position_itrf_m))
+    return Site(latitude_rad, longitude_rad, height_m)
+
+
+def horizon_axes(site: Site) -> Floats:
+    """East, north and up in ITRF, as rows."""
+    sin_latitude, cos_latitude = np.sin(site.latitude_rad), np.cos(site.latitude_rad)
+    sin_longitude, cos_longitude = np.sin(site.longitude_rad), np.cos(site.longitude_rad)
+    east = np.array([-sin_longitude, cos_longitude, 0.0])
+    up = np.array([cos_latitude * cos_longitude, cos_latitude * sin_longitude, sin_latitude])
+    return np.array([east, np.cross(up, east), up])
+
+
 def site_states(site: Site, time_s: ArrayLike) -> Floats:
     """The site's position and velocity (..., 6) in GCRF."""
     time_s = np.asarray(time_s, float)
     intermediate = gcrf_to_intermediate(time_s)
-    position_m = site_itrf_m(site) @ _terrestrial(time_s, intermediate)
+    fixed_m = site_itrf_m(site) + np.multiply.outer(time_s - (site.epoch_s or 0.0), site.velocity_m_s)
+    position_m = rotate(_terrestrial(time_s, intermediate).swapaxes(-1, -2), fixed_m)
     return np.concatenate(
         [position_m, EARTH_ROTATION_RAD_S * np.cross(intermediate[..., 2, :], position_m)], -1
     )

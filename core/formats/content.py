@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from typing import SupportsInt, TypeVar
 
 from core.formats.names import Identity
+from core.formats.summary import examples
 from core.model.arrays import Ints
 from core.model.errors import InputError
 from core.model.inputs import ElementSets, Ephemeris, Source, Truth
 from core.model.observations import Observations, Sensor
 from core.model.orbit import Burn, Orbit
 from core.model.progress import SILENT, Progress
+from core.model.stations import StationRecord
 
 Item = TypeVar("Item")
 
@@ -67,6 +69,7 @@ class FileContent:
     notes: tuple[str, ...] = ()
     refusal: InputError | None = None
     columns: tuple[tuple[str, str], ...] = ()  # the analyst's choices that applied to this file
+    stations: tuple[StationRecord, ...] = ()
 
 
 @dataclass
@@ -81,6 +84,7 @@ class Reading:
     formats: dict[str, None] = field(default_factory=dict)
     objects: dict[Identity, ObjectData] = field(default_factory=dict)
     sensors: list[Sensor] = field(default_factory=list)
+    stations: list[StationRecord] = field(default_factory=list)
     claims: dict[Sensor, None] = field(default_factory=dict)
     seen_objects: dict[str, None] = field(default_factory=dict)  # also in parts that were skipped
     seen_sensors: dict[str, None] = field(default_factory=dict)
@@ -155,6 +159,7 @@ class Reading:
             time_scales=tuple(self.time_scales),
             counts=tuple((+self.counts).items()),
             skipped=tuple((+self.skipped).items()),
+            examples=examples(self.sensors, [rows for data in objects for rows in data.observations]),
         )
         return FileContent(
             source,
@@ -164,4 +169,5 @@ class Reading:
             tuple(self.notes),
             refusal=None if objects or self.sensors else self.refusal,
             columns=tuple(self.used_columns.items()),
+            stations=tuple(self.stations),
         )

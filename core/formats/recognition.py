@@ -18,8 +18,10 @@ from core.formats.ccsds.tdm import read_tdm
 from core.formats.content import FileContent, Reading, Unusable
 from core.formats.decoding import decode
 from core.formats.endings import check_ending
+from core.formats.laser import cpf, crd, sinex
 from core.formats.orbits import sp3, spacex, stk, tle
 from core.formats.questions import UnclearColumns
+from core.formats.tables.astronomical import FITS_SIGNATURE, astronomical_format, astronomical_table
 from core.formats.tables.cells import CellTable, table_in_text, table_of
 from core.formats.tables.columns import is_known
 from core.formats.tables.observation_table import read_table
@@ -34,6 +36,9 @@ _KEY_VALUE = re.compile(r"^[ \t]*CCSDS_[A-Z]{3}_VERS[ \t]*=", re.MULTILINE | re.
 _KEY_VALUE_BODY = re.compile(r"^[ \t]*(TIME_SYSTEM|OBJECT_NAME|EPOCH)[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _MESSAGE_READERS = {"TDM": read_tdm, "OPM": read_opm, "OEM": read_oem}
 _LINE_FORMATS: tuple[tuple[str, re.Pattern[str], Callable[[str, Reading], None]], ...] = (
+    ("ILRS CRD", crd.SIGNATURE, crd.read_crd),
+    ("ILRS CPF", cpf.SIGNATURE, cpf.read_cpf),
+    ("SINEX", sinex.SIGNATURE, sinex.read_sinex),
     ("SP3", sp3.SIGNATURE, sp3.read_sp3),
     ("STK ephemeris", stk.SIGNATURE, stk.read_stk),
     ("SpaceX ephemeris", spacex.SIGNATURE, spacex.read_spacex),
@@ -101,6 +106,8 @@ def _located(path: str) -> Iterator[None]:
 def _read(file: RawFile, reading: Reading) -> None:
     if file.is_workbook:
         return _read_workbook(file.data, reading)
+    if file.data.startswith(FITS_SIGNATURE):
+        return _read_astronomical(file.data, "FITS", reading)
     text, code_page = decode(file.data)
     start = text[:_START_CHARACTERS].lstrip()
     if not start or "\0" in start:
@@ -110,6 +117,8 @@ def _read(file: RawFile, reading: Reading) -> None:
         reading.note(f"The file was read as {code_page}: check its accented names.")
     if re.match(r"<(!doctype\s+)?html", start, re.IGNORECASE):
         raise Unrecognized("The file is a web page", "Download the data that it links to, or log in first.")
+    if format_name := astronomical_format(start):
+        return _read_astronomical(text, format_name, reading)
     if start.startswith("<"):
         from core.formats.ccsds.xml import xml_entries
 
@@ -145,6 +154,15 @@ def _read_table(table: CellTable, reading: Reading) -> None:
         reading.formats["OMM (table)"] = None
         return omm.read_omm_table(table, reading)
     return read_table(table, reading)
+
+
+def _read_astronomical(content: bytes | str, format_name: str, reading: Reading) -> None:
+    reading.formats[format_name] = None
+    try:
+        table = astronomical_table(content, format_name)
+    except InputError as error:  # in a folder, this may be an image
+        raise Unrecognized(error.problem, error.remedy) from None
+    _read_table(table, reading)
 
 
 def _read_workbook(data: bytes, reading: Reading) -> None:

@@ -7,20 +7,22 @@ from core.earth.constants import ARCSECOND_RAD
 from core.measurements.sensor_errors import Bias
 from core.model.arrays import Floats
 from core.model.chart import Table
-from core.model.observations import Kind
-
-_UNITS = {None: ("s", 1.0), Kind.RANGE: ("m", 1.0), Kind.RANGE_RATE: ("m/s", 1.0)}
-_OF_ANGLES = ("arcsec", 1 / ARCSECOND_RAD)
 
 
 def bias_table(biases: Sequence[Bias], values: Floats, sigmas: Floats) -> Table:
     rows = []
     for bias, value, sigma in zip(biases, values, sigmas, strict=True):
-        unit, per_si = _UNITS.get(bias.kind, _OF_ANGLES)
+        unit, per_si = _unit(bias)
         estimate = _rounded(value * per_si, sigma * per_si)
         rows.append((bias.label, estimate, _rounded(bias.prior * per_si, bias.sigma * per_si), unit))
     header = ("Bias", "Estimate ± 1σ", "Prior ± 1σ", "Unit")
     return Table("Sensor biases", header, tuple(rows), "A bias adds to the true value or time.")
+
+
+def _unit(bias: Bias) -> tuple[str, float]:
+    if bias.kind is None or bias.is_share:
+        return "" if bias.is_share else "s", 1.0
+    return ("arcsec", 1 / ARCSECOND_RAD) if bias.kind.is_angle else (bias.kind.unit, 1.0)
 
 
 def _rounded(value: float, sigma: float) -> str:

@@ -54,9 +54,8 @@ def _round_trips(inputs: Inputs) -> dict[Group, Flags]:
 
 def _halved(seen: Observations, whole: Flags) -> Observations:
     share = np.where(whole, 0.5, 1.0)
-    return replace(
-        seen, value=seen.value * share, sigma=seen.sigma * share, range_modulus_m=seen.range_modulus_m * share
-    )
+    columns = ("value", "sigma", "range_modulus_m", "doubtful_correction")
+    return replace(seen, **{name: getattr(seen, name) * share for name in columns})
 
 
 def _judge(inputs: Inputs, trajectory: Trajectory, groups: dict[Group, Flags]) -> dict[Group, bool]:

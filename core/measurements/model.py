@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from typing import Protocol
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from core.earth.bodies import earth_barycentric_velocity_m_s
 from core.earth.constants import SPEED_OF_LIGHT_M_S
+from core.earth.frames import rtn_axes
 from core.measurements.motion import Motion, Rows, length
 from core.measurements.sensor_errors import Bias, sensor_errors
 from core.measurements.signal import Computed, Geometry, Link
@@ -97,17 +99,27 @@ class MeasurementModel:
 
     def predict(self, trajectory: StateSource, bias_values: Floats | None = None) -> Prediction:
         """`bias_values` go with `biases`, and default to their priors."""
-        value_bias, time_bias = self._errors.value_bias, self._errors.time_bias
+        time_bias = self._errors.time_bias
         clock_s = time_bias.given(bias_values)
         links = self._links if np.array_equal(clock_s, time_bias.stated) else self._locate(clock_s)
         computed, line_m, on_sky = self._compute(trajectory, links)
         by_bias = np.zeros((len(on_sky), len(self.biases)))
-        by_bias[value_bias.solved, value_bias.column[value_bias.solved]] = 1.0
+
+        @cache
+        def along_rtn() -> Floats:
+            axes = rtn_axes(trajectory.states(links[0].time_s))
+            return np.einsum("ni,nij->nj", line_m / length(line_m)[:, None], axes)
+
+        biased = np.zeros(len(on_sky))
+        for bias in self._errors.value_biases:
+            scale = bias.scale if bias.axis is None else bias.scale * along_rtn()[:, bias.axis]
+            biased += scale * bias.given(bias_values)
+            by_bias[bias.solved, bias.column[bias.solved]] = scale[bias.solved]
         if time_bias.solved.any():
             earlier, _, _ = self._compute(trajectory, self._locate(clock_s + CLOCK_STEP_S))
             by_clock = self._wrapped(earlier.value - computed.value) * on_sky / CLOCK_STEP_S
             by_bias[time_bias.solved, time_bias.column[time_bias.solved]] = by_clock[time_bias.solved]
-        value, period = computed.value + value_bias.given(bias_values) / on_sky, self._period()
+        value, period = computed.value + biased / on_sky, self._period()
         np.mod(value, period, out=value, where=period > 0)
         residual = self._wrapped(self.observations.value - value) * on_sky
         return Prediction(value, residual, computed.by_state * on_sky[:, None], by_bias, line_m, on_sky)

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.dynamics.interpolation import ephemeris_states
 from core.earth.constants import EARTH_ROTATION_RAD_S
-from core.earth.frames import rotation_to_gcrf, site_states
+from core.earth.frames import horizon_axes, rotation_to_gcrf, site_states
 from core.earth.time import format_utc
 from core.measurements.motion import Motion, Rows
 from core.model.arrays import Flags, Floats, Ints
@@ -92,11 +92,7 @@ def _grounded(site: Site, time_s: Floats) -> Floats:
 
 
 def _horizon_axes(site: Site, time_s: Floats) -> Floats:
-    sin_latitude, cos_latitude = np.sin(site.latitude_rad), np.cos(site.latitude_rad)
-    sin_longitude, cos_longitude = np.sin(site.longitude_rad), np.cos(site.longitude_rad)
-    east = np.array([-sin_longitude, cos_longitude, 0.0])
-    up = np.array([cos_latitude * cos_longitude, cos_latitude * sin_longitude, sin_latitude])
-    return np.array([east, np.cross(up, east), up]) @ rotation_to_gcrf("ITRF", time_s).transpose(0, 2, 1)
+    return horizon_axes(site) @ rotation_to_gcrf("ITRF", time_s).transpose(0, 2, 1)
 
 
 def _orbiting(ephemeris: Ephemeris, time_s: Floats) -> Floats:

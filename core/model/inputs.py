@@ -9,6 +9,7 @@ from core.model.arrays import Flags, Floats, Ints
 from core.model.kinds import has_site
 from core.model.observations import NO_OBSERVATIONS, NO_TRANSMITTER, Kind, Observations, Sensor
 from core.model.orbit import Burn, Orbit, Spacecraft, ThrustProfile
+from core.model.stations import StationRecord
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Ephemeris:
     spacecraft: Spacecraft = field(default_factory=lambda: Spacecraft(assumed=True))
     covariance_time_s: Floats | None = None
     covariance: Floats | None = None  # (m, 6, 6), at its own times
+    resolution_m: float = 0.0  # of the positions as they were printed, where that is known
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,7 @@ class Source:
     time_scales: tuple[str, ...] = ()
     counts: tuple[tuple[str, int], ...] = ()
     skipped: tuple[tuple[str, int], ...] = ()  # why, and how many records
+    examples: tuple[tuple[str, str], ...] = ()  # its sites and its first observation, in words
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +92,7 @@ class Inputs:
     catalog_number: int | None = None
     load_flags: tuple[str, ...] = ()
     edited: bool = False
+    stations: tuple[StationRecord, ...] = ()  # from SINEX, kept for the tracks that are added later
 
     def included_observations(self) -> Observations:
         """The observations that the analyst has not excluded."""
@@ -123,19 +127,26 @@ class Inputs:
         taking_part = np.concatenate([rows.sensor[used], rows.transmitter[used]])
         defined = {sensor.name: sensor for sensor in self.sensors}
         in_orbit = {ephemeris.object_name for ephemeris in self.observer_ephemerides}
-        gaps = {}
+        lasers, gaps = set(rows.sensor[rows.kind == Kind.LASER_RANGE].tolist()), {}
         for index in np.flatnonzero(np.bincount(taking_part[taking_part != NO_TRANSMITTER])):
             name = rows.sensor_names[index]
             sensor = defined.get(name, Sensor(name))
             kinds = np.flatnonzero(np.bincount(rows.kind[unweighted & (rows.sensor == index)]))
-            gap = _sensor_gap(sensor, name in in_orbit, [Kind(kind) for kind in kinds.tolist()])
+            gap = _sensor_gap(
+                sensor, name in in_orbit, index in lasers, [Kind(kind) for kind in kinds.tolist()]
+            )
             if gap:
                 files = [source.path for source in self.sources if name in source.sensors]
                 gaps[name] = f"{files[0]}: {gap}" if files else gap
         return gaps
 
 
-def _sensor_gap(sensor: Sensor, has_ephemeris: bool, kinds_without_sigma: list[Kind]) -> str:
+def _sensor_gap(sensor: Sensor, has_ephemeris: bool, is_laser: bool, kinds_without_sigma: list[Kind]) -> str:
+    if sensor.site is None and is_laser:
+        return (
+            f"The laser station {sensor.name} has no known position. Add the ILRS's SINEX files of station "
+            "positions and of eccentricities, or a row in the sensors table."
+        )
     if sensor.site is None and not has_ephemeris:
         return (
             f"The sensor {sensor.name} has no known position. Give it a row in the sensors table with name, "

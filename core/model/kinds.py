@@ -29,7 +29,8 @@ DISTANCE = Quantity("m", "sigma_range_m", "sigma_range_m", "bias_range_m", "sigm
 SPEED = Quantity(
     "m/s", "sigma_range_rate_m_s", "sigma_range_rate_m_s", "bias_range_rate_m_s", "sigma_bias_range_rate_m_s"
 )
-POSITION = Quantity("m")
+POSITION, VELOCITY = Quantity("m"), Quantity("m/s")
+CARRIER = Quantity("Hz", "sigma_frequency_hz", "sigma_frequency_hz")
 
 _TURN = 2 * math.pi
 _QUARTER_TURN = math.pi / 2 + 1e-12
@@ -56,6 +57,11 @@ class Kind(IntEnum):
     POSITION_X = 6, POSITION, "fixes.state_component", 0, (-1e14, 1e14)
     POSITION_Y = 7, POSITION, "fixes.state_component", 1, (-1e14, 1e14)
     POSITION_Z = 8, POSITION, "fixes.state_component", 2, (-1e14, 1e14)
+    VELOCITY_X = 9, VELOCITY, "fixes.state_component", 3, (-3e5, 3e5)
+    VELOCITY_Y = 10, VELOCITY, "fixes.state_component", 4, (-3e5, 3e5)
+    VELOCITY_Z = 11, VELOCITY, "fixes.state_component", 5, (-3e5, 3e5)
+    LASER_RANGE = 12, DISTANCE, "laser.laser_range", 0, (0.0, 1e14)
+    FREQUENCY = 13, CARRIER, "frequency.doppler_shift", 0, (1e6, 1e12)
 
     def __new__(cls, number: int, *traits: object) -> "Kind":
         kind = int.__new__(cls, number)
@@ -103,6 +109,9 @@ class Kind(IntEnum):
     def may_be_round_trip(self) -> bool:
         """The value depends on the way up from a transmitter, if the row has one."""
         return self.quantity in (DISTANCE, SPEED)
+
+
+STATE_KINDS = tuple(kind for kind in Kind if not kind.has_site)  # in the order of a state vector
 
 
 def _on_arrays(trait: str) -> Callable[[Ints], Flags]:

@@ -1,6 +1,6 @@
 """Sensors and what they measured."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
@@ -8,15 +8,20 @@ from core.model.arrays import Flags, Floats, Ints
 from core.model.kinds import Kind as Kind
 
 NO_TRANSMITTER = -1
+GREATEST_GAP_S = 900.0  # within a track or a pass
+
+_SPECIAL_COLUMNS = ("zenith_delay_m", "temperature_k", "onboard", "doubtful_correction")
 
 
 @dataclass(frozen=True)
 class Site:
-    """A place on WGS 84, east positive."""
+    """A place on WGS 84, east positive. A surveyed one is there at `epoch_s`, and has a velocity in ITRF."""
 
     latitude_rad: float
     longitude_rad: float
     height_m: float
+    epoch_s: float | None = None
+    velocity_m_s: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Sensor:
     bias_time_s: float = 0.0
     sigma_bias_time_s: float = 0.0
     whole_path: bool | None = None
+    sigma_frequency_hz: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +56,10 @@ class Observations:
     """One scalar measurement a row, in time order. Ids and track numbers survive any selection of rows.
 
     Right ascension and declination are in GCRF. A range with a transmitter is half the path, and range rate
-    is its derivative. Positions are the GCRF rows of an ephemeris used as data.
+    is its derivative. Positions and velocities are fixes of the object's own state, in GCRF.
+
+    The last four columns are zero where they are left out. `onboard` is a constant of the object: for a laser
+    range, how much nearer the reflector is than the centre of mass; for a frequency, the transmitter's.
     """
 
     sensor_names: tuple[str, ...]
@@ -66,6 +75,15 @@ class Observations:
     count_end_s: Floats
     tagged_at_transmit: Flags
     range_modulus_m: Floats  # 0 for an unambiguous range
+    zenith_delay_m: Floats = field(default_factory=lambda: np.empty(0))  # still in a laser range
+    temperature_k: Floats = field(default_factory=lambda: np.empty(0))  # at a laser station
+    onboard: Floats = field(default_factory=lambda: np.empty(0))  # NaN is solved for
+    doubtful_correction: Floats = field(default_factory=lambda: np.empty(0))  # may or may not have been added
+
+    def __post_init__(self) -> None:
+        for name in _SPECIAL_COLUMNS:
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.zeros(len(self.time_s)))
 
     @classmethod
     def of(

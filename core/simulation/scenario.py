@@ -129,9 +129,7 @@ def kinds_measured(sensor: Sensor) -> tuple[Kind, ...]:
 
 
 def noise_of(sensor: Sensor, kind: Kind) -> float | None:
-    if kind.is_angle:
-        return sensor.sigma_angle_rad
-    return {Kind.RANGE: sensor.sigma_range_m, Kind.RANGE_RATE: sensor.sigma_range_rate_m_s}.get(kind)
+    return getattr(sensor, kind.quantity.noise, None)
 
 
 def usual_schedule(sensor: Sensor) -> Schedule:

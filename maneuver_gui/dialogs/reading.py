@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSizePolicy, QWidget
@@ -16,6 +17,7 @@ from maneuver_gui.widgets.table import TextTable
 
 PREVIEWED_CELLS = 3
 MOST_ROWS_UNSCROLLED = 10
+FRAMES = {"ra": ("j2000", "mod", "tod", "teme"), "x": ("itrf", "j2000", "gcrf", "teme")}
 
 
 class ObjectDialog(FormDialog):
@@ -87,6 +89,11 @@ class ColumnMeaning:
         self.unit.addItem("Not stated" if units else "", "")
         for unit in units:
             self.unit.addItem(unit.upper() if "utc" in units else unit, unit)
+        for hours in range(-12, 15) if "utc" in units else ():
+            self.unit.addItem(f"UTC{hours:+d}", f"utc{hours:+d}")
+        for frame_name, unit in product(FRAMES.get(role, ()), ("deg", "hours", "hms", "m", "km")):
+            if unit in units:
+                self.unit.addItem(f"{unit}, {frame_name.upper()}", f"{unit}:{frame_name}")
         self.unit.setEnabled(bool(units))
 
 
@@ -101,7 +108,7 @@ class ColumnsDialog(FormDialog):
         grid = QGridLayout()
         grid.setHorizontalSpacing(12)
         grid.setColumnStretch(1, 1)
-        for place, caption in enumerate(("Column", "First values", "Holds", "Unit or time scale")):
+        for place, caption in enumerate(("Column", "First values", "Holds", "Unit, frame or time scale")):
             grid.addWidget(label(caption, "small", wrap=False), 0, place)
         for place, header in enumerate(table.headers):
             cells = [cells[place] for cells in table.rows if place < len(cells)]

@@ -20,6 +20,7 @@ NOISES = {
     "sigma_angle_rad": ("Angle noise, 1σ", "arcsec", ARCSECOND_RAD, (1e-4, 36_000.0)),
     "sigma_range_m": ("Range noise, 1σ", "m", 1.0, (1e-4, 1e6)),
     "sigma_range_rate_m_s": ("Range-rate noise, 1σ", "m/s", 1.0, (1e-7, 1e3)),
+    "sigma_frequency_hz": ("Frequency noise, 1σ", "Hz", 1.0, (1e-6, 1e6)),
 }
 BIASES = {
     "bias_range_m": ("Range bias", "m", 1.0, (-1e6, 1e6)),
@@ -55,12 +56,13 @@ class SensorDialog(FormDialog):
         self._inputs, self._is_new = inputs, not sensor.name
         self.name = TextField("Name", sensor.name, tip="As the tracking data call it.")
         self.name.setEnabled(self._is_new)
-        latitude_rad, longitude_rad, height_m = astuple(sensor.site) if sensor.site else (None,) * 3
+        latitude_rad, longitude_rad, height_m = astuple(sensor.site)[:3] if sensor.site else (None,) * 3
         self.site = (
             NumberField("Latitude", "° north", (-90, 90), latitude_rad, in_si=DEGREE_RAD),
             NumberField("Longitude", "° east", (-180, 360), longitude_rad, in_si=DEGREE_RAD),
             NumberField("Height", "m", (-500, 10_000), height_m, tip="Above the WGS 84 ellipsoid."),
         )
+        self._given_site, self._given_texts = sensor.site, [field.text() for field in self.site]
         self.noises = _numbers(NOISES, sensor, "not measured")
         self.biases = _numbers(BIASES, sensor, "0")
         self.conventions = {
@@ -94,10 +96,17 @@ class SensorDialog(FormDialog):
             key: field.optional_value() for key, field in (self.noises | self.conventions).items()
         }
         values |= {key: field.optional_value() or 0.0 for key, field in self.biases.items()}
-        sensor = Sensor(name, None if in_orbit else Site(*(field.value() for field in self.site)), **values)
+        sensor = Sensor(name, None if in_orbit else self._site(), **values)
         if name in replace(self._inputs, sensors=(sensor,)).missing_sensors():
             raise InputError(f"The noise of {name} is missing", f"Give it for {self._measured_by(name)}.")
         return sensor
+
+    def _site(self) -> Site:
+        """One that was not retyped keeps all its digits, and its velocity."""
+        if self._given_site and [field.text() for field in self.site] == self._given_texts:
+            return self._given_site
+        latitude_rad, longitude_rad, height_m = (field.value() for field in self.site)
+        return Site(latitude_rad, longitude_rad, height_m)
 
     def _measured_by(self, name: str) -> str:
         seen = self._inputs.observations

@@ -1,6 +1,5 @@
 """What is loaded, what was understood of it, and what is still missing."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -18,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from core.formats.questions import listed
-from core.formats.summary import describe
+from core.formats.summary import describe, first_in_words, place_in_words
 from core.model.inputs import Inputs
 from core.model.observations import Sensor
 from core.report.numbers import counted, speed, utc
@@ -119,6 +118,7 @@ def _entries(inputs: Inputs, editor: Editor) -> Iterator[SummaryLine]:
     if count := len(inputs.observations):
         excluded = f", {len(inputs.excluded_ids):,} excluded" if len(inputs.excluded_ids) else ""
         yield SummaryLine("Observations", f"{count:,}{excluded}")
+        yield SummaryLine("First", first_in_words([inputs.observations]))
     if inputs.ephemeris:
         states = counted(len(inputs.ephemeris.time_s), "state")
         yield SummaryLine("Ephemeris", states, remove=partial(editor.remove, "the ephemeris", ephemeris=None))
@@ -143,12 +143,7 @@ def _entries(inputs: Inputs, editor: Editor) -> Iterator[SummaryLine]:
 
 
 def _place(sensor: Sensor) -> str:
-    if sensor.site is None:
-        return "sensor in orbit"
-    latitude_deg = math.degrees(sensor.site.latitude_rad)
-    longitude_deg = math.remainder(math.degrees(sensor.site.longitude_rad), 360)
-    north, east = "NS"[latitude_deg < 0], "EW"[longitude_deg < 0]
-    return f"sensor, {abs(latitude_deg):.1f}° {north} {abs(longitude_deg):.1f}° {east}"
+    return place_in_words(sensor.site) if sensor.site else "sensor in orbit"
 
 
 def _what_is_missing(inputs: Inputs) -> str:

@@ -26,7 +26,7 @@ def read_or_refuse(data):
 
 def _require_finite(value):
     if dataclasses.is_dataclass(value):
-        value = tuple(part for name, part in vars(value).items() if name != "sigma")
+        value = tuple(part for name, part in vars(value).items() if name not in ("sigma", "onboard"))
     if isinstance(value, tuple):
         for part in value:
             _require_finite(part)

@@ -4,7 +4,13 @@ import pytest
 from core.analysis.loading import load
 from core.formats.recognition import read_files
 
-TRUE_REASONS = ("central body is MARS", "not positive definite", "Range units (RU)", "through a relay")
+TRUE_REASONS = (
+    "Differenced data",
+    "central body is MARS",
+    "not positive definite",
+    "Range units (RU)",
+    "through a relay",
+)
 
 
 def test_each_sample_reads_or_gives_the_true_reason(acceptance):
@@ -15,7 +21,8 @@ def test_each_sample_reads_or_gives_the_true_reason(acceptance):
             assert any(reason in content.refusal.problem for reason in TRUE_REASONS), content.refusal
         elif not content.objects and not content.sensors:
             assert content.source.skipped
-            assert all("data type that is not used" in reason for reason, _ in content.source.skipped)
+            unused = ("data type that is not used", "used only on a one-way path")
+            assert all(reason.endswith(unused) for reason, _ in content.source.skipped)
 
 
 def test_the_gmd_sample_is_the_acceptance_case_that_was_made_from_it(acceptance):

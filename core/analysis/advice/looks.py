@@ -71,6 +71,7 @@ def passes_over(
 def planned_rows(sensor: Sensor, inputs: Inputs, looks_s: Floats) -> Observations:
     """With no values yet. Each look is a track, numbered from 0."""
     noises = _noises(sensor, inputs)
+    heard_hz = inputs.observations.value[inputs.observations.kind == Kind.FREQUENCY]
     kind = np.tile(np.array(list(noises), np.int64), looks_s.size)
     return Observations.of(
         (sensor.name,),
@@ -80,6 +81,7 @@ def planned_rows(sensor: Sensor, inputs: Inputs, looks_s: Floats) -> Observation
         track=np.repeat(np.arange(len(looks_s)), looks_s.shape[1] * len(noises)),
         sigma=np.tile(list(noises.values()), looks_s.size),
         transmitter=np.where(may_be_round_trip(kind), 0, NO_TRANSMITTER),
+        onboard=np.where(kind == Kind.FREQUENCY, np.median(heard_hz) if len(heard_hz) else 0.0, 0.0),
     )
 
 
@@ -114,7 +116,7 @@ def _as_it_measures(sensor: Sensor, inputs: Inputs) -> Sensor:
     return replace(
         sensor,
         sigma_angle_rad=next((noise for kind, noise in noises.items() if kind.is_angle), None),
-        sigma_range_m=noises.get(Kind.RANGE),
+        sigma_range_m=noises.get(Kind.RANGE, noises.get(Kind.LASER_RANGE)),
         sigma_range_rate_m_s=noises.get(Kind.RANGE_RATE),
     )
 

@@ -64,7 +64,7 @@ def members_of(source: Path, out: Path, progress: Progress) -> list[Member]:
             found.append((file.name, file.name, partial(_unreadable, error)))
             continue
         contents += read
-        if any(each.sensors for each in read) and not any(each.objects for each in read):
+        if any(each.sensors or each.stations for each in read) and not any(each.objects for each in read):
             shared.append(file)
 
     for data in gather(contents):
@@ -109,7 +109,7 @@ def _folder_files(root: Path, folder: Path, shared: list[Path]) -> Files:
 
 def _catalog_entry(data: Gathered, contents: list[FileContent]) -> Inputs:
     label = data.identity.label
-    if data.observations:  # tracks need their sensors, from the other files
+    if data.observations or data.ephemerides:  # tracks need their sensors, and states may be fixes
         inputs = assemble(contents, label)
     else:
         sources = tuple(replace(file.source, objects=(label,)) for file in data.files)

@@ -3,19 +3,23 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import PurePath
 
 import numpy as np
 
 from core.earth.time import format_utc
 from core.formats.assembly import tracks
+from core.formats.assembly.assumptions import Declared, with_constants, with_noise_assumed
 from core.formats.assembly.objects import Gathered, choose, gather
 from core.formats.assembly.parties import file_stem, with_parties_settled
+from core.formats.assembly.stations import NO_ECCENTRICITY, with_stations_placed
 from core.formats.content import FileContent, ObjectData
 from core.formats.names import Identity, name_key
 from core.formats.orbits import elements, segments
 from core.formats.questions import listed
 from core.formats.tables.sensors import combined, statements
+from core.formats.tracking.fixes import RECEIVER, are_fixes, fix_rows
 from core.model.errors import InputError
 from core.model.inputs import Inputs, Source
 from core.model.observations import Sensor
@@ -32,17 +36,17 @@ def assemble(
     contents: Sequence[FileContent],
     object_name: str | None = None,
     same_object: bool = False,
-    whole_path: bool | None = None,
+    declared: Declared | None = None,
     earlier: Inputs | None = None,
     progress: Progress = SILENT,
 ) -> Inputs:
     """The new files join the `earlier` inputs, and hold where they describe the same sensor or orbit."""
-    earlier = earlier or Inputs()
+    earlier, declared = earlier or Inputs(), declared or Declared()
     dropped: Counter[str] = Counter()
     sensors = _described_sensors(contents, earlier)
     earlier_content, *contents = with_parties_settled([_content_of(earlier, contents), *contents], sensors)
     notes = [
-        *earlier.notes,
+        *(note for note in earlier.notes if not note.startswith(NO_ECCENTRICITY)),
         *earlier_content.notes,
         *(note for content in contents for note in notes_of(content)),
     ]
@@ -53,12 +57,15 @@ def assemble(
         object_name,
         same_object,
     )
+    _take_as_fixes(chosen, declared.fixes, dropped, notes)
     used = {name_key(name): name for rows in chosen.observations for name in sorted(rows.sensor_names)}
     if "" in used:
         used[""] = next(iter(sensors.values())).name if len(sensors) == 1 else UNNAMED_SENSOR
         notes.append(f"Observations that name no sensor were taken to be from {used['']}.")
     names = used | {key: sensor.name for key, sensor in sensors.items()}
-    _settle_sensors(sensors, [names[key] for key in used], contents, whole_path, notes)
+    _settle_sensors(
+        sensors, [names[key] for key in used if names[key] != RECEIVER], contents, declared.whole_path, notes
+    )
     observer_ephemerides = tuple(
         segments.joined(data.ephemerides, names.get(key, data.identity.name), dropped)
         for key, data in sorted(observers.items())
@@ -78,18 +85,37 @@ def assemble(
         notes.append(
             f"The records in {files} name no object, and were taken to be of the same one as the rest."
         )
-    return replace(
+    inputs = replace(
         inputs,
-        observations=observations,
+        observations=with_constants(observations, declared),
         sensors=tuple(sensors.values()),
         observer_ephemerides=observer_ephemerides,
         excluded_ids=np.intersect1d(earlier.excluded_ids, observations.id),
         sources=tuple(
             {source.path: source for source in (*earlier.sources, *(c.source for c in contents))}.values()
         ),
-        notes=tuple(dict.fromkeys([*notes, *inputs.notes])),
         edited=earlier.edited,
+        stations=tuple(dict.fromkeys(chain(earlier.stations, *(each.stations for each in contents)))),
     )
+    for complete in (with_stations_placed, with_noise_assumed):
+        inputs, assumed = complete(inputs)
+        notes += assumed
+    return replace(inputs, notes=tuple(dict.fromkeys([*notes, *inputs.notes])))
+
+
+def _take_as_fixes(data: ObjectData, declared: bool | None, dropped: Counter[str], notes: list[str]) -> None:
+    """Turns the object's states into observations, if they are noisy or declared to be fixes."""
+    if not data.ephemerides or declared is False:
+        return
+    overlaps: Counter[str] = Counter()
+    ephemeris = segments.joined(data.ephemerides, "", overlaps)
+    if declared or are_fixes(ephemeris):
+        parts = [part for part in (ephemeris.position_m, ephemeris.velocity_m_s) if part is not None]
+        rows, assumed = fix_rows(ephemeris.time_s, np.hstack(parts))
+        data.observations.append(rows)
+        data.ephemerides.clear()
+        dropped += overlaps
+        notes += assumed
 
 
 def inputs_of(data: ObjectData, dropped: Counter[str]) -> Inputs:

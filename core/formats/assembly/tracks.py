@@ -10,11 +10,11 @@ import numpy as np
 from core.formats.names import name_key
 from core.formats.tracking.series import UNNUMBERED, occurrence
 from core.model.arrays import Floats, Ints
-from core.model.observations import NO_OBSERVATIONS, NO_TRANSMITTER, Observations
+from core.model.kinds import has_site
+from core.model.observations import GREATEST_GAP_S, NO_OBSERVATIONS, NO_TRANSMITTER, Observations
 from core.model.progress import Progress
 
-GREATEST_GAP_S = 900.0
-GREATEST_LENGTH_S = 3600.0
+GREATEST_LENGTH_S, GREATEST_LENGTH_OF_FIXES_S = 3600.0, 1800.0
 
 _ID_BITS = 48  # so that a spreadsheet's 15 digits and JSON's numbers hold an id exactly
 _SAME_TIME_S = 1e-5
@@ -43,10 +43,11 @@ def merged(
     progress.check()
     ids = _ids(rows, tick[kept])
     progress.check()
-    return replace(rows, id=ids, track=track_numbers(rows.time_s, rows.sensor))
+    longest_s = np.where(has_site(rows.kind), GREATEST_LENGTH_S, GREATEST_LENGTH_OF_FIXES_S)
+    return replace(rows, id=ids, track=track_numbers(rows.time_s, rows.sensor, longest_s))
 
 
-def track_numbers(time_s: Floats, sensor: Ints) -> Ints:
+def track_numbers(time_s: Floats, sensor: Ints, longest_s: Floats | float = GREATEST_LENGTH_S) -> Ints:
     """For rows in time order. A run ends at a gap, and a long run is cut into equal tracks."""
     order = np.argsort(sensor, kind="stable")
     ordered_s = time_s[order]
@@ -55,7 +56,7 @@ def track_numbers(time_s: Floats, sensor: Ints) -> Ints:
     run = np.cumsum(starts_run) - 1
     start_s = ordered_s[starts_run]
     length_s = np.maximum(ordered_s[np.roll(starts_run, -1)] - start_s, 1.0)
-    pieces = np.ceil(length_s / GREATEST_LENGTH_S)
+    pieces = np.ceil(length_s / np.broadcast_to(longest_s, len(order))[order][starts_run])
     piece = np.minimum((ordered_s - start_s[run]) * (pieces / length_s)[run] // 1, pieces[run] - 1)
     starts_track = starts_run | (np.diff(piece, prepend=0) != 0)
     rank_in_time = np.argsort(np.argsort(order[starts_track]))

@@ -126,7 +126,7 @@ def _read_segment(segment: _OemSegment, reading: Reading) -> None:
         raise Unusable("No state lies in the useable span", "Correct the span.", line=meta.line)
     states = states_in_gcrf(frame, time_s[useable], given[useable], lines[useable])
     reading.skip("States outside the useable span", np.sum(~useable))
-    ephemeris = add_ephemeris(reading, meta.identity(), time_s[useable], states)
+    ephemeris = add_ephemeris(reading, meta.identity(), time_s[useable], states, printed_m=given[useable, :3])
     if segment.spacecraft.texts:
         reading.note("The spacecraft's mass and areas were taken from the comments.")
         ephemeris = replace(ephemeris, spacecraft=segment.spacecraft.spacecraft(reading))

@@ -16,16 +16,16 @@ from core.model.observations import NO_TRANSMITTER, Kind, Observations
 # Segments that differ only in these are read together, which is much faster where there are thousands.
 _DESCRIPTIVE_KEYS = re.compile(
     r"TRACK_ID|DATA_TYPES|START_TIME|STOP_TIME|EPHEMERIS_NAME(_\d)?|(TRANSMIT|RECEIVE)_BAND"
-    r"|TURNAROUND_(NUMERATOR|DENOMINATOR)|FREQ_OFFSET|INTERPOLATION(_DEGREE)?|DOPPLER_COUNT_(BIAS|SCALE|ROLLOVER)"
+    r"|TURNAROUND_(NUMERATOR|DENOMINATOR)|INTERPOLATION(_DEGREE)?|DOPPLER_COUNT_(BIAS|SCALE|ROLLOVER)"
     r"|CORRECTION_(MAG|RCS)"
 )
 _META_KEYS = re.compile(
-    r"TIME_SYSTEM|PARTICIPANT_\d|MODE|PATH(_[12])?|TIMETAG_REF|INTEGRATION_(INTERVAL|REF)"
+    r"TIME_SYSTEM|PARTICIPANT_\d|FREQ_OFFSET|MODE|PATH(_[12])?|TIMETAG_REF|INTEGRATION_(INTERVAL|REF)"
     r"|RANGE_(MODE|MODULUS|UNITS)|ANGLE_TYPE|REFERENCE_FRAME|(TRANSMIT|RECEIVE)_DELAY_\d|DATA_QUALITY"
     r"|CORRECTION_(ANGLE_[12]|DOPPLER|RANGE|RECEIVE|TRANSMIT|ABERRATION_(YEARLY|DIURNAL))"
     r"|CORRECTIONS_APPLIED"
 )
-_UNUSED_DATA_KEYS = re.compile(
+_OTHER_DATA_KEYS = re.compile(
     r"CARRIER_POWER|CLOCK_(BIAS|DRIFT)|DOPPLER_COUNT|DOR|MAG|P[CR]_N[0O]|PRESSURE|RCS|RHUMIDITY|STEC|TEMPERATURE"
     r"|TROPO_(DRY|WET)|VLBI_DELAY|(RECEIVE_FREQ|TRANSMIT_FREQ(_RATE)?|(RECEIVE|TRANSMIT)_PHASE_CT)(_\d)?"
 )
@@ -53,7 +53,7 @@ def read_tdm(entries: Iterable[Entry], line: int, reading: Reading) -> None:
             elif key == "DATA_START":
                 records = groups.setdefault(frozenset(meta.texts.items()), (meta, {}))[1]
                 reading.counts["segments"] += 1
-        elif marker == "DATA_START" and (key in USABLE_KEYS or _UNUSED_DATA_KEYS.fullmatch(key)):
+        elif marker == "DATA_START" and (key in USABLE_KEYS or _OTHER_DATA_KEYS.fullmatch(key)):
             records[key] = Records(key)
             records[key].add(line, text)
         elif marker == "META_START" and _META_KEYS.fullmatch(key):
@@ -75,6 +75,7 @@ _WRITTEN = {
     Kind.ELEVATION: ("ANGLE_2", 180 / np.pi),
     Kind.RANGE: ("RANGE", 1e-3),
     Kind.RANGE_RATE: ("DOPPLER_INSTANTANEOUS", 1e-3),
+    Kind.FREQUENCY: ("RECEIVE_FREQ", 1.0),
 }
 
 
@@ -129,5 +130,6 @@ def _segment_lines(rows: Observations, object_name: str) -> list[str]:
         kvn.utc_texts(time_s), rows.kind.tolist(), rows.value.tolist(), strict=True
     ):
         key, factor = _WRITTEN[kind]
-        lines.append(f"{'DOPPLER_INTEGRATED' if interval_s else key} = {epoch} {value * factor:.10f}")
+        key = "DOPPLER_INTEGRATED" if interval_s and kind == Kind.RANGE_RATE else key
+        lines.append(f"{key} = {epoch} {value * factor:.10f}")
     return [*lines, "DATA_STOP"]

@@ -30,7 +30,9 @@ USABLE_KEYS = {
     "RANGE": "CORRECTION_RANGE",
     "DOPPLER_INSTANTANEOUS": "CORRECTION_DOPPLER",
     "DOPPLER_INTEGRATED": "CORRECTION_DOPPLER",
+    **{f"RECEIVE_FREQ{suffix}": "CORRECTION_RECEIVE" for suffix in ("", "_1", "_2", "_3", "_4", "_5")},
 }
+_FREQUENCY_KEYS = tuple(key for key in USABLE_KEYS if key.startswith("RECEIVE_FREQ"))
 
 _SHARE_BEFORE_THE_TAG = {"START": 0.0, "MIDDLE": 0.5, "END": 1.0}
 _METRES_PER_RANGE_UNIT = {"KM": 1e3, "M": 1.0, "S": SPEED_OF_LIGHT_M_S}
@@ -64,15 +66,23 @@ class Records:
 
 
 def read_records(meta: Block, records: dict[str, Records], reading: Reading) -> None:
-    usable = {key: found for key, found in records.items() if key in USABLE_KEYS}
+    path = meta.text("PATH", "2,1").replace(" ", "").split(",")
+    heard = [key for key in ("RECEIVE_FREQ", f"RECEIVE_FREQ_{path[-1]}") if key in records and len(path) == 2]
+    sent = [f"TRANSMIT_FREQ{rate}_{path[0]}" for rate in ("", "_RATE")] if heard else []
+    wanted = {*USABLE_KEYS.keys() - _FREQUENCY_KEYS, *heard, *sent}
+    usable = {key: found for key, found in records.items() if key in wanted}
     for key, found in records.items():
         if key not in usable:
-            reading.skip(f"{key} is a data type that is not used", len(found.lines))
+            why = (
+                "is used only on a one-way path" if key in USABLE_KEYS else "is a data type that is not used"
+            )
+            reading.skip(f"{key} {why}", len(found.lines))
     if not usable:
         reading.time_scales[meta.text("TIME_SYSTEM").upper()] = None
         names = [meta.text(key) for key in meta.texts if key.startswith("PARTICIPANT")]
         reading.note(
-            f"A segment with the participants {', '.join(names)} holds no angles, range or range rate."
+            f"A segment with the participants {', '.join(names)} holds no angles, range, range rate "
+            "or one-way frequency."
         )
         return
     with reading.unless_unusable(sum(len(found.lines) for found in usable.values())):
@@ -82,13 +92,16 @@ def read_records(meta: Block, records: dict[str, Records], reading: Reading) -> 
             (("RANGE",), segment.read_range),
             (("DOPPLER_INSTANTANEOUS",), segment.read_instantaneous_doppler),
             (("DOPPLER_INTEGRATED",), segment.read_integrated_doppler),
+            (heard, segment.read_frequencies),
         ):
             if count := sum(len(usable[key].lines) for key in keys if key in usable):
                 with reading.unless_unusable(count):
                     read()
         for key in ("CORRECTION_RECEIVE", "CORRECTION_TRANSMIT"):
-            if key in meta and meta.text("CORRECTIONS_APPLIED", "").upper() != "YES":
-                reading.note(f"{key} was not added: it is a correction of frequencies, which are not used.")
+            if key in meta and not heard and meta.text("CORRECTIONS_APPLIED", "").upper() != "YES":
+                reading.note(
+                    f"{key} was not added: it corrects frequencies, and the segment has none to use."
+                )
         if meta.text("DATA_QUALITY", "").upper() == "DEGRADED":
             reading.note(f"The producer marks data from {segment.link.receiver} as degraded.")
 
@@ -101,7 +114,7 @@ def _path(meta: Block, usable: dict[str, Records], reading: Reading) -> list[int
         )
     if "PATH" not in meta:
         reading.note("With no PATH, participant 1 was taken as the sensor and participant 2 as the object.")
-        return [2, 1] if all(key.startswith("ANGLE") for key in usable) else [1, 2, 1]
+        return [2, 1] if all(key.startswith("ANGLE") or "FREQ" in key for key in usable) else [1, 2, 1]
     text, line = meta.text("PATH"), meta.line_of("PATH")
     if not re.fullmatch(r"\d(\s*,\s*\d)+", text, re.ASCII):
         raise InputError(f"PATH is {values.quoted(text)}", "List the participants, as in 1,2,1.", line=line)
@@ -137,6 +150,9 @@ class _TdmSegment:
             add_series(self.reading, self.link, Kind.AZIMUTH, first)
             add_series(self.reading, self.link, Kind.ELEVATION, second)
         elif angle_type in ("XEYN", "XSYE"):
+            if first.columns or second.columns:
+                problem = "X/Y angles have a correction without CORRECTIONS_APPLIED"
+                raise Unusable(problem, "Add it, as YES or NO.", line=self.meta.line)
             add_mount_angles(self.reading, self.link, first, second, x_is_east=angle_type == "XEYN")
         elif angle_type == "RADEC":
             if "REFERENCE_FRAME" not in self.meta:
@@ -173,8 +189,47 @@ class _TdmSegment:
         )
 
     def read_integrated_doppler(self) -> None:
+        link = self._counted("DOPPLER_INTEGRATED")
+        add_series(self.reading, link, Kind.RANGE_RATE, self._series("DOPPLER_INTEGRATED", "km/s", 1e3))
+
+    def read_frequencies(self) -> None:
+        for key in filter(self.records.__contains__, _FREQUENCY_KEYS):
+            link = self._counted(key) if "INTEGRATION_INTERVAL" in self.meta else self.link
+            series = self._series(key, "Hz", 1.0)
+            received_hz = series.value + self.meta.number("FREQ_OFFSET", "Hz", 0.0)
+            if np.all(np.abs(received_hz) < Kind.FREQUENCY.limits[0]):
+                problem = f"{key} holds only offsets from a carrier"
+                raise Unusable(problem, "Give the carrier as FREQ_OFFSET.", line=int(series.lines[0]))
+            columns = series.columns | {"onboard": self._transmitted_hz(series.time_s)}
+            add_series(
+                self.reading, link, Kind.FREQUENCY, replace(series, value=received_hz, columns=columns)
+            )
+
+    def _transmitted_hz(self, time_s: Floats) -> Floats:
+        """The latest that is stated, with any ramp since; NaN if none is."""
+        sent, ramps = (self.records.get(f"TRANSMIT_FREQ{rate}_{self.path[0]}") for rate in ("", "_RATE"))
+        if sent is None:
+            return np.full(len(time_s), np.nan)
+        since_s, frequency_hz = self._latest(sent, "Hz", time_s)
+        if not self._corrections_applied():
+            frequency_hz = frequency_hz + self.meta.number("CORRECTION_TRANSMIT", "Hz", 0.0)
+        if ramps is None:
+            return frequency_hz
+        ramp_s = np.sort(self.clock.times(ramps.epochs, ramps.lines))
+        knots_s = np.append(ramp_s, max(ramp_s[-1], time_s.max()) + 1)
+        swept_hz = np.append(0.0, np.cumsum(np.diff(knots_s) * self._latest(ramps, "Hz/s", ramp_s)[1]))
+        return frequency_hz + np.interp(time_s, knots_s, swept_hz) - np.interp(since_s, knots_s, swept_hz)
+
+    def _latest(self, found: Records, unit: str, time_s: Floats) -> tuple[Floats, Floats]:
+        """The time and the value of the last record at or before each time, or else of the first."""
+        stated_s = self.clock.times(found.epochs, found.lines)
+        order = np.argsort(stated_s)
+        latest = order[np.maximum(np.searchsorted(stated_s[order], time_s, "right") - 1, 0)]
+        return stated_s[latest], found.in_unit(unit)[latest]
+
+    def _counted(self, data_key: str) -> SignalPath:
         if absent := [key for key in ("INTEGRATION_INTERVAL", "INTEGRATION_REF") if key not in self.meta]:
-            raise Unusable(f"DOPPLER_INTEGRATED comes without {absent[0]}", "Add it.", line=self.meta.line)
+            raise Unusable(f"{data_key} comes without {absent[0]}", "Add it.", line=self.meta.line)
         interval_s = self.meta.non_negative("INTEGRATION_INTERVAL", "s")
         values.require(
             np.array([interval_s <= 86_400]),
@@ -182,8 +237,7 @@ class _TdmSegment:
             [self.meta.line_of("INTEGRATION_INTERVAL")],
         )
         before = _SHARE_BEFORE_THE_TAG[self.meta.choice("INTEGRATION_REF", tuple(_SHARE_BEFORE_THE_TAG))]
-        link = replace(self.link, count_start_s=-before * interval_s, count_end_s=(1 - before) * interval_s)
-        add_series(self.reading, link, Kind.RANGE_RATE, self._series("DOPPLER_INTEGRATED", "km/s", 1e3))
+        return replace(self.link, count_start_s=-before * interval_s, count_end_s=(1 - before) * interval_s)
 
     def _series(self, key: str, unit: str, si_per_unit: float) -> MeasuredSeries:
         """Corrected, and tagged at the antenna rather than at the electronics behind it."""
@@ -195,23 +249,30 @@ class _TdmSegment:
             rows = slice(start, start + _ROWS_AT_ONCE)
             time_s[rows] = self.clock.times(found.epochs[rows], lines[rows])
         correction = self.meta.number(USABLE_KEYS[key], unit, 0.0)
-        if correction and not self._corrections_applied():
+        columns = {}
+        if correction and self._corrections_applied() is None:
+            self.reading.note(
+                f"{USABLE_KEYS[key]} comes without CORRECTIONS_APPLIED, so the fit solves for whether it was."
+            )
+            columns["doubtful_correction"] = np.full(len(lines), correction * si_per_unit)
+        elif correction and not self._corrections_applied():
             self.reading.note(f"{USABLE_KEYS[key]} had not been applied, and was added.")
             value = value + correction
         if self.link.tagged_at_transmit:
             time_s += self._delay_s("TRANSMIT", self.path[0])
         else:
             time_s -= self._delay_s("RECEIVE", self.path[-1])
-        return MeasuredSeries(time_s, value * si_per_unit, lines)
+        return MeasuredSeries(time_s, value * si_per_unit, lines, columns=columns)
 
-    def _corrections_applied(self) -> bool:
+    def _corrections_applied(self) -> bool | None:
         if "CORRECTIONS_APPLIED" not in self.meta:
-            problem = "A correction is given without CORRECTIONS_APPLIED"
-            raise Unusable(problem, "Add it, as YES or NO.", line=self.meta.line)
+            return None
         return self.meta.choice("CORRECTIONS_APPLIED", ("YES", "NO")) == "YES"
 
     def _claim_aberration(self) -> None:
         """One number cannot correct two angles, so aberration that is still in them is left to the model."""
+        if self._corrections_applied() is None:
+            return
         if self.meta.number("CORRECTION_ABERRATION_YEARLY", "deg", 0.0):
             self.reading.claims[
                 Sensor(self.link.receiver, star_referenced=not self._corrections_applied())

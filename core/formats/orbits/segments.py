@@ -41,9 +41,12 @@ def add_ephemeris(
     time_s: Floats,
     states: Floats,
     breaks_s: Sequence[float] | Floats = (),
+    printed_m: Floats | None = None,
 ) -> Ephemeris:
-    """From GCRF states. The result is the last of the object's ephemerides."""
+    """From GCRF states, and the positions as printed. The result is the object's last ephemeris."""
     ephemeris = _ephemeris_of(identity.name, time_s, states, breaks_s)
+    if printed_m is not None:
+        ephemeris = replace(ephemeris, resolution_m=_resolution_m(printed_m))
     reading.skip("A state repeats another", len(states) - len(ephemeris.time_s))
     if states.shape[1] == 6 and not velocities_fit(time_s, states):
         reading.note("The velocities do not fit the positions: check their unit and their frame.")
@@ -51,6 +54,16 @@ def add_ephemeris(
     reading.counts["states" if states.shape[1] == 6 else "positions"] += len(ephemeris.time_s)
     reading.counts["segments"] += len(ephemeris.segment_starts)
     return ephemeris
+
+
+def _resolution_m(printed_m: Floats) -> float:
+    """The last digit's place in the largest coordinates, which a fixed number of digits makes coarsest."""
+    largest_m = np.abs(printed_m).max(axis=1)
+    largest_m = largest_m[largest_m >= np.median(largest_m)]
+    for step_m in (1e3, 1e2, 1e1, 1.0, 0.1):
+        if np.all(np.abs(largest_m / step_m - np.round(largest_m / step_m)) < 1e-4):
+            return step_m
+    return 0.0
 
 
 def with_covariances(
@@ -122,6 +135,7 @@ def joined(parts: Sequence[Ephemeris], name: str, dropped: Counter[str]) -> Ephe
         tuple(map(int, np.cumsum([0, *lengths[:-1]]))),
         min((part.spacecraft for part in parts), key=lambda spacecraft: spacecraft.assumed),
         *_covariances(parts),
+        max(part.resolution_m for part in parts),
     )
 
 

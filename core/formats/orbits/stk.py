@@ -97,7 +97,9 @@ def read_stk(text: str, reading: Reading) -> None:
         states = states_in_gcrf(frame, time_s, given[:count, :6] * _unit_m(header), lines[:count])
         breaks = tables.pop("SEGMENTBOUNDARYTIMES", _Table(0))
         breaks_s = _times(breaks.words, breaks.lines, header, reading) if breaks.words else ()
-        ephemeris = add_ephemeris(reading, Identity(), time_s, states, breaks_s)
+        ephemeris = add_ephemeris(
+            reading, Identity(), time_s, states, breaks_s, given[:count, :3] * _unit_m(header)
+        )
         if "COVARIANCETIMEPOSVEL" in tables and tables["COVARIANCETIMEPOSVEL"].words and layout[2]:
             table = tables.pop("COVARIANCETIMEPOSVEL")
             with reading.unless_unusable(len(table.words) // 22):

@@ -14,6 +14,7 @@ import numpy as np
 from core.formats import limits, values
 from core.formats.content import Reading
 from core.formats.tables.roles import words_of
+from core.formats.tables.zones import ZONE
 from core.model.arrays import Floats, Ints
 from core.model.errors import InputError
 
@@ -28,6 +29,10 @@ _GROUPED = {
     for mark, group in (".,", ",.")
 }
 _DECIMAL = {mark: re.compile(rf"[+-]?\d*\{mark}\d+([ed][+-]?\d+)?", re.IGNORECASE) for mark in ".,"}
+_UNIT_WORD = re.compile(
+    r"deg(rees?)?|[mu]?rad|arc(sec|min)|[kcm]?m|ft|ms|sec|min|hours?|[kmg]?hz|utc?|gmt|tai|tt|gps|local|time"
+    r"|[nsew]|north|south|east|west|j2000|icr[fs]|mon|([ydhmst]|point){1,16}"
+)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -174,7 +179,7 @@ def table_of(
     return CellTable(
         " ".join(cell for _, cells in above for cell in cells),
         header_line,
-        tuple(_distinct([headers[index].lstrip("# ") or f"column {index + 1}" for index in kept])),
+        tuple(distinct_headers([headers[index].lstrip("# ") or f"column {index + 1}" for index in kept])),
         tuple(columns[index] for index in kept),
         np.array(lines, np.int64),
         separator,
@@ -196,13 +201,14 @@ def _header_index(rows: list[Row], is_known: Recognizer) -> int | None:
 
 def _with_unit(header: str, unit: str) -> str:
     plain_header, plain_unit = (" ".join(words_of(text)) for text in (header, unit))
+    if re.search(r"[+-] ?\d", unit):  # a zone
+        return f"{header} {unit}"
     repeated = not plain_unit or plain_header.endswith(f" {plain_unit}")
     return header if repeated else f"{header} {unit}".strip()
 
 
 def _are_units(cells: list[str]) -> bool:
-    unit = r"[(\[]?(deg(rees?)?|°|rad|arcsec|[km]?m|[km]?m/s|s|h|hours|hms|dms|utc|tai|tt|gps|-|)[)\]]?"
-    return all(re.fullmatch(unit, cell, re.IGNORECASE) for cell in cells)
+    return all(_UNIT_WORD.fullmatch(word) for cell in cells for word in words_of(ZONE.sub(" ", cell[:80])))
 
 
 def _body(
@@ -239,7 +245,7 @@ def _check_width(line: int, cells: list[str], headers: list[str], must_be_full: 
         raise InputError(problem, "Complete it or remove it: the file may be cut off.", line=line)
 
 
-def _distinct(headers: list[str]) -> Iterator[str]:
+def distinct_headers(headers: list[str]) -> Iterator[str]:
     seen: Counter[str] = Counter()
     for header in map(" ".join, map(str.split, headers)):
         seen[header] += 1

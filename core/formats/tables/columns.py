@@ -1,7 +1,7 @@
 """Which column of a table holds what, and the question to ask when that is not clear."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -10,18 +10,31 @@ from core.formats import values
 from core.formats.content import Reading
 from core.formats.questions import UnclearColumns
 from core.formats.tables.cells import CellTable, is_blank
-from core.formats.tables.roles import IGNORE, ROLES, Meaning, meaning_of, unit_named, words_of
+from core.formats.tables.neighbours import joined, may_be_part
+from core.formats.tables.roles import (
+    DATE_ORDERS,
+    IGNORE,
+    ROLES,
+    SCALES,
+    SEXAGESIMAL,
+    Meaning,
+    meaning_of,
+    unit_named,
+    words_of,
+)
+from core.formats.tables.zones import ahead_s
 from core.model.arrays import Floats
 from core.model.errors import InputError
 
 CALENDAR_ROLES = ("year", "month", "day", "hour", "minute", "second")
-TIME_ROLES = ("time", "time_day_first", "time_month_first", "jd", "mjd", "excel", "unix", "date", "year")
-MEASURED_ROLES = ("ra", "dec", "azimuth", "elevation", "range", "range_rate")
+TIME_ROLES = ("time", *DATE_ORDERS, "jd", "mjd", "excel", "unix", "gps_seconds", "date", "year")
+MEASURED_ROLES = ("ra", "dec", "azimuth", "elevation", "range", "range_rate", "frequency", "doppler_shift")
 
 # An unknown header with one of these words may change the answer, so it is asked about, not passed over.
 _TELLING_WORD = re.compile(
     r"ra|dec|az|el|lat|lon|alt|rng|range.*|doppler|azimuth|elevation|declination|ascension|latitude|longitude"
     r"|height|altitude|sigma.*|noise|bias|star|atmos.*|refraction|aberration|frame|scale|units?|offset|delay"
+    r"|freq(uency)?|equinox"
 )
 _HARMLESS_WORD = re.compile(
     r"mag|magnitude|rcs|snr|min|minimum|max|maximum|mask|sun|solar|moon|residuals?|pixel|plate"
@@ -34,6 +47,9 @@ _SEXAGESIMAL = re.compile(
     re.ASCII,
 )
 _DECORATED = re.compile(r"([NSEW]?)\s*([+-]?\d+(?:[.,]\d*)?)\s*(°?)\s*([NSEW]?)", re.ASCII)
+_WITH_UNIT = re.compile(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\d\s.,:°][^\d:]{0,12})")
+_PACKING = {"hh.mmss": 1e4, "dd.mmss": 1e4, "hhmmss": 1, "ddmmss": 1, "ddmm.mm": 100}  # to make it ddmmss
+_DATE_ALONE = re.compile(r"\w{1,9}[-/. ]+\w{1,9}[-/., ]+\d{1,4}(T00:00:00)?|\d{8}|\d{4}[-/]\d{3}", re.ASCII)
 _HEMISPHERES = {"latitude": "NS", "dec": "NS", "longitude": "EW"}
 
 
@@ -42,6 +58,7 @@ class Columns:
     table: CellTable
     reading: Reading
     meanings: dict[int, Meaning]
+    picked: set[int] = field(default_factory=set)  # by the analyst
 
     def __contains__(self, role: str) -> bool:
         return any(meaning.role == role for meaning in self.meanings.values())
@@ -70,12 +87,14 @@ class Columns:
             return np.full(len(self.table.lines), np.nan)
         index, units = self.index(role), ROLES[role].units or {}
         unit, cells = self.meanings[index].unit, self.table.columns[index]
+        if (given := self._with_own_units(role)) is not None:
+            return given
         if "deg" in units and re.search(
             r"[:h°º NSW]|\dE$|^E|\dd\d+m", "\n".join(cells).replace("N/A", ""), re.MULTILINE
         ):
-            given, unit = self._written_out(role, unit)
+            given, unit = self._written_out(role, SEXAGESIMAL.get(unit, unit))
         else:
-            given = self.table.numbers(index)
+            given = self._unpacked(role, self.table.numbers(index))
         if np.isnan(given).all():
             return given
         return given * units[unit or self._evident_unit(role, given[~np.isnan(given)])]
@@ -98,6 +117,40 @@ class Columns:
                 cells = sum(not is_blank(cell) for cell in self.table.columns[index])
                 self.reading.skip(f"The column {values.quoted(header)} is not used", cells)
 
+    def _with_own_units(self, role: str) -> Floats | None:
+        """In SI, if every cell has a unit after its number, as in 2393 m."""
+        cells, index = self.texts(role), self.index(role)
+        filled = [row for row, cell in enumerate(cells) if not is_blank(cell)]
+        numbers, sizes = [""] * len(cells), np.ones(len(cells))
+        for row in filled:
+            match = _WITH_UNIT.fullmatch(cells[row])
+            if not match or (unit := unit_named(match[2], role)) is None or unit in SEXAGESIMAL:
+                return None
+            if self.meaning(role).unit not in ("", unit):
+                reason = f"The column {values.quoted(self.header(role))} holds values in {unit}"
+                raise self.question(reason, [index], f"{role}:{unit}")
+            numbers[row], sizes[row] = match[1], (ROLES[role].units or {})[unit]
+        columns = (*self.table.columns[:index], numbers, *self.table.columns[index + 1 :])
+        return replace(self.table, columns=columns).numbers(index) * sizes if filled else None
+
+    def _unpacked(self, role: str, given: Floats) -> Floats:
+        """In hours or degrees, where the column packs minutes and seconds into one number."""
+        unit, header = self.meaning(role).unit, values.quoted(self.header(role))
+        if unit not in SEXAGESIMAL or np.isnan(given).all():
+            return given
+        size, plain = np.abs(given), SEXAGESIMAL[unit]
+        # With no digit beyond the degrees, ddmmss has been used for a plain angle as well.
+        may_be_plain = _PACKING.get(unit) == 1 and np.nanmax(size) <= 360
+        if unit not in _PACKING or (may_be_plain and self.index(role) not in self.picked):
+            reason = f"The column {header} holds plain numbers, which may be decimal or packed"
+            packed = "hh.mmss" if plain == "hours" else "dd.mmss"
+            raise self.question(reason, [self.index(role)], f'{role}:{plain}" or "...={role}:{packed}')
+        whole, rest = np.divmod(np.round(size * _PACKING[unit], 8), 10_000)
+        minutes, seconds = (rest / 100, 0 * rest) if unit == "ddmm.mm" else np.divmod(rest, 100)
+        problem = f"{header} has 60 or more minutes or seconds"
+        values.require(~((minutes >= 60) | (seconds > 60)), problem, self.table.lines, "Check its layout.")
+        return np.sign(given) * (whole + minutes / 60 + seconds / 3600)
+
     def _evident_unit(self, role: str, given: Floats) -> str:
         largest = np.abs(given).max()
         in_degrees = {
@@ -108,12 +161,17 @@ class Columns:
             "latitude": largest > np.pi / 2 or self._has_degrees("longitude"),
             "longitude": largest > 2 * np.pi or self._has_degrees("latitude"),
         }
-        if in_degrees.get(role.removesuffix("_west")) or not largest:
+        if role in ("x", "y", "z"):
+            radius = np.nanmax(np.abs([self.table.numbers(self.index(a)) for a in "xyz" if a in self]))
+            return "m" if radius > 1e6 else "km"
+        if role in ("vx", "vy", "vz") and "x" in self and not self.meaning("x").unit:
+            return self._evident_unit("x", given) + "/s"
+        if in_degrees.get(role.removesuffix("_west").removesuffix("_south")) or not largest:
             return "deg" if "deg" in (ROLES[role].units or ()) else next(iter(ROLES[role].units or ()))
         if role == "height" and (largest > 9 or np.all(given % 1 == 0)):
             self.reading.note(f"The column {values.quoted(self.header(role))} was taken to be in metres.")
             return "m"
-        units = list(ROLES[role].units or ())
+        units = [unit for unit in ROLES[role].units or () if unit not in SEXAGESIMAL]
         reason = f"The column {values.quoted(self.header(role))} has no unit ({', '.join(units)})"
         raise self.question(reason, [self.index(role)], f"{role}:UNIT")
 
@@ -122,7 +180,7 @@ class Columns:
         if role not in self:
             return False
         if unit := self.meaning(role).unit:
-            return unit in ("deg", "hours")
+            return unit in ("deg", "hours", *SEXAGESIMAL)
         most = np.pi / 2 if role == "latitude" else 2 * np.pi
         cells = (cell.replace(",", ".") for cell in self.texts(role) if not is_blank(cell))
         return any(
@@ -189,15 +247,21 @@ def is_known(header: str, reading: Reading) -> bool:
 
 
 def columns_of(table: CellTable, reading: Reading) -> Columns:
+    def meaning_here(header: str) -> Meaning | None:
+        choice = _chosen(header, reading)
+        return meaning_of(header) if choice is None else _meaning_chosen(header, choice)
+
+    table = joined(table, lambda header: _chosen(header, reading) is not None, meaning_here)
     columns = Columns(table, reading, {})
-    picked = set()
+    picked = columns.picked
     for index, header in enumerate(table.headers):
         if (choice := _chosen(header, reading)) is not None:
             reading.used_columns[header] = choice
             picked.add(index)
-        if meaning := (meaning_of(header) if choice is None else _meaning_chosen(header, choice)):
+        if meaning := meaning_here(header):
             columns.meanings[index] = meaning
     _settle_calendar(columns, picked)
+    _settle_date(columns)
     timed = any(role in columns for role in TIME_ROLES)
     if not (timed or "name" in columns or "sensor" in columns):
         coded = (index for index in columns.unknown() if words_of(table.headers[index]) in (["id"], ["code"]))
@@ -213,6 +277,13 @@ def columns_of(table: CellTable, reading: Reading) -> Columns:
             raise columns.question(
                 f"The column {values.quoted(table.headers[index])} is not understood", [index]
             )
+        if may_be_part(table, index, columns.meanings):
+            reason = f"The column {values.quoted(table.headers[index])} may be part of the value beside it"
+            question = columns.question(reason, [index])
+            question.remedy = (
+                f'Join the two in one column, or drop it with --column "{table.headers[index]}=ignore".'
+            )
+            raise question
     return columns
 
 
@@ -230,6 +301,14 @@ def _settle_calendar(columns: Columns, picked: set[int]) -> None:
             del columns.meanings[index]
     if has_year and "day" not in columns and columns.index("year") not in picked:
         del columns.meanings[columns.index("year")]
+
+
+def _settle_date(columns: Columns) -> None:
+    """Of two columns of times, one that holds only dates is the date of the other."""
+    timed = [index for index, meaning in columns.meanings.items() if meaning.role in ("time", *DATE_ORDERS)]
+    dates = [i for i in timed if all(map(_DATE_ALONE.fullmatch, filter(None, columns.table.columns[i])))]
+    if len(timed) == 2 and len(dates) == 1 and "date" not in columns:
+        columns.meanings[dates[0]] = replace(columns.meanings[dates[0]], role="date")
 
 
 def _role_in_context(meaning: Meaning, columns: Columns, timed: bool) -> str:
@@ -268,11 +347,12 @@ def _chosen(header: str, reading: Reading) -> str | None:
 
 
 def _meaning_chosen(header: str, choice: str) -> Meaning:
-    role, _, given_unit = (part.strip().lower() for part in choice.partition(":"))
+    role, given_unit, frame = [*(part.strip().lower() for part in re.split(r":(?!\d)", choice)), "", ""][:3]
     role = role.replace("-", "_")
     if role not in ROLES:
         raise InputError(f"A column cannot hold {values.quoted(role)}", f"Give one of {', '.join(ROLES)}.")
-    unit = unit_named(given_unit, role) if given_unit else ""
+    zone = given_unit if ROLES[role].units == SCALES and ahead_s(given_unit) is not None else ""
+    unit = unit_named(given_unit, role) if given_unit and not zone else ""
     if unit is None:
         units = ", ".join(ROLES[role].units or ())
         raise InputError(
@@ -280,4 +360,6 @@ def _meaning_chosen(header: str, choice: str) -> Meaning:
             f"Give one of {units}." if units else "It takes no unit.",
         )
     own = meaning_of(header) or Meaning(role)
-    return Meaning(role, unit or (own.unit if own.unit in (ROLES[role].units or ()) else ""), own.frame)
+    if not given_unit:
+        unit, zone = own.unit if own.unit in (ROLES[role].units or ()) else "", own.zone
+    return Meaning(role, unit, frame or own.frame, DATE_ORDERS.get(role, own.order), zone)

@@ -8,12 +8,13 @@ from core.formats.conventions import Frame, frame_named
 from core.formats.names import Identity
 from core.formats.tables.cells import CellTable
 from core.formats.tables.columns import CALENDAR_ROLES, MEASURED_ROLES, TIME_ROLES, Columns, columns_of
+from core.formats.tables.frames import stated_frame
 from core.formats.tables.long_tables import widened
 from core.formats.tables.sensors import SENSOR_ROLES, SITE_ROLES, read_sensors
+from core.formats.tables.state_table import STATE_ROLES, holds_states, read_states
 from core.formats.tables.times import times_of
 from core.formats.tracking.series import MeasuredSeries, SignalPath, add_series, add_sky_angles
 from core.model.arrays import Floats
-from core.model.errors import InputError
 from core.model.observations import Kind
 
 _SIGMA_ROLES = {
@@ -23,20 +24,23 @@ _SIGMA_ROLES = {
     "elevation": ("sigma_second_angle", "sigma_angle"),
     "range": ("sigma_range",),
     "range_rate": ("sigma_range_rate",),
+    "frequency": ("sigma_frequency",),
+    "doppler_shift": (),
 }
 _KINDS = {
     "azimuth": Kind.AZIMUTH,
     "elevation": Kind.ELEVATION,
     "range": Kind.RANGE,
     "range_rate": Kind.RANGE_RATE,
+    "frequency": Kind.FREQUENCY,
 }
 _NOISE_ROLES = {role for roles in _SIGMA_ROLES.values() for role in roles}
+_WHEN_ROLES = {*TIME_ROLES, *CALENDAR_ROLES, "time_scale", "gps_week"}
 _ROLES = {
-    *TIME_ROLES,
-    *CALENDAR_ROLES,
+    *_WHEN_ROLES,
     *MEASURED_ROLES,
     *_NOISE_ROLES,
-    "time_scale",
+    "transmit_frequency",
     "sensor",
     "transmitter",
     "object",
@@ -51,6 +55,10 @@ def read_table(table: CellTable, reading: Reading) -> None:
     if timed and measured:
         reading.formats["table of observations"] = None
         _read_observations(columns)
+    elif timed and holds_states(columns):
+        reading.formats["table of states"] = None
+        read_states(columns)
+        columns.name_the_unused(STATE_ROLES | _WHEN_ROLES)
     elif named and not measured and any(role in columns for role in SENSOR_ROLES - set("xyz" * timed)):
         reading.formats["table of sensors"] = None
         read_sensors(columns, SENSOR_ROLES)
@@ -89,6 +97,7 @@ def _read_observations(columns: Columns) -> None:
             role: MeasuredSeries(time_s, columns.in_si(role), lines, _sigmas(columns, role))
             for role in MEASURED_ROLES
         }
+        series["frequency"] = _frequencies(columns, series["frequency"], series.pop("doppler_shift"))
         reading.skip(
             "The row holds no measurement",
             np.all([np.isnan(each.value) for each in series.values()], 0).sum(),
@@ -113,7 +122,9 @@ def _read_observations(columns: Columns) -> None:
                     sky = _frame(columns, frame, int(lines[rows[0]]))
                     add_sky_angles(reading, link, sky, given["ra"], given["dec"])
     about_sensors = SENSOR_ROLES - _NOISE_ROLES
-    if any(sensors) and any(role in columns for role in about_sensors - SITE_ROLES | {"latitude"}):
+    if any(sensors) and any(
+        role in columns for role in about_sensors - SITE_ROLES | {"latitude", "latitude_south"}
+    ):
         read_sensors(columns, about_sensors - set("xyz"))
         columns.name_the_unused(_ROLES | about_sensors - set("xyz") | {"name"})
     else:
@@ -122,7 +133,7 @@ def _read_observations(columns: Columns) -> None:
 
 def _sigmas(columns: Columns, role: str) -> Floats:
     sigma = np.full(len(columns.table.lines), np.nan)
-    for sigma_role in _SIGMA_ROLES[role] if role in columns else ():
+    for sigma_role in _SIGMA_ROLES[role] if role in columns or role == "frequency" else ():
         sigma = np.where(np.isnan(sigma), columns.in_si(sigma_role), sigma)
     values.require(
         ~((sigma <= 0) | (sigma > 1e9)), "The noise is not above zero, or is absurd", columns.table.lines
@@ -131,15 +142,22 @@ def _sigmas(columns: Columns, role: str) -> Floats:
 
 
 def _frame(columns: Columns, in_row: str, line: int) -> Frame:
-    names = {in_row, *(columns.meaning(role).frame for role in ("ra", "dec") if role in columns)} - {""}
-    if not names:
-        columns.reading.note("The table names no frame: right ascension and declination were taken as ICRF.")
-    frames = {
-        frame_named("J2000" if name in ("2000", "2000.0") else name, columns.reading, line)
-        for name in sorted(names) or ["ICRF"]
-    }
-    if len(frames) > 1:
-        raise InputError(
-            f"The angles are given two frames, {' and '.join(sorted(names))}", "Name one.", line=line
-        )
-    return frames.pop()
+    if frame := stated_frame(columns, ("ra", "dec"), in_row, line):
+        return frame
+    columns.reading.note("The table names no frame: right ascension and declination were taken as ICRF.")
+    return frame_named("ICRF", columns.reading, line)
+
+
+def _frequencies(columns: Columns, received: MeasuredSeries, shift: MeasuredSeries) -> MeasuredSeries:
+    """As received, with the transmitter's frequency where the table gives it."""
+    sent_hz = columns.in_si("transmit_frequency")
+    only_shift = np.isnan(received.value) & ~np.isnan(shift.value)
+    problem, remedy = (
+        "A Doppler shift needs the transmitter's frequency",
+        "Add a column transmit_frequency_hz.",
+    )
+    values.require(~(only_shift & np.isnan(sent_hz)), problem, received.lines, remedy)
+    value = np.where(only_shift, sent_hz + shift.value, received.value)
+    return MeasuredSeries(
+        received.time_s, value, received.lines, _sigmas(columns, "frequency"), {"onboard": sent_hz}
+    )

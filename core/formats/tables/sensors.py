@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any
@@ -15,15 +16,17 @@ from core.formats.ccsds.kvn import one_line
 from core.formats.tables.cells import is_blank
 from core.formats.tables.columns import Columns
 from core.formats.tables.roles import ROLES
+from core.model.arrays import Floats
 from core.model.errors import InputError
 from core.model.observations import Sensor, Site
 
-SITE_ROLES = {"latitude", "longitude", "longitude_west", "height", "x", "y", "z"}
+SITE_ROLES = {"latitude", "latitude_south", "longitude", "longitude_west", "height", "x", "y", "z"}
 # The field of `Sensor` that each role fills, and the unit that it is written in.
 _QUANTITIES = {
     "sigma_angle": ("sigma_angle_rad", "arcsec"),
     "sigma_range": ("sigma_range_m", "m"),
     "sigma_range_rate": ("sigma_range_rate_m_s", "m/s"),
+    "sigma_frequency": ("sigma_frequency_hz", "hz"),
     "bias_range": ("bias_range_m", "m"),
     "sigma_bias_range": ("sigma_bias_range_m", "m"),
     "bias_range_rate": ("bias_range_rate_m_s", "m/s"),
@@ -40,7 +43,10 @@ _SWITCHES = {
 }
 _ANGLE_NOISE_ROLES = ("sigma_first_angle", "sigma_second_angle")
 SENSOR_ROLES = {*SITE_ROLES, *_QUANTITIES, *_SWITCHES, *_ANGLE_NOISE_ROLES}
-_LOWEST_M, _HIGHEST_M = -1_000.0, 100_000.0
+_LOWEST_M, HIGHEST_M = -1_000.0, 100_000.0
+_COUNTED_TOWARD = (
+    r"(positive|\+|\b{0}(itude|g|gitude)?s?\b)[a-z ]{{0,16}}\W*\b{1}|\b{1}\w*\W+(is )?(positive|{0})"
+)
 _UNSTATED = Sensor("")
 
 
@@ -100,10 +106,7 @@ def _sites(columns: Columns, roles: set[str]) -> list[Site | None]:
         place = np.full_like(given, np.nan)
         place[whole] = np.column_stack(geodetic(given[whole]))
     else:
-        longitude = (
-            -columns.in_si("longitude_west") if "longitude_west" in columns else columns.in_si("longitude")
-        )
-        place = given = np.column_stack([columns.in_si("latitude"), longitude, columns.in_si("height")])
+        place = given = geodetic_columns(columns)
     absent = np.asarray(np.isnan(given).all(axis=1))
     complete = absent | ~np.isnan(place).any(axis=1)
     if not complete.all() and np.isnan(given).all(axis=0).any() and columns.unknown():
@@ -111,14 +114,34 @@ def _sites(columns: Columns, roles: set[str]) -> list[Site | None]:
     remedy = "Give latitude_deg, longitude_deg and height_m, or none of them for a satellite."
     values.require(complete, "The sensor's site is incomplete", lines, remedy)
     rows = zip(absent, place.tolist(), lines.tolist(), strict=True)
-    return [None if none else checked_site(Site(*numbers), line) for none, numbers, line in rows]
+    return [
+        None if none else checked_site(Site(north, east, up), line) for none, (north, east, up), line in rows
+    ]
+
+
+def geodetic_columns(columns: Columns) -> Floats:
+    """Latitude north, longitude east and height, (n, 3)."""
+    angles = []
+    for role, side in (("latitude", "south"), ("longitude", "west")):
+        own = f"{role}_{side}" if f"{role}_{side}" in columns else role
+        given = columns.in_si(own)
+        if own in columns and columns.index(own) not in columns.picked:
+            header, reason = values.quoted(columns.header(own)), ""
+            if own != role and np.any(given < 0):
+                reason = f"The column {header} has negative values, which may be {side} or the opposite"
+            elif own == role and re.search(_COUNTED_TOWARD.format(role[:3], side), columns.table.title, re.I):
+                reason = f"The title speaks of {side}, but the column {header} does not"
+            if reason:
+                raise columns.question(reason, [columns.index(own)], f'{role}" or "...={role}_{side}')
+        angles.append(given if own == role else -given)
+    return np.column_stack([*angles, columns.in_si("height")])
 
 
 def checked_site(site: Site, line: int) -> Site:
     for valid, problem in (
         (abs(site.latitude_rad) <= np.pi / 2, "The latitude is beyond 90°"),
         (abs(site.longitude_rad) <= 2 * np.pi, "The longitude is beyond 360°"),
-        (_LOWEST_M < site.height_m < _HIGHEST_M, f"The height of {site.height_m:.6g} m is not on the ground"),
+        (_LOWEST_M < site.height_m < HIGHEST_M, f"The height of {site.height_m:.6g} m is not on the ground"),
     ):
         if not valid:
             raise InputError(problem, "Check the column and its unit.", line=line)

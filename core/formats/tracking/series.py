@@ -1,6 +1,6 @@
 """Measurements from a file's conventions into ours, checked on the way."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,19 +17,21 @@ UNNUMBERED = -1  # the id of a row until it joins an analysis
 
 @dataclass(frozen=True)
 class MeasuredSeries:
-    """Values of one kind in SI, with the lines that they stand on."""
+    """Values of one kind in SI, with their lines, and further `columns` of `Observations`."""
 
     time_s: Floats
     value: Floats
     lines: Ints
     sigma: Floats | None = None
+    columns: dict[str, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.time_s)
 
     def take(self, rows: Ints | Flags) -> "MeasuredSeries":
         sigma = None if self.sigma is None else self.sigma[rows]
-        return MeasuredSeries(self.time_s[rows], self.value[rows], self.lines[rows], sigma)
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        return MeasuredSeries(self.time_s[rows], self.value[rows], self.lines[rows], sigma, columns)
 
 
 @dataclass(frozen=True)
@@ -64,10 +66,11 @@ def add_series(reading: Reading, link: SignalPath, kind: Kind, series: MeasuredS
         id=np.full(count, UNNUMBERED),
         sigma=np.full(count, np.nan) if series.sigma is None else series.sigma,
         transmitter=np.full(count, len(names) - 1 if two_way else NO_TRANSMITTER),
-        count_start_s=np.full(count, link.count_start_s if kind == Kind.RANGE_RATE else 0.0),
-        count_end_s=np.full(count, link.count_end_s if kind == Kind.RANGE_RATE else 0.0),
+        count_start_s=np.full(count, link.count_start_s),
+        count_end_s=np.full(count, link.count_end_s),
         tagged_at_transmit=np.full(count, link.tagged_at_transmit),
         range_modulus_m=np.full(count, link.range_modulus_m if kind == Kind.RANGE else 0.0),
+        **series.columns,
     )
     reading.of(link.target).observations.append(rows)
     reading.seen_sensors.update(dict.fromkeys(filter(None, names)))
@@ -139,7 +142,9 @@ def occurrence(keys: np.ndarray) -> Ints:
 
 def _require_possible(kind: Kind, series: MeasuredSeries) -> None:
     least, greatest = kind.limits
-    fault = "is absurdly large" if least else "is negative or absurdly large"
+    fault = "is absurdly large" if least < 0 else "is negative or absurdly large"
+    if least > 0:
+        fault = f"is not between {least:g} and {greatest:g} {kind.unit}"
     if kind.is_angle:
         fault = f"is beyond {np.degrees(greatest):.0f}°"
     valid = (series.value >= least) & (series.value <= greatest)

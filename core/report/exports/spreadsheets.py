@@ -28,7 +28,7 @@ _BURN_HEADER = (
     "epoch_probability",
     "unobservable",
 )
-_RESIDUAL_COLUMNS = ("arcsec", "m", "m_s")
+_RESIDUAL_COLUMNS = ("arcsec", "m", "m_s", "hz")
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
@@ -133,7 +133,7 @@ def _residuals(result: Result) -> Iterator[Sequence[Cell]]:
         return
     for row, stamp in enumerate(iso_stamps(residuals.time_s)):
         kind, value, sigma = Kind(residuals.kind[row]), residuals.value[row], residuals.sigma[row]
-        column = 0 if kind.is_angle else 2 if kind is Kind.RANGE_RATE else 1
+        column = 0 if kind.is_angle else _RESIDUAL_COLUMNS.index(kind.unit.lower().replace("/", "_"))
         scale = residual_unit(kind).per_si
         by_unit: list[Cell] = [None] * (2 * len(_RESIDUAL_COLUMNS))
         by_unit[2 * column : 2 * column + 2] = value * scale, sigma * scale
