@@ -13,6 +13,8 @@ from core.model.progress import Progress
 
 # More than the cores: a cancelled job that is still inside the compiler must not hold up its successor.
 THREADS = 8
+# macOS gives a thread 512 kB, too little for the compiler. This is what Python gives its own threads there.
+STACK_BYTES = 16 << 20
 REPORT_INTERVAL_S = 0.05
 
 
@@ -51,6 +53,7 @@ class JobRunner(QObject):
         super().__init__(parent)
         self._pool = QThreadPool(self)
         self._pool.setMaxThreadCount(THREADS)
+        self._pool.setStackSize(STACK_BYTES)
         self._jobs: dict[str, Job] = {}
         self._advanced.connect(self.advanced, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)

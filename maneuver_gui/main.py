@@ -11,7 +11,7 @@ from core.analysis.examples import EXAMPLES
 from core.version import VERSION
 
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-NO_DISPLAY = 3
+NO_DISPLAY, INTERRUPTED = 3, 130
 NO_DISPLAY_TEXT = (
     "There is no display to open the window on. Run this from a desktop, or use the command line: "
     "maneuver analyze FILE... --pdf report.pdf"
@@ -28,8 +28,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     # On matrices this small, BLAS threads would only compete with the window.
     os.environ.update({name: os.environ.get(name, "1") for name in BLAS_THREAD_VARIABLES})
 
-    from maneuver_gui.application import run_window
-
+    try:
+        from maneuver_gui.application import run_window
+    except KeyboardInterrupt:
+        print("maneuver-gui: interrupted.", file=sys.stderr)
+        return INTERRUPTED
     return run_window(arguments)
 
 

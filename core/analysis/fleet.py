@@ -1,7 +1,7 @@
 """Open what a batch wrote. Its journal has a line for each object done; of two for one, the later holds."""
 
 import json
-import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict
@@ -15,7 +15,11 @@ from core.project import SUFFIX, Analysis, open_analysis
 
 JOURNAL = "fleet.jsonl"
 _HEADING = {"format": "maneuver-analyst-fleet", "format_version": 1}
-_KEY = re.compile(r"\w[\w.-]*", re.ASCII)
+
+
+def is_in_key(character: str) -> bool:
+    """A key is a file's name, in the letters, marks and digits of any script."""
+    return character in "._-" or unicodedata.category(character)[0] in "LMN"
 
 
 def is_fleet(path: str | PathLike[str]) -> bool:
@@ -64,7 +68,7 @@ def read_journal(folder: Path) -> dict[str, tuple[FleetRow, str]]:
             fields = json.loads(line)
             fingerprint = fields.pop("fingerprint")
             row = FleetRow(**fields | {"warnings": tuple(fields["warnings"])})
-            if _KEY.fullmatch(row.key):
+            if row.key[:1] not in ".-" and all(map(is_in_key, row.key)):
                 entries[row.key] = row, fingerprint
     return entries
 

@@ -1,12 +1,11 @@
 """How current the Earth orientation, leap seconds and space weather are, and updating them when asked."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from core.earth.data_files import DataFile
+from core.earth.data_files import DataFile, OtherSeries
 from core.earth.reference_data import DATA_FILES, date_of
 from core.formats.files import write_atomically
 from core.model.chart import Table
@@ -75,8 +74,12 @@ def _update_from_file(path: Path) -> Update:
     except OSError as error:
         return Update(False, f"{path}: {error.strerror}. {_KEPT}")
     for data in DATA_FILES:
-        with suppress(ValueError):
+        try:
             return _install(data, data.parse(content), content, str(path))
+        except OtherSeries as error:
+            return Update(False, f"{path}: {error}. {_KEPT}")
+        except ValueError:
+            continue
     names = ", ".join(data.name for data in DATA_FILES)
     return Update(False, f"{path}: this is not a whole, undamaged copy of any of {names}. {_KEPT}")
 
@@ -85,6 +88,10 @@ def _install(data: DataFile[Any], table: Any, content: bytes, origin: str) -> Up
     known_until = date_of(table.last_measured_mjd)
     if table.last_measured_mjd < data.table.last_measured_mjd:
         return Update(False, f"{data.title}: {origin} is older, ending on {known_until}. {_KEPT}")
+    gap_mjd = data.gap_before(table)
+    if gap_mjd and data.is_updated and gap_mjd[1] > (data.gap_mjd or (0, 0))[1]:
+        lost = f"starts on {date_of(table.first_mjd)}, and earlier days of the last update would be lost"
+        return Update(False, f"{data.title}: {origin} {lost}. Fetch {data.name}. {_KEPT}")
     try:
         data.updated_path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(data.updated_path, content)

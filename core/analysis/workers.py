@@ -17,6 +17,7 @@ Done = TypeVar("Done")
 
 POLL_S = 0.1
 ATTEMPTS = 2
+MOST_HANDLES = 60  # Windows waits for 64 at once, and Python keeps some of those for itself
 _NO_TASK: Any = object()
 
 
@@ -67,7 +68,7 @@ def on_every_core(
             busy.append(_Worker(function, task))
         while busy:
             progress.check()
-            speaking = wait([worker.pipe for worker in busy], POLL_S)
+            speaking = _speaking([worker.pipe for worker in busy])
             for worker in [worker for worker in busy if worker.pipe in speaking]:
                 task, outcome = worker.task, worker.listen()
                 if outcome is _NO_TASK:
@@ -81,6 +82,11 @@ def on_every_core(
     finally:
         for worker in busy:
             worker.stop()
+
+
+def _speaking(pipes: list[Any]) -> list[Any]:
+    groups = [pipes[start : start + MOST_HANDLES] for start in range(0, len(pipes), MOST_HANDLES)]
+    return [pipe for group in groups for pipe in wait(group, POLL_S / len(groups))]
 
 
 class _Worker:

@@ -74,7 +74,7 @@ def _opened(arguments: argparse.Namespace, progress: Progress) -> "Analysis":
     if len(arguments.files) > 1:
         raise InputError("A saved analysis holds all its inputs", "Give it alone.", saved[0])
     if reading_choices(arguments):
-        remedy = "Leave out --object, --same-object, --column and --two-way, or give the source files."
+        remedy = "Leave out the flags that say how to read them, such as --object, or give the source files."
         raise InputError("A saved analysis holds its inputs as they were read", remedy, saved[0])
     return open_analysis(saved[0])
 
@@ -106,8 +106,11 @@ def _as_asked(analysis: "Analysis", arguments: argparse.Namespace) -> "Analysis"
 def _analyzed(
     analysis: "Analysis", arguments: argparse.Namespace, progress: Progress
 ) -> tuple["Analysis", Result]:
+    from core.analysis.mismatch import orbit_mismatches
     from core.analysis.running import analyze, compare
 
+    for sentence in orbit_mismatches(analysis.inputs):
+        print(f"Warning: {sentence}", file=sys.stderr)
     comparison = None
     if arguments.compare:
         comparison = compare(analysis.inputs, dict(analysis.options), progress)

@@ -4,8 +4,11 @@ import argparse
 import io
 import os
 import re
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -16,21 +19,70 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    with _interrupts() as heard:
+        try:
+            return _run(arguments)
+        except (KeyboardInterrupt, Exception) as error:
+            if not (heard or isinstance(error, KeyboardInterrupt)):
+                raise
+            return _interrupted()
+
+
+@contextmanager
+def _interrupts() -> Iterator[list[int]]:
+    """Records Ctrl-C, since a library that is loading may turn it into another error."""
+    heard: list[int] = []
+
+    def hear(number: int, _: object) -> None:
+        heard.append(number)
+        raise KeyboardInterrupt
+
+    def unraisable(report: Any) -> None:
+        if not issubclass(report.exc_type, KeyboardInterrupt):
+            return usual_hook(report)
+        # It fell inside a callback, which cannot pass it on.
+        return threading.Timer(0.01, signal.raise_signal, [signal.SIGINT]).start()
+
+    usual_hook, usual_handler = sys.unraisablehook, signal.getsignal(signal.SIGINT)
+    if (
+        usual_handler is not signal.default_int_handler
+        or threading.current_thread() is not threading.main_thread()
+    ):
+        yield heard
+        return
+    signal.signal(signal.SIGINT, hear)
+    sys.unraisablehook = unraisable
+    try:
+        yield heard
+    finally:
+        signal.signal(signal.SIGINT, usual_handler)
+        sys.unraisablehook = usual_hook
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     _prepare_process()
+    from core.cli.terminal import discard_output, flush
     from core.model.errors import AnalysisError, Cancelled
 
-    parsed = _parsed(arguments)
     try:
-        return int(parsed.run(parsed))
+        try:
+            parsed = _parsed(arguments)
+            return int(parsed.run(parsed))
+        finally:
+            flush()
     except AnalysisError as error:
         print(f"maneuver: {error}", file=sys.stderr)
         return BAD_INPUT
-    except (KeyboardInterrupt, Cancelled):
-        print("maneuver: interrupted.", file=sys.stderr)
-        return INTERRUPTED
+    except Cancelled:
+        return _interrupted()
     except BrokenPipeError:  # a reader such as `head` has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()
         return 0
+
+
+def _interrupted() -> int:
+    print("maneuver: interrupted.", file=sys.stderr)
+    return INTERRUPTED
 
 
 def build_parser() -> argparse.ArgumentParser:

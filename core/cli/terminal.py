@@ -1,18 +1,44 @@
 """What the commands print. Text is never read as markup, and control characters in it are blanked."""
 
+import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from core.model.chart import Table
+from core.model.errors import AnalysisError
 from core.model.progress import SILENT, Progress
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str = "") -> None:
-    print(_CONTROL.sub(" ", text))
+    with _writing():
+        print(_CONTROL.sub(" ", text))
+
+
+def flush() -> None:
+    with _writing():
+        if sys.stdout:
+            sys.stdout.flush()
+
+
+def discard_output() -> None:
+    """Or Python would try to write what is left when it exits, and print that failure too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        discard_output()
+        problem = f"Standard output cannot be written: {error.strerror}"
+        raise AnalysisError(problem, "Make room, or send it elsewhere.") from None
 
 
 def print_table(table: Table) -> None:

@@ -22,6 +22,10 @@ class LeapSeconds:
     last_mjd: float
 
     @property
+    def first_mjd(self) -> float:
+        return float(self.start_mjd[0])
+
+    @property
     def last_measured_mjd(self) -> float:
         return self.last_mjd
 

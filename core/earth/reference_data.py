@@ -1,6 +1,9 @@
 """The three tables that go out of date, and what to say of an arc that lies outside them."""
 
+import hashlib
 from typing import Any
+
+import numpy as np
 
 from core.earth.constants import J2000_JD, J2000_MJD
 from core.earth.data_files import DataFile
@@ -45,7 +48,26 @@ def coverage_warnings(start_s: float, end_s: float, drag: bool = True) -> tuple[
             f"Space weather is only predicted after {date_of(SPACE_WEATHER.table.last_measured_mjd)}: "
             f"the modelled drag misses any later storm. {_REMEDY}"
         )
+    if drag and first_mjd < SPACE_WEATHER.table.first_mjd:
+        warnings.append(f"Space weather is not known before {date_of(SPACE_WEATHER.table.first_mjd)}.")
+    for data in (ORIENTATION, SPACE_WEATHER)[: 1 + drag]:
+        if data.gap_mjd and first_mjd <= data.gap_mjd[1] and last_mjd >= data.gap_mjd[0]:
+            warnings.append(
+                f"{data.title} is only predicted from {' to '.join(map(date_of, data.gap_mjd))}, between the "
+                f"installed table and the start of its update. {_REMEDY}"
+            )
     return tuple(warnings)
+
+
+def tables_in_use() -> dict[str, str]:
+    """By title, words that are equal on two machines only if their tables are."""
+    described = {}
+    for data in DATA_FILES:
+        # Rounded, since machines differ in a product's last bit.
+        numbers = np.hstack([np.ravel(part) for part in vars(data.table).values()]).astype(np.float32)
+        digest = hashlib.sha256(numbers.tobytes()).hexdigest()[:8]
+        described[data.title] = f"known until {date_of(data.table.last_measured_mjd)} (checksum {digest})"
+    return described
 
 
 def date_of(mjd: float) -> str:

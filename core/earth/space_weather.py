@@ -1,7 +1,7 @@
 """Solar flux and geomagnetic activity, from CelesTrak's daily table. Outside it the ends are held."""
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 
 import numpy as np
@@ -12,7 +12,7 @@ from core.earth.time import from_calendar, parse_times, to_day
 from core.model.arrays import Floats
 
 _SLOTS_PER_DAY = 8
-_USUAL_AP = 12.0  # for the monthly predictions, which give only the flux
+_USUAL_AP = 12.0  # for days with none, as in the monthly predictions
 _RADIO_BURST_RATIO = 2.0
 
 
@@ -60,7 +60,7 @@ def indices_at(time_s: Floats) -> Indices:
 
 
 def parse_space_weather(content: bytes) -> SpaceWeather:
-    """Reads `SW-All.csv` or `SW-All.txt`."""
+    """Reads `SW-All.csv` or `SW-All.txt`, or their versions for the last five years."""
     lines = content.decode("utf-8-sig").splitlines()
     try:
         kinds, rows = _csv_rows(lines) if lines[0].startswith("DATE,") else _fixed_width_rows(lines)
@@ -70,7 +70,7 @@ def parse_space_weather(content: bytes) -> SpaceWeather:
     # The table ends with years of monthly predictions, which a file that was cut off lacks.
     if np.count_nonzero(~daily) < 24 or not measured.any():
         raise ValueError("it is not a whole table of space weather")
-    mjd, flux, mean_flux, ap = rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3:]
+    mjd, flux, mean_flux, ap = rows[:, 0], rows[:, 1], rows[:, 2], _with_gaps_filled(rows[:, 3:])
     if np.any(np.diff(mjd) <= 0) or not (
         np.all((mean_flux > 40) & (mean_flux < 500)) and np.all(abs(ap - 200) <= 200)
     ):
@@ -86,12 +86,31 @@ def parse_space_weather(content: bytes) -> SpaceWeather:
     )
 
 
+def _with_gaps_filled(ap: Floats) -> Floats:
+    """A negative value marks a missing one. The mean of the day's others stands in for it."""
+    known = ap >= 0
+    count = known.sum(axis=1, keepdims=True)
+    mean = np.where(count, np.sum(ap * known, axis=1, keepdims=True) / np.maximum(count, 1), _USUAL_AP)
+    return np.where(known, ap, mean)
+
+
+def _spliced(history: SpaceWeather, recent: SpaceWeather) -> SpaceWeather:
+    earlier = np.minimum(np.arange(int(recent.first_mjd - history.first_mjd)), len(history.ap) - 1)
+    return replace(
+        recent,
+        first_mjd=history.first_mjd,
+        flux_sfu=np.append(history.flux_sfu[earlier], recent.flux_sfu),
+        mean_flux_sfu=np.append(history.mean_flux_sfu[earlier], recent.mean_flux_sfu),
+        ap=np.vstack([history.ap[earlier], recent.ap]),
+    )
+
+
 def _csv_rows(lines: list[str]) -> tuple[list[str], Floats]:
     kind_named = {"OBS": "measured", "INT": "measured", "PRD": "daily", "PRM": "monthly"}
     records = list(csv.DictReader(lines))
     values = [
-        [float(record["F10.7_OBS"]), float(record["F10.7_OBS_CENTER81"])]
-        + [float(record[f"AP{slot + 1}"] or _USUAL_AP) for slot in range(_SLOTS_PER_DAY)]
+        [float(record["F10.7_OBS"] or 0), float(record["F10.7_OBS_CENTER81"])]
+        + [float(record[f"AP{slot + 1}"] or -1) for slot in range(_SLOTS_PER_DAY)]
         for record in records
     ]
     noon_s = parse_times([record["DATE"] for record in records]) + DAY_S / 2
@@ -110,7 +129,7 @@ def _fixed_width_rows(lines: list[str]) -> tuple[list[str], Floats]:
         if f"END {section}" not in lines:
             raise KeyError(section)
         for line in lines[lines.index(f"BEGIN {section}") + 1 : lines.index(f"END {section}")]:
-            ap = [line[column : column + 4].strip() or _USUAL_AP for column in range(46, 78, 4)]
+            ap = [line[column : column + 4].strip() or -1 for column in range(46, 78, 4)]
             kinds.append(kind)
             values.append([float(field) for field in (*line[:10].split(), line[112:118], line[118:124], *ap)])
     rows = np.array(values)
@@ -133,4 +152,5 @@ SPACE_WEATHER = DataFile(
     "https://celestrak.org/SpaceData/SW-All.csv",
     parse_space_weather,
     _read_bundled,
+    _spliced,
 )

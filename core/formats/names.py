@@ -9,6 +9,9 @@ from core.formats.values import full_year
 ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # the first character of catalog numbers from 100000 on
 
 _PLACEHOLDERS = {"", "unknown", "na", "none", "tba", "tbd", "tbatobeassigned", "satid"}
+_PLACEHOLDER_NUMBERS = (0, 99_999, 999_999_999)
+# Analysts' numbers, and those given out before a launch is cataloged.
+_TEMPORARY_NUMBERS = (range(70_000, 100_000), range(270_000, 340_000), range(700_000_000, 10**9))
 _DESIGNATOR = re.compile(r"(19|20)?(\d\d)[- ]?(\d{3})[- ]?([A-Z]{1,3})", re.IGNORECASE | re.ASCII)
 
 
@@ -51,6 +54,20 @@ class Identity:
         if (spelled := catalog_number(self.name)) is not None:
             keys.append(str(spelled))
         return tuple(key for key in keys if key not in _PLACEHOLDERS) or tuple(filter(None, keys[2:]))
+
+    @property
+    def is_unnumbered(self) -> bool:
+        """Its number is one that many objects are given for want of their own."""
+        return self.catalog_number in _PLACEHOLDER_NUMBERS
+
+    @property
+    def is_temporary(self) -> bool:
+        return self.is_unnumbered or any((self.catalog_number or 0) in span for span in _TEMPORARY_NUMBERS)
+
+    @property
+    def telling_name(self) -> str:
+        """The name's key, or nothing for a placeholder."""
+        return "" if name_key(self.name) in _PLACEHOLDERS else name_key(self.name)
 
     @property
     def label(self) -> str:

@@ -36,11 +36,12 @@ class NameMismatch(_Question):
 
 
 class ObjectChoice(_Question):
-    def __init__(self, objects: tuple[str, ...], asked_for: str | None = None):
+    def __init__(self, objects: tuple[str, ...], asked_for: str | None = None, may_be_one: bool = False):
         problem = f"The files hold {len(objects):,} objects: {listed(objects)}"
         if asked_for is not None:
             problem = f"No one object is called {asked_for}. The files hold {listed(objects)}"
-        super().__init__(problem, "Pick one with --object NAME or, if they are one, give --same-object.")
+        otherwise = " or, if they are one, give --same-object" * may_be_one
+        super().__init__(problem, f"Pick one with --object NAME{otherwise}.")
         self.objects = objects
 
 

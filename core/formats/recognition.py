@@ -11,7 +11,9 @@ from pathlib import Path
 
 from core.formats import limits, truth, values
 from core.formats.ccsds import kvn, omm
+from core.formats.ccsds.cdm import read_cdm
 from core.formats.ccsds.kvn import Block, Entry
+from core.formats.ccsds.ocm import read_ocm
 from core.formats.ccsds.oem import read_oem
 from core.formats.ccsds.opm import read_opm
 from core.formats.ccsds.tdm import read_tdm
@@ -19,14 +21,14 @@ from core.formats.content import FileContent, Reading, Unusable
 from core.formats.decoding import decode
 from core.formats.endings import check_ending
 from core.formats.laser import cpf, crd, sinex
-from core.formats.orbits import sp3, spacex, stk, tle
+from core.formats.orbits import earth_explorer, sp3, spacex, stk
 from core.formats.questions import UnclearColumns
 from core.formats.tables.astronomical import FITS_SIGNATURE, astronomical_format, astronomical_table
 from core.formats.tables.cells import CellTable, table_in_text, table_of
 from core.formats.tables.columns import is_known
 from core.formats.tables.observation_table import read_table
 from core.formats.tables.workbook import sheets
-from core.formats.tracking import gmd, iod
+from core.formats.tracking import amateur, gmd
 from core.formats.unpacking import RawFile, files_under, unpack
 from core.model.errors import InputError
 from core.model.progress import SILENT, Progress
@@ -34,7 +36,7 @@ from core.model.progress import SILENT, Progress
 _START_CHARACTERS = 100_000
 _KEY_VALUE = re.compile(r"^[ \t]*CCSDS_[A-Z]{3}_VERS[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _KEY_VALUE_BODY = re.compile(r"^[ \t]*(TIME_SYSTEM|OBJECT_NAME|EPOCH)[ \t]*=", re.MULTILINE | re.IGNORECASE)
-_MESSAGE_READERS = {"TDM": read_tdm, "OPM": read_opm, "OEM": read_oem}
+_MESSAGE_READERS = {"TDM": read_tdm, "OPM": read_opm, "OEM": read_oem, "OCM": read_ocm, "CDM": read_cdm}
 _LINE_FORMATS: tuple[tuple[str, re.Pattern[str], Callable[[str, Reading], None]], ...] = (
     ("ILRS CRD", crd.SIGNATURE, crd.read_crd),
     ("ILRS CPF", cpf.SIGNATURE, cpf.read_cpf),
@@ -43,15 +45,15 @@ _LINE_FORMATS: tuple[tuple[str, re.Pattern[str], Callable[[str, Reading], None]]
     ("STK ephemeris", stk.SIGNATURE, stk.read_stk),
     ("SpaceX ephemeris", spacex.SIGNATURE, spacex.read_spacex),
     ("GMAT tracking data", gmd.SIGNATURE, gmd.read_gmd),
-    ("IOD observations", iod.SIGNATURE, iod.read_iod),
-    ("IOD sites", iod.SITES_SIGNATURE, iod.read_sites),
-    ("TLE", tle.SIGNATURE, tle.read_tle),
 )
 
 
 class Unrecognized(InputError):
     def __init__(self, problem: str = "The file is in no format that can be read", remedy: str = ""):
-        formats = "CCSDS TDM, OPM, OEM or OMM, TLE, SP3, STK .e, SpaceX, GMAT .gmd, IOD, or a table"
+        formats = (
+            "CCSDS TDM, OPM, OEM, OMM, OCM or CDM, TLE, SP3, STK .e, SpaceX, Copernicus .EOF, GMAT .gmd, "
+            "IOD, ILRS CRD or CPF, SINEX, or a table"
+        )
         super().__init__(problem, remedy or f"Give {formats}.")
 
 
@@ -122,6 +124,9 @@ def _read(file: RawFile, reading: Reading) -> None:
     if start.startswith("<"):
         from core.formats.ccsds.xml import xml_entries
 
+        if earth_explorer.SIGNATURE.search(start):
+            reading.formats["Earth Explorer orbit"] = None
+            return earth_explorer.read_earth_explorer(xml_entries(text, reading), reading)
         return _read_messages(xml_entries(text, reading), "XML", reading)
     if re.match(r"\{|\[\s*[{\]]", start):
         return _read_json(text, reading)
@@ -136,6 +141,8 @@ def _read_lines(text: str, start: str, reading: Reading) -> None:
         if signature.search(start):
             reading.formats[name] = None
             return read(text, reading)
+    if any(signature.search(start) for signature in amateur.SIGNATURES):
+        return amateur.read_report(text, reading)
     if _KEY_VALUE_BODY.search(start):
         problem = "The file has CCSDS keywords, but no line that says which message it is"
         raise Unrecognized(problem, "Start it with a line such as CCSDS_OPM_VERS = 2.0.")
@@ -213,7 +220,8 @@ def _read_messages(entries: Iterator[Entry], notation: str, reading: Reading) ->
         with reading.unless_unusable(1):
             for _ in body():
                 pass
-            raise Unusable(f"A CCSDS {message} is not supported", "Give a TDM, OPM, OEM or OMM.", line=line)
+            remedy = "Give a TDM, OPM, OEM, OMM, OCM or CDM."
+            raise Unusable(f"A CCSDS {message} is not supported", remedy, line=line)
     omm.read_omms(mean_elements, reading)
 
 

@@ -1,4 +1,4 @@
-"""From paths to the bytes of each file: through folders, gzip and zip."""
+"""From paths to the bytes of each file: through folders, gzip, zip and Unix compress."""
 
 import gzip
 import io
@@ -14,12 +14,12 @@ from core.formats import limits
 from core.model.errors import InputError
 from core.model.progress import Progress
 
-_GZIP = b"\x1f\x8b"
+_GZIP, _COMPRESS = b"\x1f\x8b", b"\x1f\x9d"
+_COMPRESS_FLAGS = {block_mode | width for block_mode in (0, 0x80) for width in range(9, 17)}
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_PACKING = {
-    b"\x1f\x9d": "Unix compress",
     b"BZh9": "bzip2",
     b"\xfd7zXZ": "xz",
     b"7z\xbc\xaf": "7-Zip",
@@ -98,7 +98,7 @@ class _Allowance:
 
 
 def _unpacked(file: RawFile, allowance: _Allowance, depth: int) -> Iterator[RawFile]:
-    if not file.data.startswith((_GZIP, *_ZIP)):
+    if not file.data.startswith((_GZIP, _COMPRESS, *_ZIP)):
         for magic, packer in _OTHER_PACKING.items():
             if file.data.startswith(magic, _TAR_MAGIC_AT * (packer == "tar")) and (
                 file.named or packer == "tar"
@@ -122,6 +122,14 @@ def _members(file: RawFile, allowance: _Allowance) -> Iterator[RawFile]:
     if file.data.startswith(_GZIP):
         with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as packed:
             yield RawFile(file.path, allowance.read(packed, file.path), file.named)
+        return
+    if file.data.startswith(_COMPRESS):
+        from uncompresspy import LZWFile
+
+        if _COMPRESS_FLAGS.isdisjoint(file.data[2:3]):
+            raise ValueError("its header is not that of Unix compress")
+        with LZWFile(io.BytesIO(file.data), warn_truncation=False, save_checkpoints=False) as compressed:
+            yield RawFile(file.path, allowance.read(compressed, file.path), file.named)
         return
     with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
         allowance.admit(archive.infolist(), file.path)

@@ -11,6 +11,8 @@ from core.model.observations import NO_OBSERVATIONS, NO_TRANSMITTER, Kind, Obser
 from core.model.orbit import Burn, Orbit, Spacecraft, ThrustProfile
 from core.model.stations import StationRecord
 
+LONGEST_STEP_RAD = 2 * np.pi / 5  # of orbital motion between an ephemeris's rows; a longer one is a hole
+
 
 @dataclass(frozen=True, eq=False)
 class Ephemeris:

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QTreeWidgetItem,
 )
 
+from core.analysis.mismatch import orbit_mismatches
 from core.formats.questions import listed
 from core.formats.summary import describe, first_in_words, place_in_words
 from core.model.inputs import Inputs
@@ -150,7 +151,7 @@ def _what_is_missing(inputs: Inputs) -> str:
     if names := inputs.missing_sensors():
         remedy = "Double-click it below" if len(names) == 1 else "Double-click each below"
         return f"The site or the noise of {listed(names)} is missing. {remedy}, or drop a table of sensors."
-    return "\n".join(inputs.missing())
+    return "\n".join(inputs.missing() or orbit_mismatches(inputs))
 
 
 class FilesPanel(Panel):

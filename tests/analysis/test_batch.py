@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import pytest
 
+from core.analysis import workers
 from core.analysis.batch import batch, cluster
 from core.analysis.fleet import is_fleet, open_fleet, open_object
 from core.analysis.simulating import write_simulation
@@ -16,7 +17,7 @@ from core.analysis.workers import LOST, Failure, on_every_core
 from core.cli.main import main
 from core.earth.constants import DAY_S
 from core.formats.orbits.tle import write_tle
-from core.model.errors import Cancelled, InputError
+from core.model.errors import AnalysisError, Cancelled, InputError
 from core.model.progress import SILENT, Progress
 from core.simulation.presets import geo_optical
 from tests.methods.catalogs import START_S, made_history
@@ -100,12 +101,13 @@ def test_a_catalog_reruns_only_the_objects_with_new_sets(tmp_path):
 
 
 def test_any_names_give_files_of_their_own(tmp_path):
-    names = ["Спутник", "卫星", "a b", "a_b", "NUL", "x.json"]
+    names = ["Спутник", "卫星", "a b", "a_b", "NUL", "x.json", "उपग्रह", "Ёж", "ёж", "星" * 80]
     for number, name in enumerate(names, 1):
         (tmp_path / "in" / name).mkdir(parents=True)
         (tmp_path / "in" / name / "h.tle").write_text(history_text(number, days=20))
     fleet = batch(tmp_path / "in", tmp_path / "out", METHOD, jobs=1)
     assert len(results(tmp_path / "out")) == len(names)
+    assert {"Спутник", "卫星", "उपग्रह", "Ёж"} <= results(tmp_path / "out").keys()
     assert open_fleet(tmp_path / "out").rows == fleet.rows
 
 
@@ -136,6 +138,14 @@ def test_a_task_that_kills_its_worker_costs_no_other():
     assert [outcomes[number] for number in range(1, 6)] == [12, 6, LOST, 3, 2]
 
 
+def test_no_wait_is_for_more_handles_than_windows_allows(monkeypatch):
+    counts, wait = [], workers.wait
+    monkeypatch.setattr(workers, "MOST_HANDLES", 1)
+    monkeypatch.setattr(workers, "wait", lambda pipes, s: counts.append(len(pipes)) or wait(pipes, s))
+    assert dict(on_every_core(twelve_over, [1, 2, 4], 2, SILENT)) == {1: 12, 2: 6, 4: 3}
+    assert set(counts) == {1}
+
+
 def test_cancelling_stops_busy_workers():
     others, done = set(multiprocessing.active_children()), []
     with pytest.raises(Cancelled):
@@ -143,7 +153,7 @@ def test_cancelling_stops_busy_workers():
     assert done == [(1, 12)] and set(multiprocessing.active_children()) == others
 
 
-def test_a_cluster_that_loses_a_worker_equals_the_local_run(tmp_path):
+def test_a_cluster_that_loses_a_worker_equals_the_local_run(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     source, killed = folders(tmp_path / "in", 12), []
     local = batch(source, tmp_path / "local", METHOD, jobs=1)
@@ -159,6 +169,10 @@ def test_a_cluster_that_loses_a_worker_equals_the_local_run(tmp_path):
         address = own.scheduler_address
         remote = batch(source, tmp_path / "remote", METHOD, scheduler=address, progress=Progress(kill_one))
         assert killed[0] not in [worker.pid for worker in own.scheduler.workers.values()]
+        newer = cluster.tables_in_use() | {"Space weather": "known until 2040-01-10"}
+        monkeypatch.setattr(cluster, "tables_in_use", lambda: newer)
+        with pytest.raises(AnalysisError, match=r"other reference data: its table of space weather .* 2040"):
+            batch(source, tmp_path / "refused", METHOD, scheduler=address)
     assert remote.rows == local.rows and not remote.failures
     assert results(tmp_path / "remote") == results(tmp_path / "local")
 

@@ -10,10 +10,20 @@ import core.analysis
 
 ROOT = Path(__file__).parents[2]
 ARGUMENTS = {
-    "load": ["paths", "object_name", "same_object", "columns", "two_way"],
+    "load": [
+        "paths",
+        "object_name",
+        "same_object",
+        "columns",
+        "two_way",
+        "positions",
+        "reflector_offset_m",
+        "transmit_frequency_hz",
+    ],
     "analyze": ["inputs", "method", "options"],
     "compare": ["inputs", "options"],
     "result_json": ["result", "inputs", "comparison"],
+    "maneuver_table": ["result"],
     "write_report": ["inputs", "result", "path", "comparison", "notes"],
 }
 

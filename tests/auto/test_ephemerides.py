@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from core.analysis import analyze, load
+from core.dynamics.element_sets import states_of
 from core.dynamics.propagation import propagate
-from core.earth.time import parse_time
+from core.earth.time import format_times, parse_time
 from core.model.errors import InputError
-from core.model.inputs import Ephemeris, Inputs
-from core.model.orbit import ForceModel
+from core.model.inputs import ElementSets, Ephemeris, Inputs
+from core.model.orbit import ForceModel, ThrustProfile
 from core.simulation import presets
 from tests.auto.checks import assert_found
 
@@ -110,3 +111,33 @@ def test_a_few_rows_never_confirm_a_burn():
     result = analyzed(published(scenario, 8 * 3600))
     assert_found(*result.maneuvers, scenario.burns[0])
     assert result.events[0].status == "unconfirmed" and result.maneuver_probability <= 0.9
+
+
+@pytest.mark.parametrize(("step_s", "dv_m_s"), [(60, 0.3), (600, 0.3), (600, 0.0)])
+def test_a_hole_in_a_file_of_positions_is_not_interpolated_over(tmp_path, step_s, dv_m_s):
+    """Two stray rows stand in the hole. Ten rows a revolution are too few for an end's slope."""
+    scenario = presets.leo_radar(1).with_burn(12.1, (0, dv_m_s, 0))
+    whole = published(scenario, step_s)
+    rows = np.abs(whole.time_s - scenario.at(12)) > 3 * 3600
+    rows[np.searchsorted(whole.time_s, scenario.at(11)) + np.arange(2)] = True
+    text = "stk.v.12.0\nBEGIN Ephemeris\nTimeFormat ISO-YMD\nCoordinateSystem ICRF\nEphemerisTimePos\n"
+    for stamp, (x, y, z) in zip(format_times(whole.time_s[rows]), whole.position_m[rows], strict=True):
+        text += f"{stamp} {x} {y} {z}\n"
+    (tmp_path / "hole.e").write_text(text + "END Ephemeris\n")
+    result = analyze(load(tmp_path / "hole.e"))
+    assert [burn.dv_rtn_m_s[1] for burn in result.maneuvers] == pytest.approx(
+        [dv_m_s] * bool(dv_m_s), abs=0.006
+    )
+
+
+def test_only_a_real_rise_is_called_steady_thrust():
+    scenario = presets.leo_radar(1)
+    time_s = np.arange(scenario.start_s, scenario.end_s, 60)
+    push = ThrustProfile(time_s[[0, -1]], np.array([[0, 3e-6, 0]] * 2), in_rtn=True)
+    pushed = propagate(scenario.orbit, time_s[0], time_s[-1], thrust=push, partials=False).states(time_s)
+    assert "steady thrust" in " ".join(analyzed(Ephemeris("SAT", time_s, pushed[:, :3])).warnings)
+    for inclination_rad in (0.5, 0.9, 1.2, 1.7):
+        sets = ElementSets(*np.array([[time_s[0], 1.125e-3, 5e-4, inclination_rad, 1, 2, 3, 1e-4]]).T)
+        coasting = states_of(sets, 0, time_s[:720])
+        result = analyzed(Ephemeris("SAT", time_s[:720], coasting[:, :3]))
+        assert not result.maneuvers and "steady thrust" not in " ".join(result.warnings)

@@ -10,7 +10,7 @@ import pytest
 from core.analysis import reference_data
 from core.cli.main import main
 from core.earth.data_files import FOLDER_VARIABLE, bundled_iers_file
-from core.earth.orientation import ORIENTATION
+from core.earth.orientation import ORIENTATION, ut1_minus_tai_s
 from core.earth.reference_data import DATA_FILES, coverage_warnings, date_of
 from core.earth.space_weather import SPACE_WEATHER, indices_at
 from core.earth.time import parse_time
@@ -151,3 +151,39 @@ def test_an_arc_past_the_tables_is_warned_of():
     assert [text.split()[0] for text in coverage_warnings(late_s, late_s)] == ["Earth", "Leap", "Space"]
     assert len(coverage_warnings(late_s, late_s, drag=False)) == 2
     assert "not known before" in coverage_warnings(parse_time("1965-01-01"), 0.0)[0]
+
+
+def test_recent_years_are_spliced_onto_the_installed_history(tmp_path):
+    storm_s, early_s = np.array([parse_time("2024-05-11T01:00")]), np.array([parse_time("1999-06-01")])
+    before = indices_at(storm_s).ap.tolist(), ut1_minus_tai_s(early_s)
+    finals = one_more_day_measured(bundled_iers_file(FINALS)).split(b"\n")[-1500:]
+    (tmp_path / "finals").write_bytes(b"\n".join(finals))
+    (tmp_path / "weather").write_bytes(weather_file())
+    assert all(update.done for update in reference_data.update_from_files(tmp_path.glob("[fw]*")))
+    assert (indices_at(storm_s).ap.tolist(), ut1_minus_tai_s(early_s)) == before
+    assert indices_at(np.array([parse_time("2040-01-08T07:00")])).previous_day_flux_sfu == 107
+
+    def is_warned(day):
+        return any("start of its update" in text for text in coverage_warnings(*[parse_time(day)] * 2))
+
+    assert list(map(is_warned, ("2024-05-11", "2039-12-31T12:00", "2040-01-01T12:00"))) == [
+        False,
+        True,
+        False,
+    ]
+    (tmp_path / "weather").write_bytes(weather_file(date(2041, 1, 1)))
+    assert "would be lost" in reference_data.update_from_files([tmp_path / "weather"])[0].message
+
+
+def test_the_series_of_the_older_nutation_is_refused_by_name(tmp_path):
+    lines = one_more_day_measured(bundled_iers_file(FINALS)).split(b"\n")
+    (tmp_path / "finals.all").write_bytes(
+        b"\n".join(line[:97] + b" -108.250" + line[106:] for line in lines[:-1])
+    )
+    (update,) = reference_data.update_from_files([tmp_path / "finals.all"])
+    assert not update.done and "IAU 1980" in update.message and "finals2000A.all" in update.message
+
+
+def test_a_negative_ap_is_missing():
+    table = SPACE_WEATHER.parse(weather_file().replace(b"1,2,3,4,5,6,7,8", b"-1,2,3,4,5,6,7,8", 1))
+    assert table.ap[:2, 0].tolist() == [5, 1]

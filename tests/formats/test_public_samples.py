@@ -6,6 +6,7 @@ from core.formats.recognition import read_files
 
 TRUE_REASONS = (
     "Differenced data",
+    "inside the Earth",
     "central body is MARS",
     "not positive definite",
     "Range units (RU)",

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from core.analysis.batch.job import BatchJob, Finished, work
 from core.analysis.batch.members import Files, Member, digest, members_of
 from core.analysis.batch.output import Output
 from core.analysis.workers import Failure, attempt, on_every_core
+from core.earth.reference_data import tables_in_use
 from core.methods.registry import method_named
 from core.model.errors import InputError
 from core.model.inputs import Inputs
@@ -49,7 +51,8 @@ def batch(
     members = members_of(source, out.resolve(), progress.part(0.0, _SHARE_LISTING))
     run = _Run(members, output, method, settings, progress.part(_SHARE_LISTING, 1.0))
     if scheduler:
-        outcomes = on_cluster(work, run.jobs(), scheduler, progress)
+        tables = tables_in_use()
+        outcomes = on_cluster(work, (replace(job, tables=tables) for job in run.jobs()), scheduler, progress)
     else:
         outcomes = on_every_core(work, run.jobs(), jobs if len(members) > 1 else 1, progress)
     with closing(outcomes):

@@ -6,7 +6,10 @@ from concurrent.futures import CancelledError
 from itertools import islice
 from typing import Any
 
+from core.analysis.batch.job import reference_difference
 from core.analysis.workers import LOST, Done, Failure, Task, attempt
+from core.earth.data_files import FOLDER_VARIABLE
+from core.earth.reference_data import tables_in_use
 from core.model.errors import AnalysisError, InputError
 from core.model.progress import Progress
 
@@ -24,10 +27,17 @@ def on_cluster(
 
         waiting = iter(tasks)
         running: dict[Any, Task] = {}
+        tables, checked = tables_in_use(), set[str]()
         try:
             while True:
                 progress.check()
-                threads = sum(client.nthreads().values())
+                workers = client.nthreads()
+                if joined := sorted(workers.keys() - checked):
+                    _require_same_tables(
+                        client.run(reference_difference, tables, workers=joined, on_error="ignore")
+                    )
+                    checked.update(joined)
+                threads = sum(workers.values())
                 for task in islice(waiting, max(TASKS_A_THREAD * max(threads, 1) - len(running), 0)):
                     running[client.submit(attempt, function, task, pure=False)] = task
                 if not running:
@@ -47,6 +57,16 @@ def on_cluster(
                 "The same command then resumes."
             )
             raise AnalysisError(f"The cluster at {scheduler} failed ({error})", remedy) from error
+
+
+def _require_same_tables(differences: dict[str, str]) -> None:
+    for worker, difference in differences.items():
+        if difference:
+            raise AnalysisError(
+                f"The worker at {worker} has other reference data: {difference}",
+                f"Give every machine the same files with `maneuver data`, or one shared {FOLDER_VARIABLE}. "
+                "The same command then resumes.",
+            )
 
 
 def _connected(scheduler: str) -> Any:

@@ -9,6 +9,7 @@ from typing import Any
 from core.analysis.batch.members import Files
 from core.analysis.loading import load
 from core.analysis.running import analyze
+from core.earth.reference_data import DATA_FILES, tables_in_use
 from core.model.errors import AnalysisError
 from core.model.inputs import Inputs
 from core.model.progress import Progress
@@ -29,6 +30,7 @@ class BatchJob:
     method: str
     options: dict[str, Any]
     version: str
+    tables: dict[str, str] | None = None  # the client's reference data, for a worker on another machine
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,23 @@ class Finished:
     saved: bytes
 
 
+def reference_difference(clients: dict[str, str]) -> str:
+    """How this worker's reference data differ from the client's, if they do."""
+    if tables_in_use() != clients:
+        for data in DATA_FILES:  # they may have been updated since the worker started
+            data.reload()
+    return "; ".join(
+        f"its table of {title.lower()} is {own}, and this machine's is {clients[title]}"
+        for title, own in tables_in_use().items()
+        if own != clients[title]
+    )
+
+
 def work(job: BatchJob, progress: Progress) -> Finished:
     if job.version != VERSION:
         raise RuntimeError(f"the worker has version {VERSION}, and the batch {job.version}")
+    if job.tables and (difference := reference_difference(job.tables)):
+        raise RuntimeError(difference)
     with tempfile.TemporaryDirectory() as scratch:
         inputs = (
             job.data if isinstance(job.data, Inputs) else _loaded(job.data, Path(scratch, "in"), progress)

@@ -3,12 +3,14 @@
 import hashlib
 import json
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from core.analysis.fleet import is_in_key
 from core.formats import limits
 from core.formats.assembly.inputs import assemble, inputs_of
 from core.formats.assembly.objects import Gathered, gather
@@ -21,7 +23,7 @@ from core.model.progress import Progress
 from core.project.encoding import Encoder
 
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # no file's name on Windows
-_LONGEST_KEY = 80
+_LONGEST_KEY_BYTES = 160
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,11 @@ def members_of(source: Path, out: Path, progress: Progress) -> list[Member]:
             shared.append(file)
 
     for data in gather(contents):
-        label, number_in_catalog = data.identity.label, data.identity.catalog_number
-        found.append((str(number_in_catalog or label), label, partial(_catalog_entry, data, contents)))
+        label, entry = (
+            data.identity.label,
+            None if data.identity.is_unnumbered else data.identity.catalog_number,
+        )
+        found.append((str(entry or label), label, partial(_catalog_entry, data, contents)))
     found += [
         (folder.name, folder.name, partial(_folder_files, source, folder, shared)) for folder in folders
     ]
@@ -119,10 +124,12 @@ def _catalog_entry(data: Gathered, contents: list[FileContent]) -> Inputs:
 
 def _key(wish: str, taken: set[str]) -> str:
     """A file name on any system. One that had to be changed, or is taken, gets a mark of its own."""
-    key = plain = re.sub(r"[^\w.-]+", "_", wish, flags=re.ASCII).strip("._-")[:_LONGEST_KEY]
+    wish = unicodedata.normalize("NFC", wish)  # macOS lists names with their accents apart
+    letters = "".join(c if is_in_key(c) else " " for c in wish)
+    key = plain = "_".join(letters.split()).encode()[:_LONGEST_KEY_BYTES].decode(errors="ignore").strip("._-")
     marked = plain != wish or not plain or bool(_DEVICES.match(plain))
-    while marked or key.lower() in taken:
+    while marked or key.casefold() in taken:
         wish, marked = hashlib.sha256(wish.encode(errors="replace")).hexdigest(), False
         key = f"{plain.replace('.', '_') or 'object'}-{wish[:6]}"
-    taken.add(key.lower())
+    taken.add(key.casefold())
     return key

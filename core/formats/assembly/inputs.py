@@ -57,6 +57,9 @@ def assemble(
         object_name,
         same_object,
     )
+    numbers = {data.identity.catalog_number for file in chosen.files for data in file.objects} - {None}
+    if len(own := sorted(chosen.keys.intersection(map(str, numbers)))) > 1:
+        notes.append(f"The catalog numbers {listed(own)} were taken to be of one object.")
     _take_as_fixes(chosen, declared.fixes, dropped, notes)
     used = {name_key(name): name for rows in chosen.observations for name in sorted(rows.sensor_names)}
     if "" in used:

@@ -43,6 +43,9 @@ _UNIT = re.compile(r"([^\[]*)\[([^\]]*)\]")
 _CONVERSIONS: dict[str, dict[str, float]] = {
     "km": {"m": 1e-3},
     "km/s": {"m/s": 1e-3},
+    "km/s2": {"m/s2": 1e-3},
+    "m": {"km": 1e3},
+    "m/s": {"km/s": 1e3},
     "km2": {"m2": 1e-6},
     "km2/s": {"m2/s": 1e-6},
     "km2/s2": {"m2/s2": 1e-6},
@@ -77,7 +80,7 @@ def quantity(text: str, unit: str, what: str, line: int | None) -> float:
     """The number in the standard's `unit`, whichever unit the brackets name."""
     if "[" not in text or not (match := _UNIT.fullmatch(text)):
         return values.number(text, what, line)
-    expected, given = (re.sub(r"[*^ ]", "", name.lower()) for name in (unit, match[2]))
+    expected, given = (re.sub(r"[*^ ]", "", name.lower().replace("²", "2")) for name in (unit, match[2]))
     factor = 1.0 if given in (expected, "") else _CONVERSIONS.get(expected, {}).get(given)
     if factor is None:
         remedy = f"Give it in {unit}." if unit else "It takes no unit."
@@ -140,6 +143,13 @@ class Block:
     def identity(self) -> Identity:
         number = catalog_number(self.text("NORAD_CAT_ID", ""))
         return Identity(self.text("OBJECT_NAME", ""), self.text("OBJECT_ID", ""), number)
+
+    def cataloged_identity(self) -> Identity:
+        """As an OCM or a CDM gives it. Another catalog's number is only a name."""
+        name, entry = self.text("OBJECT_NAME", ""), self.text("OBJECT_DESIGNATOR", "")
+        is_satcat = re.search("SATCAT|CSPOC|JSPOC|NORAD|18", self.text("CATALOG_NAME", "SATCAT").upper())
+        number = catalog_number(entry) if is_satcat else None
+        return Identity(name or entry * (number is None), self.text("INTERNATIONAL_DESIGNATOR", ""), number)
 
     def earth_frame_and_clock(self, reading: Reading) -> tuple[Frame, Clock]:
         reading.seen_objects[self.identity().label] = None

@@ -4,15 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from core.earth.constants import EARTH_GM_M3_S2
-from core.earth.frames import rtn_axes
 from core.formats.ccsds import kvn
 from core.formats.ccsds.kvn import COVARIANCE_UNITS, SPACECRAFT_KEYS, STATE_KEYS, STATE_UNITS, Block, Entry
-from core.formats.content import Reading, Unusable
-from core.formats.conventions import Clock, Frame, bare, frame_named
-from core.formats.orbits.states import LOWER_TRIANGLE, covariances_in_gcrf, orbit_axes, states_in_gcrf
-from core.model.arrays import Floats
-from core.model.errors import AnalysisError, InputError
+from core.formats.ccsds.maneuvers import announced_burn
+from core.formats.content import Reading
+from core.formats.conventions import Clock, Frame, frame_named
+from core.formats.orbits.states import LOWER_TRIANGLE, covariances_in_gcrf, follows_orbit, states_in_gcrf
 from core.model.orbit import Burn, Orbit
 
 _KEPLERIAN_KEYS = {
@@ -23,7 +20,6 @@ _KEYS = {"EPOCH", "COV_REF_FRAME", *kvn.OBJECT_KEYS, *STATE_KEYS, *_KEPLERIAN_KE
 _KEYS |= {*SPACECRAFT_KEYS, *COVARIANCE_UNITS}
 _DV_KEYS = ("MAN_DV_1", "MAN_DV_2", "MAN_DV_3")
 _MANEUVER_KEYS = {"MAN_EPOCH_IGNITION", "MAN_DURATION", "MAN_DELTA_MASS", "MAN_REF_FRAME", *_DV_KEYS}
-_LONGEST_PROPAGATION_S = 90 * 86_400.0
 
 
 def read_opm(entries: Iterable[Entry], line: int, reading: Reading) -> None:
@@ -69,35 +65,14 @@ def _orbit(block: Block, frame: Frame, clock: Clock, reading: Reading) -> Orbit:
 
 
 def _burn(maneuver: Block, clock: Clock, orbit: Orbit, earlier: list[Burn], reading: Reading) -> Burn:
-    duration_s = maneuver.non_negative("MAN_DURATION", "s")
-    epoch_s = maneuver.time("MAN_EPOCH_IGNITION", clock) + duration_s / 2
+    start_s, duration_s = (
+        maneuver.time("MAN_EPOCH_IGNITION", clock),
+        maneuver.non_negative("MAN_DURATION", "s"),
+    )
     dv_m_s = np.array([maneuver.number(key, "km/s") for key in _DV_KEYS]) * 1e3
-    if np.abs(dv_m_s).max() > 2e4 or duration_s > 1e9:
-        raise InputError("The maneuver is absurdly large", "Check its units.", line=maneuver.line)
     name = maneuver.text("MAN_REF_FRAME")
-    if bare(name).startswith(("RTN", "RSW", "RIC", "QSW")):
-        return Burn(epoch_s, dv_m_s, duration_s)
-    states = _coasted(orbit, earlier, epoch_s)[None]
-    axes = orbit_axes(name, states)
-    if axes is None:
-        axes = frame_named(name, reading, maneuver.line_of("MAN_REF_FRAME")).rotation(np.array([epoch_s]))
-    return Burn(epoch_s, rtn_axes(states[0]).T @ axes[0] @ dv_m_s, duration_s)
-
-
-def _coasted(orbit: Orbit, earlier: list[Burn], epoch_s: float) -> Floats:
-    """The state at which a maneuver's components are turned into RTN."""
-    from core.dynamics.propagation import propagate
-
-    if abs(epoch_s - orbit.epoch_s) > _LONGEST_PROPAGATION_S:
-        raise Unusable("A maneuver is too far from the state's epoch to be turned into RTN")
-    radius_m, speed_m_s = np.linalg.norm(orbit.state.reshape(2, 3), axis=1)
-    try:
-        if speed_m_s**2 >= 2 * EARTH_GM_M3_S2 / radius_m:
-            raise AnalysisError("The orbit is not bound")
-        trajectory = propagate(orbit, epoch_s, epoch_s, burns=tuple(earlier), partials=False)
-    except AnalysisError as error:
-        raise Unusable(f"A maneuver cannot be turned into RTN. {error.problem}") from error
-    return trajectory.states(np.array([epoch_s]))[0]
+    axes = name if follows_orbit(name) else frame_named(name, reading, maneuver.line_of("MAN_REF_FRAME"))
+    return announced_burn(start_s, duration_s, dv_m_s, axes, orbit, earlier, maneuver.line)
 
 
 def write_opm(

@@ -17,6 +17,8 @@ _MESSAGES = {"TDM", "OPM", "OEM", "OMM", "OCM", "AEM", "APM", "ACM", "CDM", "RDM
 _MARKERS = {
     "TDM": {"METADATA": "META", "DATA": "DATA"},
     "OEM": {"METADATA": "META", "COVARIANCEMATRIX": "COVARIANCE"},
+    "OCM": {"METADATA": "META"} | {tag: tag for tag in ("TRAJ", "PHYS", "COV", "MAN", "PERT", "OD", "USER")},
+    "": {"OSV": "OSV"},  # of an Earth Explorer file
 }
 _ROWS = {("TDM", "OBSERVATION"), ("OEM", "STATEVECTOR")}
 _CHUNK_CHARACTERS = 1 << 18
@@ -67,7 +69,7 @@ class _Flattener(ContentHandler):
         tag = name.rpartition(":")[2].upper()
         self._depth += 1
         limits.require_within(self._depth, limits.XML_DEPTH, "XML elements within one another")
-        self._text, self._units = [], attrs.get("units")
+        self._text, self._units = [], attrs.get("units") or attrs.get("unit")
         if tag in _MESSAGES:
             self._message = tag
             self._entries.append((self.line, f"CCSDS_{tag}_VERS", attrs.get("version", "")))

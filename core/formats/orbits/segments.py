@@ -11,8 +11,8 @@ from core.formats.content import Reading
 from core.formats.conventions import Frame
 from core.formats.names import Identity
 from core.formats.orbits.states import covariances_in_gcrf
-from core.model.arrays import Flags, Floats
-from core.model.inputs import Ephemeris
+from core.model.arrays import Flags, Floats, Ints
+from core.model.inputs import LONGEST_STEP_RAD, Ephemeris
 
 _SAME_INSTANT_S = 1e-6
 
@@ -20,7 +20,8 @@ _SAME_INSTANT_S = 1e-6
 def _ephemeris_of(name: str, time_s: Floats, states: Floats, breaks_s: Sequence[float] | Floats) -> Ephemeris:
     """Sorts rows of position, or of position and velocity, and drops those that merely repeat.
 
-    A segment starts where a time repeats with another state, as across an impulse, and at each of `breaks_s`.
+    A segment starts where a time repeats with another state, as across an impulse, after a hole, and at each
+    of `breaks_s`.
     """
     _, firsts = np.unique(np.column_stack([time_s, states]), axis=0, return_index=True)
     kept = np.sort(firsts)
@@ -30,9 +31,17 @@ def _ephemeris_of(name: str, time_s: Floats, states: Floats, breaks_s: Sequence[
     time_s, states = time_s[kept], states[kept]
     repeats = np.flatnonzero(np.diff(time_s) < _SAME_INSTANT_S) + 1
     breaks = np.searchsorted(time_s, np.add(breaks_s, _SAME_INSTANT_S), "right") - 1
-    starts = np.unique(np.concatenate([[0], repeats, breaks[(breaks > 0) & (breaks < len(time_s) - 1)]]))
+    breaks = breaks[(breaks > 0) & (breaks < len(time_s) - 1)]
+    starts = np.unique(np.concatenate([[0], repeats, breaks, _after_holes(time_s, states[:, :3])]))
     velocity_m_s = states[:, 3:] if states.shape[1] == 6 else None
     return Ephemeris(name, time_s, states[:, :3], velocity_m_s, tuple(map(int, starts)))
+
+
+def _after_holes(time_s: Floats, position_m: Floats) -> Ints:
+    """The rows after steps that are both unusual and too long for a polynomial to span."""
+    step_s, rate_rad_s = np.diff(time_s), np.sqrt(EARTH_GM_M3_S2 / np.linalg.norm(position_m, axis=1) ** 3)
+    is_long = step_s * np.maximum(rate_rad_s[1:], rate_rad_s[:-1]) >= LONGEST_STEP_RAD
+    return np.flatnonzero(is_long & (step_s > 1.5 * np.median(step_s if len(step_s) else 0.0))) + 1
 
 
 def add_ephemeris(

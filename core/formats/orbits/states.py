@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from core.earth.constants import EARTH_GM_M3_S2
 from core.earth.frames import rotate, rtn_axes, tnw_axes
 from core.formats.content import Reading, Unusable
 from core.formats.conventions import Frame, bare, frame_named
@@ -16,7 +17,10 @@ _LOWEST_RADIUS_M = 6.3e6
 _HIGHEST_RADIUS_M = 3e9  # twice the reach of the Earth's gravity
 _FASTEST_M_S = 2e4
 _ABSURD_M = 1e14
-_ORBIT_AXES = re.compile(r"(RTN|RSW|RIC|QSW|UVW|TNW)(INERTIAL|ROTATING)?")
+# The axes that follow the velocity, each as rows in TNW.
+_FROM_TNW = {"TNW": [[1, 0, 0], [0, 1, 0], [0, 0, 1]], "VNC": [[1, 0, 0], [0, 0, 1], [0, -1, 0]]}
+_FROM_TNW |= {"VNB": _FROM_TNW["VNC"]} | {name: [[0, -1, 0], [1, 0, 0], [0, 0, 1]] for name in ("NTW", "NTC")}
+_ORBIT_AXES = re.compile(rf"(RTN|RSW|RIC|QSW|UVW|{'|'.join(_FROM_TNW)})(INERTIAL|ROTATING)?")
 _ROUNDING = 1e-5  # how far printed digits can push a correlation matrix's least eigenvalue below zero
 
 
@@ -46,28 +50,39 @@ def _require_usable(valid: Flags, problem: str, lines: Lines) -> None:
         )
 
 
-def orbit_axes(name: str, states: Floats) -> Floats | None:
-    """The RTN or TNW axes of GCRF states, or None if the name is of some other frame."""
-    match = _ORBIT_AXES.fullmatch(bare(name))
-    if not match:
-        return None
+def follows_orbit(name: str) -> bool:
+    return _ORBIT_AXES.fullmatch(bare(name)) is not None
+
+
+def is_rtn(name: str) -> bool:
+    return bare(name)[:3] not in _FROM_TNW
+
+
+def orbit_axes(name: str, states: Floats) -> Floats:
+    """The axes of that name which follow GCRF states, as columns."""
     if not np.all(np.any(np.cross(states[:, :3], states[:, 3:]), axis=1)):
         raise Unusable(f"The {name} axes are undefined, since the motion is radial", "Check the state.")
-    return tnw_axes(states) if match[1] == "TNW" else rtn_axes(states)
+    return rtn_axes(states) if is_rtn(name) else tnw_axes(states) @ np.transpose(_FROM_TNW[bare(name)[:3]])
+
+
+def _turning_rad_s(name: str, states: Floats) -> Floats:
+    """RTN turns with the radius, at h/r². The others turn with the velocity, at v × a/v² = μh/(r³v²)."""
+    momentum = np.cross(states[:, :3], states[:, 3:])
+    radius_m, speed_m_s = (np.linalg.norm(part, axis=1, keepdims=True) for part in np.hsplit(states, 2))
+    return momentum / radius_m**2 * (1 if is_rtn(name) else EARTH_GM_M3_S2 / (radius_m * speed_m_s**2))
 
 
 def covariances_in_gcrf(
     triangles: Floats, frame: Frame | str, time_s: Floats, states: Floats, reading: Reading, line: int
 ) -> Floats:
     """From lower triangles (n, 21) in SI. A name is of a frame, or of axes that follow the GCRF `states`."""
-    rotation = orbit_axes(frame, states) if isinstance(frame, str) else None
-    if rotation is None:
+    if isinstance(frame, str) and follows_orbit(frame):
+        # Plain RTN only resolves the inertial velocity along the axes.
+        rotation = orbit_axes(frame, states)
+        spin_rad_s = bare(frame).endswith("ROTATING") * _turning_rad_s(frame, states)
+    else:
         frame = frame_named(frame, reading, line) if isinstance(frame, str) else frame
         rotation, spin_rad_s = frame.rotation(time_s), frame.spin_rad_s(time_s)
-    else:
-        # Plain RTN only resolves the inertial velocity along the axes.
-        turns = bare(str(frame)).endswith("ROTATING")
-        spin_rad_s = turns * np.cross(states[:, :3], states[:, 3:]) / np.sum(states[:, :3] ** 2, 1)[:, None]
     jacobian = np.zeros((len(time_s), 6, 6))
     jacobian[:, :3, :3] = jacobian[:, 3:, 3:] = rotation
     jacobian[:, 3:, :3] = np.cross(spin_rad_s[:, :, None], rotation, axis=1)

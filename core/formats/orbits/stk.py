@@ -13,7 +13,7 @@ from core.formats.content import Reading, Unusable
 from core.formats.conventions import Frame, bare, clock_named, frame_named, require_earth
 from core.formats.names import Identity
 from core.formats.orbits.segments import add_ephemeris, with_covariances
-from core.formats.orbits.states import LOWER_TRIANGLE, states_in_gcrf
+from core.formats.orbits.states import LOWER_TRIANGLE, follows_orbit, states_in_gcrf
 from core.model.arrays import Floats
 from core.model.inputs import Ephemeris
 
@@ -48,7 +48,7 @@ _DATED = {
     "GPSG": "GPS",
 }
 _GREGORIAN = re.compile(
-    r"(\d\d?)\s+([A-Z]{3})[A-Z]*\s+(\d{4})\s+(\d\d?: ?\d\d?: ?[\d.]+)", re.IGNORECASE | re.ASCII
+    r"(\d\d?)\s+([A-Z]{3})[A-Z]*\s+(\d{4})\s+(\d\d?) *: *(\d\d?) *: *([\d.]+)", re.IGNORECASE | re.ASCII
 )
 
 
@@ -146,8 +146,10 @@ def _sections(text: str, reading: Reading) -> tuple[Block, dict[str, _Table]]:
 
 
 def _iso(match: re.Match[str]) -> str:
-    day, month, year, clock = match.groups()
-    return f"{year}-{values.MONTHS.get(month.upper(), month):0>2}-{day:0>2}T{clock.replace(' ', '0')}"
+    day, month, year, hour, minute, second = match.groups()
+    whole, point, part = second.partition(".")
+    date = f"{year}-{values.MONTHS.get(month.upper(), month):0>2}-{day:0>2}"
+    return f"{date}T{hour:0>2}:{minute:0>2}:{whole.lstrip('0'):0>2}{point}{part}"
 
 
 def _epoch_s(header: Block, key: str, reading: Reading) -> float:
@@ -217,7 +219,9 @@ def _with_covariances(
         place = np.zeros((6, 6), int)
         place[np.triu_indices(6)] = range(21)
         triangles = triangles[:, place.T[LOWER_TRIANGLE]]
-    if "COVARIANCECOORDINATESYSTEM" in header:
-        frame = _frame(header, "COVARIANCECOORDINATESYSTEM", "", reading)
+    key = "COVARIANCECOORDINATESYSTEM"
+    axes: Frame | str = header.text(key, "") or frame
+    if isinstance(axes, str) and not follows_orbit(axes):
+        axes = _frame(header, key, "", reading)
     time_s = _times(epochs, lines, header, reading)
-    return with_covariances(ephemeris, triangles * _unit_m(header) ** 2, frame, time_s, reading, table.line)
+    return with_covariances(ephemeris, triangles * _unit_m(header) ** 2, axes, time_s, reading, table.line)

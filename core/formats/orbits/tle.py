@@ -36,6 +36,9 @@ SIGNATURE = re.compile(
     rf"^[ \t]*1[ \t]+{_NUMBER}[A-Z]?[ \t].{{0,30}}\d\.\d{{6,}}[ \t]+[+-]?\d?\.\d", _FLAGS | re.MULTILINE
 )
 
+# A rule, a heading between rules, or a label with its value.
+_BANNER = re.compile(r"^[\W_]+$|^([^\w\s])\1\1|([-=*_~#+])\2\2$|:(\s|$)|^<.*>$")
+
 _WIDTH = 69
 # Old sets leave these blank where they are zero: the columns, and what belongs in them.
 _BLANK_FIELDS = {"1": ((33, " .00000000"), (44, " 00000-0"), (53, " 00000-0")), "2": ((26, "0000000"),)}
@@ -91,8 +94,9 @@ def _sets(text: str, reading: Reading) -> list[_TleRecord]:
                 reading.malformed(error)
             first, name_line = None, 0
         else:
-            reading.skip("Lines that are neither a name nor elements", bool(name_line))
-            name, name_line = " ".join(line.removeprefix("0 ").split()), number
+            is_name = line.startswith("0 ") or not _BANNER.search(line)
+            reading.skip("Lines that are neither a name nor elements", bool(name_line) + (not is_name))
+            name, name_line = " ".join(line.removeprefix("0 ").split()), number * is_name
     if first:
         reading.malformed(values.cut_off("this element set has no line 2", first[0]))
     reading.skip("Lines that are neither a name nor elements", bool(name_line))

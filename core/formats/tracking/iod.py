@@ -22,7 +22,7 @@ _START = (
     r"[ \t]+(?P<site>\w{4})[ \t]+(?:[A-Z][ \t]+)?(?P<time>(?:19|20)\d{6,15})"
 )
 SIGNATURE = re.compile(rf"^{_START}[ \t]+\d\d[ \t]", _FLAGS | re.MULTILINE)
-_LINE = re.compile(rf"{_START}(?P<rest>\s.*)?", _FLAGS)
+LINE = re.compile(rf"{_START}(?P<rest>\s.*)?", _FLAGS)
 _POSITION = re.compile(
     r"\s+(?:(?P<sigma_time>\d\d)\s+)?(?P<layout>[1-7])(?P<equinox>[0-6])?\s+"
     r"(?P<first>\d{1,7}) *(?P<sign>[+-])(?P<second>\d{1,6})(?:\s+(?P<sigma>\d\d))?(?:\s.*)?",
@@ -61,7 +61,7 @@ def read_iod(text: str, reading: Reading) -> None:
     for number, line in reading.numbered_lines(text):
         if line.lstrip().startswith("#"):
             continue
-        if not (match := _LINE.fullmatch(line)):
+        if not (match := LINE.fullmatch(line)):
             is_status = _STATUS.fullmatch(line)
             reading.skip(
                 "A station's status holds no position" if is_status else "Lines that are not IOD lines"
@@ -156,16 +156,27 @@ def _frame(equinox: str, reading: Reading) -> Frame:
     return Frame("MOD", year and (year - 2000) * 365.2422 * DAY_S)
 
 
+def _add_site(sites: dict[str, set[Site]], name: str, site: Site, line: int) -> None:
+    try:
+        checked_site(site, line)
+    except InputError as error:
+        raise Unusable(
+            f"{error.problem}, for the site {name} on line {line}", error.remedy, line=line
+        ) from None
+    sites.setdefault(name, set()).add(site)
+
+
 def read_sites(text: str, reading: Reading) -> None:
     sites: dict[str, set[Site]] = {}
     for number, line in reading.numbered_lines(text):
         if match := re.fullmatch(_SITE, line, _FLAGS):
             latitude_deg, longitude_deg, height_m = map(float, match.group(2, 3, 4))
             site = Site(float(np.radians(latitude_deg)), float(np.radians(longitude_deg)), height_m)
-            sites.setdefault(match[1], set()).add(checked_site(site, number))
-        elif sites and not line.lstrip().startswith("#"):
-            problem = f"The line {values.quoted(line)} is cut off, or is not a site"
-            raise InputError(problem, "Give number, initials, latitude, longitude and height.", line=number)
+            with reading.unless_unusable(1):
+                _add_site(sites, match[1], site, number)
+        elif (sites or re.match(r"\s*\d{4}\s", line)) and not line.lstrip().startswith("#"):
+            layout = "a number, initials, latitude, longitude and height"
+            reading.skip(f"Line {number}, {values.quoted(line)}, is not {layout}")
     for name, places in sites.items():
         if len(places) > 1:
             reading.skip(f"The site {name} is given different places", len(places))

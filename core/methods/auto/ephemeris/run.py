@@ -17,19 +17,20 @@ from core.earth.time import format_utc
 from core.estimation.events import unconfirmed
 from core.estimation.results import any_maneuver
 from core.methods.auto import METHOD
-from core.methods.auto.ephemeris.burns import Finding, findings, smallest_visible_m_s
+from core.methods.auto.ephemeris.burns import STANDING_OUT, Finding, findings, smallest_visible_m_s
 from core.methods.auto.ephemeris.velocity_residuals import (
-    LONGEST_STEP_RAD,
     VelocityResiduals,
+    orbit_beside_gap,
     orbit_of,
     step_angles_rad,
     velocity_residuals_of,
+    without_fragments,
 )
 from core.methods.auto.tracks import analyze_tracks
-from core.model.arrays import Floats
+from core.model.arrays import Flags, Floats
 from core.model.elements import ElementHistory
 from core.model.errors import AnalysisError, InputError, PropagationError
-from core.model.inputs import Ephemeris, Inputs
+from core.model.inputs import LONGEST_STEP_RAD, Ephemeris, Inputs
 from core.model.observations import Kind
 from core.model.orbit import Orbit
 from core.model.progress import Progress
@@ -49,8 +50,8 @@ _COARSE_FORCES, _NO_ORBIT = 1e-4, 5e-3  # of gravity; the Earth's flattening is 
 
 
 def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> Result:
-    ephemeris = inputs.ephemeris
-    assert ephemeris is not None
+    assert inputs.ephemeris is not None
+    ephemeris = without_fragments(inputs.ephemeris)
     step_rad = step_angles_rad(ephemeris.time_s, ephemeris.position_m)
     short = (step_rad < LONGEST_STEP_RAD) & (step_rad > 0)
     if short.sum() < max(_LEAST_STEPS, len(step_rad) / 2) or step_rad[short].sum() < LONGEST_STEP_RAD:
@@ -83,7 +84,7 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
             "Its producer may have changed model there; a maneuver is not ruled out."
         )
     events = sorted([*events, *across], key=lambda event: event.window_s)
-    if residuals.forces.drag and residuals.drag_factor < _PUSHING_DRAG_FACTOR:
+    if _rises_steadily(residuals, left_m_s, kept):
         warnings.append(
             "Over most of the ephemeris the orbit rises where drag should lower it. That is steady thrust, "
             "which the burns listed do not include."
@@ -126,6 +127,13 @@ def analyze_ephemeris(inputs: Inputs, prior: BurnPrior, progress: Progress) -> R
         ),
         notes=(*inputs.notes, note),
     )
+
+
+def _rises_steadily(residuals: VelocityResiduals, left_m_s: Floats, kept: Flags) -> bool:
+    """A factor on a drag that is lost in the noise says nothing, so the speed gained must stand out too."""
+    gained_m_s = np.sum(left_m_s[kept, 1] + residuals.drag_m_s[kept])
+    noise_m_s = np.linalg.norm(residuals.sigma_m_s[kept, 1])
+    return bool(residuals.drag_factor < _PUSHING_DRAG_FACTOR and gained_m_s > STANDING_OUT * noise_m_s)
 
 
 def _misfit_share_of_gravity(residuals: VelocityResiduals) -> float:
@@ -192,8 +200,9 @@ def _across_gaps(
     gaps = np.flatnonzero(step_angles_rad(residuals.time_s, residuals.states[:, :3]) >= LONGEST_STEP_RAD)
     events, unsearched = [], list(gaps[_MOST_GAPS:])
     for gap in gaps[:_MOST_GAPS]:
-        orbits = tuple(orbit_of(ephemeris, when_s) for when_s in residuals.time_s[gap : gap + 2])
         try:
+            ends = ((gap, gap - 1), (gap + 1, gap + 2))
+            orbits = tuple(orbit_beside_gap(ephemeris, residuals, row, inner) for row, inner in ends)
             result = analyze_tracks(Inputs(inputs.object_name, orbits=orbits), prior, progress.muted())
         except AnalysisError:
             unsearched.append(gap)
@@ -207,7 +216,7 @@ def _across_gaps(
 
 
 def _residuals(
-    ephemeris: Ephemeris, residuals: VelocityResiduals, left_m_s: Floats, kept: np.ndarray
+    ephemeris: Ephemeris, residuals: VelocityResiduals, left_m_s: Floats, kept: Flags
 ) -> Residuals:
     """How far each row lies from the path through its two neighbours."""
     rows = np.flatnonzero(residuals.known)

@@ -5,7 +5,7 @@ the two steps around the row with a weight that falls from one to zero. Only pos
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,14 +16,14 @@ from core.earth.constants import EARTH_GM_M3_S2
 from core.earth.frames import rtn_axes
 from core.estimation.fit.noise import robust_sigma
 from core.model.arrays import Flags, Floats, Ints
-from core.model.inputs import Ephemeris
+from core.model.inputs import LONGEST_STEP_RAD, Ephemeris
 from core.model.orbit import ForceModel, Orbit
 from core.model.progress import Progress
 
-LONGEST_STEP_RAD = math.tau / 5
 _SHORTEST_STEP_RAD = math.tau / 120
 _LINEAR_SHARE_OF_RADIUS = 5e-5
 _MOST_ROWS_A_PROPAGATION = 500
+_LEAST_POSITIONS = 5
 _LEAST_SIGMA_M_S = 1e-6
 _ROWS_PER_NOISE_BAND = 100
 
@@ -39,6 +39,7 @@ class VelocityResiduals:
     known: Flags
     forces: ForceModel
     drag_factor: float
+    drag_m_s: Floats  # along the track, with that factor
 
 
 def step_angles_rad(time_s: Floats, position_m: Floats) -> Floats:
@@ -82,7 +83,41 @@ def velocity_residuals_of(ephemeris: Ephemeris, progress: Progress) -> VelocityR
     factors = _surface_forces(found[known])
     residual_m_s = found[..., 0] - found[..., 1:] @ factors
     sigma_m_s = _noise(residual_m_s, known, position_m, np.pad(step_rad[1:] + step_rad[:-1], 1, "edge"))
-    return VelocityResiduals(time_s, states, residual_m_s, sigma_m_s, known, forces, 1 + float(factors[0]))
+    drag = 1 + float(factors[0])
+    return VelocityResiduals(
+        time_s, states, residual_m_s, sigma_m_s, known, forces, drag, drag * found[:, 1, 1]
+    )
+
+
+def orbit_beside_gap(ephemeris: Ephemeris, residuals: VelocityResiduals, row: int, inner: int) -> Orbit:
+    """A polynomial's slope is poor at its end, so a missing velocity is that which reaches `inner`."""
+    orbit = orbit_of(ephemeris, residuals.time_s[row])
+    if ephemeris.velocity_m_s is not None or not (
+        0 <= inner < len(residuals.known) and residuals.known[inner]
+    ):
+        return orbit
+    time_s = residuals.time_s[inner : inner + 1]
+    for _ in range(3):
+        propagated = propagate(orbit, time_s[0], time_s[0], residuals.forces)
+        miss_m = residuals.states[inner, :3] - propagated.states(time_s)[0, :3]
+        change_m_s = np.linalg.solve(propagated.transition(time_s)[0, :3, 3:], miss_m)
+        orbit = replace(orbit, velocity_m_s=orbit.velocity_m_s + change_m_s)
+    return orbit
+
+
+def without_fragments(ephemeris: Ephemeris) -> Ephemeris:
+    """A few positions between two holes give no velocity, and count as part of the gap."""
+    lengths = np.diff([*ephemeris.segment_starts, len(ephemeris.time_s)])
+    whole = lengths >= _LEAST_POSITIONS
+    if ephemeris.velocity_m_s is not None or whole.all() or not whole.any():
+        return ephemeris
+    rows, starts = np.repeat(whole, lengths), np.cumsum(lengths[whole]) - lengths[whole]
+    return replace(
+        ephemeris,
+        time_s=ephemeris.time_s[rows],
+        position_m=ephemeris.position_m[rows],
+        segment_starts=tuple(starts.tolist()),
+    )
 
 
 def _evenly_spaced(ephemeris: Ephemeris) -> Ints:
