@@ -4,6 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
+from core.report.settings import DV_UNITS
 from maneuver_gui.appearance.icons import name_icon
 from maneuver_gui.widgets.parts import tooltip
 
@@ -49,8 +50,8 @@ class Commands:
         self.cancel = make("&Cancel", "Esc", "stop", "Stop the work in progress.")
         self.next_candidate = make("&Next candidate", "Ctrl+]")
         self.previous_candidate = make("&Previous candidate", "Ctrl+[")
-        self.next_event = make("Next &event", "Ctrl+Down")
-        self.previous_event = make("Previous e&vent", "Ctrl+Up")
+        self.next_event = make("Next man&euver", "Ctrl+Down")
+        self.previous_event = make("Previous maneu&ver", "Ctrl+Up")
         self.monte_carlo = make("Monte Car&lo…", tip="Measure a method's errors over many simulations.")
         self.analyze_fleet = make("Analyze a &fleet…")
 
@@ -59,14 +60,24 @@ class Commands:
         self.show_fleet = make("&Fleet", "Ctrl+3", "format-list-bulleted", "Back to the fleet's table.")
         self.show_fleet.setVisible(False)
         self.themes = {name: make(title) for name, title in THEME_TITLES.items()}
-        one_theme = QActionGroup(window)
-        for action in self.themes.values():
+        self.units = {name: make(name or "The one that suits") for name in ("", *DV_UNITS)}
+        self.show_side = make("&Data and method", "Ctrl+4")
+        self.show_figures = make("The verdict's fi&gures", "Ctrl+5")
+        self.show_tables = make("Ta&bles", "Ctrl+6")
+        self.parts = (self.show_side, self.show_figures, self.show_tables)
+        for action in self.parts:
             action.setCheckable(True)
-            one_theme.addAction(action)
+            action.setChecked(True)
+        for choices in (self.themes, self.units):
+            one_of = QActionGroup(window)
+            for action in choices.values():
+                action.setCheckable(True)
+                one_of.addAction(action)
         self.reset_layout = make("&Reset the layout")
 
         self.manual = make("&Manual", "F1")
         self.tutorial = make("&Tutorial")
+        self.glossary = make("&Glossary")
         self.about = make("&About Maneuver Analyst")
 
         self.recent_menu = QMenu("Open &recent", window)
@@ -95,6 +106,8 @@ class Commands:
         export_menu, theme_menu = QMenu("E&xport", self._window), QMenu("&Theme", self._window)
         export_menu.addActions(list(self.exports.values()))
         theme_menu.addActions(list(self.themes.values()))
+        unit_menu = QMenu("&Unit of delta-v", self._window)
+        unit_menu.addActions(list(self.units.values()))
         groups_by_menu: dict[str, list[list[QAction | QMenu]]] = {
             "&File": [
                 [self.new, self.open, self.open_folder, self.recent_menu, self.examples_menu],
@@ -115,9 +128,10 @@ class Commands:
             ],
             "&View": [
                 [self.show_start, self.show_analysis, self.show_fleet],
-                [theme_menu, self.reset_layout],
+                [*self.parts, self.reset_layout],
+                [theme_menu, unit_menu],
             ],
-            "&Help": [[self.manual, self.tutorial], [self.about]],
+            "&Help": [[self.manual, self.tutorial, self.glossary], [self.about]],
         }
         for title, groups in groups_by_menu.items():
             menu = self._window.menuBar().addMenu(title)

@@ -53,6 +53,7 @@ class Controller(QObject):
         self._connect_commands()
         self._connect_parts()
         self._show_theme(Preferences().get("theme", "system"))
+        self.commands.units.get(Preferences().get("dv unit", ""), self.commands.units[""]).trigger()
         self._refresh()
 
     def show_page(self, page: QWidget) -> None:
@@ -70,6 +71,10 @@ class Controller(QObject):
         paint_icons(self.window, self.window.theme)
         self.commands.fit_toolbar()
 
+    def _choose_unit(self, name: str) -> None:
+        Preferences().put("dv unit", name)
+        self.workspace.choose_unit(name)
+
     def compile_engine(self) -> None:
         self.workspace.jobs.start(COMPILE, "Compiling", work.warm_up, lambda _: None, quiet=True)
 
@@ -83,7 +88,7 @@ class Controller(QObject):
             commands.open_folder: self.opener.choose_folder,
             commands.save: self.keeper.save,
             commands.save_as: self.keeper.save_as,
-            commands.export_pdf: self.exporter.ask_for_report,
+            commands.export_pdf: self._export_pdf,
             **{action: partial(self.exporter.export, kind) for kind, action in commands.exports.items()},
             commands.simulate: self.studies.ask_for_simulation,
             commands.reference_data: lambda: ReferenceDataDialog(window, workspace.jobs).open(),
@@ -98,8 +103,8 @@ class Controller(QObject):
             commands.run: partial(self.editor.when_ready, workspace.run),
             commands.compare: partial(self.editor.when_ready, workspace.compare),
             commands.cancel: self._cancel,
-            commands.next_candidate: lambda: workspace.select_candidate(workspace.candidate_index + 1),
-            commands.previous_candidate: lambda: workspace.select_candidate(workspace.candidate_index - 1),
+            commands.next_candidate: partial(workspace.step_candidate, 1),
+            commands.previous_candidate: partial(workspace.step_candidate, -1),
             commands.next_event: partial(workspace.step_event, 1),
             commands.previous_event: partial(workspace.step_event, -1),
             commands.monte_carlo: self.studies.ask_for_monte_carlo,
@@ -108,9 +113,11 @@ class Controller(QObject):
             commands.show_analysis: partial(self.show_page, self.workbench),
             commands.show_fleet: partial(self.show_page, self.fleet_page),
             **{action: partial(self.set_theme, name) for name, action in commands.themes.items()},
+            **{action: partial(self._choose_unit, name) for name, action in commands.units.items()},
             commands.reset_layout: self.workbench.reset_layout,
             commands.manual: partial(show_manual, window, workspace, "window.md"),
             commands.tutorial: partial(show_manual, window, workspace, "tutorial.md"),
+            commands.glossary: partial(show_manual, window, workspace, "glossary.md"),
             commands.about: partial(show_about, window),
         }
         for example in EXAMPLES:
@@ -130,6 +137,8 @@ class Controller(QObject):
         workspace.undo_stack.indexChanged.connect(self._refresh)
         workspace.inputs_changed.connect(self.commands.show_analysis.trigger)
         workspace.began.connect(self.commands.show_analysis.trigger)
+        workspace.adoption_at_stake.connect(self.keeper.before_dropping_adoption)
+        workspace.unit_changed.connect(lambda: self.commands.units[workspace.chosen_unit].setChecked(True))
         self.opener.fleet_opened.connect(self._show_fleet)
         self.opener.fleet_wanted.connect(self.studies.ask_for_fleet)
         self.window.start_page.example_chosen.connect(self.opener.open_example)
@@ -146,9 +155,8 @@ class Controller(QObject):
         enabled = {
             commands.save: workspace.has_data,
             commands.save_as: workspace.has_data,
-            **dict.fromkeys(
-                (commands.export_pdf, *commands.exports.values()), bool(workspace.result) and not on_fleet
-            ),
+            commands.export_pdf: bool(workspace.result) or on_fleet,
+            **dict.fromkeys(commands.exports.values(), bool(workspace.result) and not on_fleet),
             commands.undo: undo.canUndo(),
             commands.redo: undo.canRedo(),
             commands.choose_object: bool(self.opener.objects),
@@ -170,6 +178,12 @@ class Controller(QObject):
             self.editor.ask_round_trip(error)
         else:
             faults.report(self.window, error)
+
+    def _export_pdf(self) -> None:
+        if self.window.pages.currentWidget() is self.fleet_page:
+            self.exporter.ask_for_fleet_report(self.fleet_page.fleet)
+        else:
+            self.exporter.ask_for_report()
 
     def _cancel(self) -> None:
         self.workspace.jobs.cancel_shown()

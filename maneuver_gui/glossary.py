@@ -1,28 +1,73 @@
-"""The terms that tooltips explain."""
+"""The terms that tooltips explain. The manual's glossary says the same, word for word."""
 
 import re
+from typing import NamedTuple
 
-# By a pattern that finds the term in a column's heading.
-TERMS = {
-    "wrms": "Weighted root mean square of the residuals. Near 1, the fit is as good as the sensors' noise "
-    "allows. Rival solutions often have nearly the same WRMS: judge them by probability.",
-    "probability": "The chance that this is the true solution, given the data, the prior, and that there was "
-    "a maneuver. The verdict's figure can be higher: it counts every candidate with a burn at that epoch.",
-    "^± epoch": "The epoch's 1σ uncertainty within this minimum. It does not cover the rivals.",
-    "epoch": "The burn's midpoint in UTC.",
-    r"^r \(|radial": "Radial delta-v, away from the Earth's centre, ± 1σ.",
-    r"^t \(|transverse": "Transverse delta-v: in the orbit's plane, in the direction of trajectory, ± 1σ.",
-    r"^n \(|normal": "Normal delta-v, along the orbit's angular momentum, ± 1σ. It turns the plane.",
-    "total": "The sum of the sizes of the maneuvers so far.",
-    "δv|size": "The change of velocity that the burn made.",
-    "duration|length": "How long the thrusters fired. An impulse is too short for the data to tell.",
-    "separation": "How far apart the rivals would appear, in standard deviations of the noise and of the "
-    "predictions. Above 5, one pass tells them apart.",
-    "unusual": "Whether the last maneuver broke the object's own pattern of intervals and sizes.",
-    "effect": "What the burn did to the orbit.",
-}
+
+class Term(NamedTuple):
+    """`pattern` finds it in a column's heading."""
+
+    name: str
+    pattern: str
+    meaning: str
+
+
+TERMS = (
+    Term(
+        "Midpoint",
+        "midpoint|epoch",
+        "The middle of the burn, in UTC. Operators often give the ignition, half its length earlier.",
+    ),
+    Term(
+        "± time",
+        "^± time",
+        "The midpoint's 1σ uncertainty within this minimum. It does not cover the rivals.",
+    ),
+    Term(
+        "Length",
+        "duration|length",
+        "How long the thrusters fired. An impulse is too short for the data to tell.",
+    ),
+    Term("R", r"^r \(|radial", "The radial part, away from the Earth's centre, ± 1σ."),
+    Term(
+        "T",
+        r"^t \(|transverse",
+        "The transverse part: in the orbit's plane, in the direction of motion, ± 1σ.",
+    ),
+    Term(
+        "N", r"^n \(|normal", "The normal part, along the orbit's angular momentum, ± 1σ. It turns the plane."
+    ),
+    Term("Δv a year", "a year", "The delta-v of the maneuvers found, scaled to a year."),
+    Term("Δv", "δv", "Delta-v, the change of velocity that the thrust made. Between bars, its magnitude."),
+    Term("Duty cycle", "duty", "The share of a thrust arc's time for which the engine fires."),
+    Term("Maneuvered", "^maneuvered", "The probability that there was a maneuver at all."),
+    Term(
+        "Probability",
+        "probability|at this time",
+        "The chance that this explanation is the true one, given a maneuver. A maneuver's explanations "
+        "exclude each other and add up to 100 %.",
+    ),
+    Term(
+        "WRMS",
+        "wrms",
+        "Weighted root mean square of the residuals. Near 1, the fit is as good as the sensors' noise "
+        "allows. Rivals often have nearly the same WRMS: judge them by probability.",
+    ),
+    Term(
+        "Separation",
+        "separation",
+        "How far apart the rivals would appear, in standard deviations of the noise and of the predictions. "
+        "Above 5, one pass tells them apart.",
+    ),
+    Term("Settles it", "settles", "The chance that one track, by itself, gives the true rival 95 % or more."),
+    Term(
+        "Unusual",
+        "unusual",
+        "Whether the last maneuver broke the object's own pattern of intervals and sizes.",
+    ),
+)
 
 
 def explain(heading: str) -> str:
     """The meaning of the first term in a column's heading, if it has one."""
-    return next((meaning for term, meaning in TERMS.items() if re.search(term, heading.lower())), "")
+    return next((term.meaning for term in TERMS if re.search(term.pattern, heading.lower())), "")

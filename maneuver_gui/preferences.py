@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
 
 HOME_VARIABLE = "MANEUVER_ANALYST_HOME"
-RECENT_COUNT = 8
+RECENT_COUNT = 6  # of saved work, and as many of data files
 
 
 def home() -> Path:
@@ -41,12 +41,21 @@ class Preferences:
 
     @property
     def recent(self) -> list[list[str]]:
-        """The sets of files that were opened together, newest first."""
-        return self.get("recent", [])
+        return self.newest(RECENT_COUNT)
+
+    def newest(self, count: int) -> list[list[str]]:
+        """So many saved analyses or fleets, and then so many sets of files that were opened together."""
+        saved = [[path] for path in self.get("saved", [])]
+        return saved[:count] + [paths for paths in self.get("recent", []) if paths not in saved][:count]
 
     def add_recent(self, paths: list[Path]) -> None:
+        """Files that were added one by one leave one entry."""
         entry = [str(path.resolve()) for path in paths]
-        self.put("recent", [entry, *(other for other in self.recent if other != entry)][:RECENT_COUNT])
+        others = (other for other in self.get("recent", []) if not set(other) <= set(entry))
+        self.put("recent", [entry, *others][:RECENT_COUNT])
+
+    def add_saved(self, path: Path) -> None:
+        self.put("saved", list(dict.fromkeys([str(path.resolve()), *self.get("saved", [])]))[:RECENT_COUNT])
 
 
 def describe_files(paths: list[str]) -> str:

@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from core.model.result import Candidate, Event, Result
-from core.report.rivals import leading_event
+from core.model.result import Candidate, Event, Residuals, Result
+from core.report.rivals import leading_event, ranking
 from maneuver_gui.state import State
 
 
@@ -34,6 +34,14 @@ class Selection(QObject):
         """A second candidate of the same event, to be drawn over the selected one."""
         return self._candidate_at(self.overlay_index)
 
+    @property
+    def residuals(self) -> Residuals | None:
+        """Of the selected rival, or of the whole result while its answer is selected."""
+        event, own = self.selected_event, self.candidate.residuals if self.candidate else None
+        if event and self.candidate_index != event.adopted:
+            return own
+        return (self.result.residuals if self.result else None) or own
+
     def _candidate_at(self, index: int | None) -> Candidate | None:
         event = self.selected_event
         return event.candidates[index] if event and index is not None and event.candidates else None
@@ -58,6 +66,14 @@ class Selection(QObject):
                 self.overlay_index = self.candidate_index
             self.candidate_index = index
             self._publish_selection()
+
+    def step_candidate(self, step: int) -> None:
+        """To the next explanation in the order of their numbers, or with -1 to the one before."""
+        if (event := self.selected_event) and event.candidates:
+            ranked = ranking(event)
+            place = ranked.rivals.index(ranked.of(self.candidate_index)) + step
+            if 0 <= place < len(ranked.rivals):
+                self.select_candidate(ranked.rivals[place].lead)
 
     def set_overlay(self, index: int | None) -> None:
         event = self.selected_event

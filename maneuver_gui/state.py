@@ -8,7 +8,7 @@ from PySide6.QtGui import QUndoCommand
 
 from core.methods.registry import METHODS
 from core.model.inputs import Inputs
-from core.model.result import Comparison, Result
+from core.model.result import Comparison, Event, Result
 from core.project import Analysis
 
 
@@ -23,12 +23,17 @@ class Basis:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """All that Undo restores."""
+    """All that Undo restores.
+
+    `comparison` holds each method's own answer, whatever the analyst does to `result`. `revised` holds that
+    work on the compared results that are not on show.
+    """
 
     inputs: Inputs = field(default_factory=Inputs)
     result: Result | None = None
     comparison: Comparison | None = None
     basis: Basis | None = None
+    revised: tuple[Result, ...] = ()
 
     @classmethod
     def of(cls, analysis: Analysis) -> "State":
@@ -37,15 +42,20 @@ class State:
         # Staleness goes by identity, so a stale result gets inputs of its own even if they are equal.
         inputs = replace(analysis.result_inputs or analysis.inputs) if analysis.stale else analysis.inputs
         basis = Basis(inputs, analysis.method, analysis.options.get(analysis.method, {}))
-        return cls(analysis.inputs, analysis.result, analysis.comparison, basis)
+        return cls(analysis.inputs, analysis.result, analysis.comparison, basis, analysis.revised)
 
-    def with_revised(self, revised: Result) -> "State":
-        """With this in place of the result, among the compared ones too."""
-        comparison = self.comparison
-        if comparison:
-            results = tuple(revised if result is self.result else result for result in comparison.results)
-            comparison = replace(comparison, results=results)
-        return replace(self, result=revised, comparison=comparison)
+    @property
+    def adoptions(self) -> list[Event]:
+        results = (*self.revised, self.result) if self.result else ()
+        return [event for result in results for event in result.events if event.adopted]
+
+    def showing(self, own: Result, basis: Basis) -> "State":
+        """With another of the compared results on show, as the analyst last left it."""
+        assert self.result and self.comparison
+        known = {each.method: each for each in (own, *self.revised, self.result)}
+        result = known.pop(own.method)
+        revised = tuple(each for each in known.values() if each not in self.comparison.results)
+        return replace(self, result=result, basis=basis, revised=revised)
 
 
 def without_default_options(analysis: Analysis) -> Analysis:

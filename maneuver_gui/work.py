@@ -2,6 +2,7 @@
 
 import gc
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -15,6 +16,9 @@ from core.model.options import Options
 from core.model.progress import Progress
 from core.model.result import Comparison, Result
 from core.model.scan import BurnPrior
+from core.report import reasons
+from core.report.numbers import Unit, length
+from core.report.reasons import Reasons
 
 NEEDED_BY_EVERY_RUN = ("core.analysis.loading", "core.analysis.running", "core.dynamics.propagation")
 _compiling = threading.Lock()
@@ -52,15 +56,24 @@ def analyze(inputs: Inputs, method: str, options: Options, progress: Progress) -
     return running.analyze(inputs, method, options, progress)
 
 
-def compare(inputs: Inputs, options_by_method: dict[str, dict], progress: Progress) -> Comparison:
+def compare(
+    inputs: Inputs,
+    options_by_method: dict[str, dict],
+    so_far: Callable[[Comparison], object],
+    progress: Progress,
+) -> Comparison:
     from core.analysis import running
 
     wait_for_engine(progress)
-    comparison = running.compare(inputs, dict(options_by_method), progress)
+    comparison = running.compare(inputs, dict(options_by_method), progress, so_far)
     if not comparison.results:
         reasons = "\n".join(f"{method}: {reason}" for method, reason in comparison.failures)
         raise FitError("No method gave a result", reasons)
     return comparison
+
+
+def correct(inputs: Inputs, correction: str) -> Inputs:
+    return import_module("core.analysis.correcting").correct(inputs, correction)
 
 
 def reweigh(result: Result, event: int, prior: BurnPrior) -> Result:
@@ -94,6 +107,15 @@ def adopt(
     return revising.adopt(result, event, candidate, note)
 
 
+def why(
+    inputs: Inputs, result: Result, event: int, pair: tuple[int, int], unit: Unit, progress: Progress
+) -> Reasons:
+    from core.analysis import revising
+
+    fitted = revising.with_fits(inputs, result, event, pair, progress)
+    return reasons.why(fitted, fitted.events[event], pair, inputs.observations, unit)
+
+
 def advise(
     inputs: Inputs, result: Result, event: int, start_s: float | None, days: float, progress: Progress
 ) -> Table:
@@ -125,17 +147,24 @@ class PredictionRequest:
     until_s: float | None
     as_tle: bool
     path: Path
+    thrust_continues: bool = True
 
 
 def write_prediction(asked: PredictionRequest, progress: Progress) -> str:
     """Returns a remark on the file."""
-    from core.report.numbers import length
-
     result, candidate = asked.result, None
     if asked.candidate is not None:
         if result.events[asked.event].candidates[asked.candidate].orbit is None:
             result = complete_candidate(asked.inputs, result, asked.event, asked.candidate, progress)
         candidate = result.events[asked.event].candidates[asked.candidate]
     write = exporting().write_tle if asked.as_tle else exporting().write_prediction
-    error_m = write(asked.inputs, result, asked.path, asked.until_s, candidate, progress)
+    error_m = write(
+        asked.inputs,
+        result,
+        asked.path,
+        asked.until_s,
+        candidate,
+        progress,
+        thrust_continues=asked.thrust_continues,
+    )
     return f", which fits the prediction to {length(error_m)} RMS" if asked.as_tle else ""

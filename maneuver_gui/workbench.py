@@ -1,7 +1,7 @@
 """The page of one analysis: data and method on the left; verdict, views and tables on the right."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QTabWidget, QWidget
 
 from maneuver_gui.actions.editing import Editor
 from maneuver_gui.commands import Commands
@@ -24,51 +24,69 @@ class Workbench(QWidget):
         self.data = DataPanel(workspace, commands, editor)
         self.method = MethodPanel(workspace, commands)
         self.knowledge = KnowledgePanel(workspace)
-        self.verdict = VerdictPanel(workspace)
+        self.verdict = VerdictPanel(workspace, commands.show_figures)
         self.views = ViewTabs(workspace)
         self.findings = FindingsTabs(workspace)
         self.settings = QTabWidget()
         self.settings.addTab(self.method, "Method")
         self.settings.addTab(self.knowledge, "What you know")
 
-        self._views_card = _card(self.views)
-        left = _splitter(Qt.Orientation.Vertical, _card(self.data), _card(self.settings), (1, 0))
-        right = _splitter(Qt.Orientation.Vertical, self._views_card, _card(self.findings), (4, 1))
-        self.enlarge = button("Enlarge", self._share_height, "Give the tables the views' room too.", "link")
-        self.enlarge.setCheckable(True)
-        corner = row(self.enlarge)
-        corner.setContentsMargins(0, 0, 10, 2)
-        self.findings.setCornerWidget(frame(corner))
+        self._commands = commands
+        self._views_card, self._tables_card = _card(self.views), _card(self.findings)
+        self._side = _splitter(Qt.Orientation.Vertical, _card(self.data), _card(self.settings), (1, 0))
+        right = _splitter(Qt.Orientation.Vertical, self._views_card, self._tables_card, (4, 1))
+        self.enlarge_views = self._corner_button(self.views, "Give the views the whole window.")
+        self.enlarge = self._corner_button(self.findings, "Give the tables the views' room too.")
         answer = column(self.verdict, right, spacing=GAP_PX)
         answer.setStretch(1, 1)
-        across = _splitter(Qt.Orientation.Horizontal, left, frame(answer), (0, 1))
-        self.splitters = {"across": across, "left": left, "right": right}
+        across = _splitter(Qt.Orientation.Horizontal, self._side, frame(answer), (0, 1))
+        self.splitters = {"across": across, "left": self._side, "right": right}
         page = column(across)
         page.setContentsMargins(GAP_PX, 2, GAP_PX, 0)
         self.setLayout(page)
-        workspace.began.connect(self._restore_views)
+        for action in commands.parts:
+            action.toggled.connect(self._arrange)
+        workspace.began.connect(self._restore)
         self.reset_layout()
         for name, splitter in self.splitters.items():
             splitter.restoreState(Preferences().layout(name))
-
-    def _share_height(self) -> None:
-        enlarged = self.enlarge.isChecked()
-        self.enlarge.setText("Restore" if enlarged else "Enlarge")
-        self._views_card.setVisible(not enlarged)
-
-    def _restore_views(self) -> None:
-        if self.enlarge.isChecked():
-            self.enlarge.click()
+        for action, is_shown in zip(commands.parts, Preferences().get("parts", []), strict=False):
+            action.setChecked(bool(is_shown))
 
     def reset_layout(self) -> None:
-        self._restore_views()
-        for name, sizes_px in {"across": [320, 1000], "left": [420, 220], "right": [400, 170]}.items():
+        self._restore()
+        for action in self._commands.parts:
+            action.setChecked(True)
+        for name, sizes_px in {"across": [360, 990], "left": [420, 220], "right": [390, 180]}.items():
             self.splitters[name].setSizes(sizes_px)
 
     def remember_layout(self) -> None:
-        self._restore_views()
+        self._restore()
+        Preferences().put("parts", [action.isChecked() for action in self._commands.parts])
         for name, splitter in self.splitters.items():
             Preferences().put_layout(name, splitter.saveState())
+
+    def _corner_button(self, tabs: QTabWidget, tip: str) -> QPushButton:
+        made = button("Enlarge", self._arrange, tip, "link")
+        made.setCheckable(True)
+        corner = row(made)
+        corner.setContentsMargins(6, 0, 10, 2)
+        tabs.setCornerWidget(frame(corner))
+        return made
+
+    def _arrange(self) -> None:
+        views_alone = self.enlarge_views.isChecked()
+        has_tables = self._commands.show_tables.isChecked() and not views_alone
+        self._side.setVisible(self._commands.show_side.isChecked() and not views_alone)
+        self._tables_card.setVisible(has_tables)
+        self._views_card.setVisible(not (has_tables and self.enlarge.isChecked()))
+        for each in (self.enlarge, self.enlarge_views):
+            each.setText("Restore" if each.isChecked() else "Enlarge")
+
+    def _restore(self) -> None:
+        for each in (self.enlarge, self.enlarge_views):
+            each.setChecked(False)
+        self._arrange()
 
 
 def _card(content: QWidget) -> QWidget:

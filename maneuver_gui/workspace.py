@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QUndoStack
 
 from core.methods.registry import METHODS
@@ -43,6 +44,9 @@ class Workspace(Selection):
     edited = Signal()  # anything that a saved analysis holds
     began = Signal()  # another analysis took the place of the last
     announced = Signal(str)  # a line for the status bar
+    adoption_at_stake = Signal(object)  # the run to start if the analyst agrees to lose it
+    comparing_changed = Signal()
+    _method_ended = Signal(object, object)  # from the pool: the run's basis, and its comparison so far
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -58,7 +62,11 @@ class Workspace(Selection):
         self.theme = LIGHT
         self.chosen_unit = ""  # of delta-v, by name; empty leaves it to the result
         self.obstacles: dict[str, str | None] = {}  # why each method cannot use the inputs
+        self.comparing: Comparison | None = None  # the methods that have ended, while Compare runs
+        self._running: Basis | None = None
         self._completion_tried: list[Candidate] = []
+        self._method_ended.connect(self._show_progress, Qt.ConnectionType.QueuedConnection)
+        self.jobs.changed.connect(self._end_progress)
         self.edited.connect(self._count_edit)
 
     # What there is
@@ -93,9 +101,8 @@ class Workspace(Selection):
         """All that is saved."""
         earlier = None if self.result_inputs is self.inputs else self.result_inputs
         options = dict(self.options_by_method)
-        return Analysis(
-            self.inputs, self.method, options, self.result, self.comparison, self.notes, self.stale, earlier
-        )
+        work_done = (self.result, self.comparison, self.notes, self.stale, earlier, self.state.revised)
+        return Analysis(self.inputs, self.method, options, *work_done)
 
     @property
     def stale(self) -> bool:
@@ -175,42 +182,72 @@ class Workspace(Selection):
     # Runs
 
     def run(self, then: Callable[[], object] | None = None) -> None:
-        basis = Basis(self.inputs, self.method, self.options)
-
-        def accept(result: Result) -> None:
-            self._accept("Run", result, None, basis)
-            if then:
-                then()
-
-        self.jobs.start(
-            RUN,
-            "Analyzing",
-            lambda progress: work.analyze(basis.inputs, basis.method, basis.options, progress),
-            accept,
-        )
+        self._unless_adopted(partial(self._run, then))
 
     def compare(self) -> None:
         """Run every method that applies, and show the chosen one's result."""
-        basis, options = Basis(self.inputs, self.method, self.options), dict(self.options_by_method)
+        self._unless_adopted(self._compare)
 
-        def accept(comparison: Comparison) -> None:
-            chosen = next((r for r in comparison.results if r.method == basis.method), comparison.results[0])
-            self._accept("Compare", chosen, comparison, basis)
+    def correct(self, correction: str) -> None:
+        """Undo a suspected mistake in the inputs, and run again."""
+        inputs = self.inputs
 
-        self.jobs.start(
-            RUN, "Comparing methods", lambda progress: work.compare(basis.inputs, options, progress), accept
-        )
+        def accept(corrected: Inputs) -> None:
+            if self.inputs is inputs:
+                self.edit_inputs("Correct the inputs", corrected)
+                self.run()
+
+        self.jobs.start(RUN, "Correcting the inputs", lambda _: work.correct(inputs, correction), accept)
 
     def show_compared(self, index: int) -> None:
         """Put another of the compared results in the views."""
-        if self.comparison and self.state.basis and self.comparison.results[index] is not self.result:
-            result = self.comparison.results[index]
-            self.set_method(result.method)
-            basis = Basis(self.result_inputs, result.method, self.options)
-            self._accept("Show another method", result, self.comparison, basis)
+        if self.comparison and self.result and self.comparison.results[index].method != self.result.method:
+            own = self.comparison.results[index]
+            self.set_method(own.method)
+            basis = Basis(self.result_inputs, own.method, self.options)
+            self._commit("Show another method", self.state.showing(own, basis), afresh=True)
 
-    def _accept(self, what: str, result: Result, comparison: Comparison | None, basis: Basis) -> None:
-        self._commit(what, State(self.inputs, result, comparison, basis), afresh=True)
+    def _unless_adopted(self, start: Callable[[], object]) -> None:
+        if self.state.adoptions:
+            self.adoption_at_stake.emit(start)
+        else:
+            start()
+
+    def _run(self, then: Callable[[], object] | None) -> None:
+        basis = self._running = Basis(self.inputs, self.method, self.options)
+
+        def accept(result: Result) -> None:
+            self._commit("Run", State(self.inputs, result, None, basis), afresh=True)
+            if then:
+                then()
+
+        self._show_progress(basis, None)
+        self.jobs.start(
+            RUN, "Analyzing", partial(work.analyze, basis.inputs, basis.method, basis.options), accept
+        )
+
+    def _compare(self) -> None:
+        basis = self._running = Basis(self.inputs, self.method, self.options)
+        options, so_far = dict(self.options_by_method), partial(self._method_ended.emit, basis)
+
+        def accept(comparison: Comparison) -> None:
+            chosen = next((r for r in comparison.results if r.method == basis.method), comparison.results[0])
+            self._commit("Compare", State(self.inputs, chosen, comparison, basis), afresh=True)
+
+        self.jobs.start(
+            RUN, "Comparing methods", partial(work.compare, basis.inputs, options, so_far), accept
+        )
+        self._show_progress(basis, Comparison(()))
+
+    def _show_progress(self, basis: Basis | None, so_far: Comparison | None) -> None:
+        if basis is self._running and so_far is not self.comparing:
+            self.comparing = so_far
+            self.comparing_changed.emit()
+
+    def _end_progress(self) -> None:
+        if not self.jobs.is_running(RUN):
+            self._running = None
+            self._show_progress(None, None)
 
     # Revisions of the selected event
 
@@ -263,7 +300,7 @@ class Workspace(Selection):
             if self.result is result:
                 if self.event_index == event:
                     self.candidate_index, self.overlay_index = to_select(revised.events[event]), None
-                self._commit(what, self.state.with_revised(revised))
+                self._commit(what, replace(self.state, result=revised))
 
         self.jobs.cancel(COMPLETE)
         self.jobs.start(REVISE, title, lambda progress: revise(result, progress), accept)
@@ -288,7 +325,7 @@ class Workspace(Selection):
         def accept(completed: Result) -> None:
             self._completion_tried.append(candidate)
             if self.result is result:
-                self._show(self.state.with_revised(completed), is_edit=False)
+                self._show(replace(self.state, result=completed), is_edit=False)
 
         def give_up(error: Exception) -> None:
             self._completion_tried.append(candidate)

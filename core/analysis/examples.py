@@ -13,6 +13,7 @@ class Example:
     title: str
     look_for: str
     method: str
+    caveat: str = ""  # said beside its result
 
     @property
     def folder(self) -> Path:
@@ -53,6 +54,7 @@ EXAMPLES = (
         "Continuous thrust (Zhou et al.)",
         "Range and range rate from one other satellite recover a thrust that never stops turning.",
         "polynomial-filter",
+        "The warnings are expected: the paper's own scenario dips that low, and measures through the Earth.",
     ),
 )
 

@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from core.model.errors import InputError
+from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
 from core.model.studies import Fleet, FleetRow
 from core.project import SUFFIX, Analysis, open_analysis
@@ -27,6 +28,17 @@ def is_fleet(path: str | PathLike[str]) -> bool:
     with suppress(OSError):
         return (_folder_of(Path(path)) / JOURNAL).is_file()
     return False
+
+
+def case_folders(inputs: Inputs) -> tuple[Path, ...]:
+    """The folders that each gave an orbit, an ephemeris or element sets, if there are several.
+
+    Read as one object, separate cases would look like maneuvers.
+    """
+    carriers = {each.object_name for each in inputs.observer_ephemerides}
+    orbital = (s for s in inputs.sources if s.objects and not s.sensors and not carriers >= set(s.objects))
+    folders = tuple(dict.fromkeys(Path(source.path).parent for source in orbital))
+    return folders if len(folders) > 1 else ()
 
 
 def open_fleet(path: str | PathLike[str]) -> Fleet:

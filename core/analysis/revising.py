@@ -3,6 +3,8 @@
 `event` and `candidate` are indices. Each function leaves its result as it was and returns a new one.
 """
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -16,7 +18,7 @@ from core.estimation.scan.minimum import Minimum
 from core.estimation.scan.posterior import EVERY_KIND, weigh_scan
 from core.methods.auto.refit import EVENT, refit_event
 from core.methods.published import own_landscape
-from core.model.errors import InputError
+from core.model.errors import FitError, InputError, PropagationError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
 from core.model.result import Candidate, Event, Explanation, Landscape, Result
@@ -96,6 +98,17 @@ def complete_candidate(
     whole = with_spread(completed(bare, fit, EVENT), minimum, fit, EVENT)
     candidates = (*searched.candidates[:candidate], whole, *searched.candidates[candidate + 1 :])
     return _with_event(result, event, replace(searched, candidates=candidates))
+
+
+def with_fits(
+    inputs: Inputs, result: Result, event: int, candidates: Sequence[int], progress: Progress = SILENT
+) -> Result:
+    """With each of these candidates completed, where the event has a scan and the fit converges."""
+    for done, candidate in enumerate(candidates if result.events[event].scan is not None else ()):
+        progress.report(done / len(candidates), "Fitting the rivals")
+        with suppress(FitError, PropagationError):
+            result = complete_candidate(inputs, result, event, candidate, progress.muted())
+    return result
 
 
 def adopt(result: Result, event: int, candidate: int, note: str = "") -> Result:

@@ -1,6 +1,10 @@
 """Run one method, or every method that applies."""
 
+import os
+import threading
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from importlib import import_module
 
@@ -26,14 +30,51 @@ def analyze(
 
 
 def compare(
-    inputs: Inputs, options: dict[str, Options] | None = None, progress: Progress = SILENT
+    inputs: Inputs,
+    options: dict[str, Options] | None = None,
+    progress: Progress = SILENT,
+    so_far: Callable[[Comparison], object] | None = None,
 ) -> Comparison:
-    """Run every method that can use the inputs. `options` holds each method's under its name."""
-    results, failures = [], []
-    for index, method in enumerate(METHODS):
-        part = progress.part(index / len(METHODS), (index + 1) / len(METHODS))
+    """Run every method that can use the inputs, side by side. `options` holds each method's under its name.
+
+    `so_far` is called whenever a method ends, with the methods that have ended.
+    """
+    shares = {method.name: 0.0 for method in METHODS}
+    abandoned = threading.Event()
+
+    def run(name: str) -> Result | str:
+        def report(share: float, doing: str) -> None:
+            shares[name] = share
+            progress.report(sum(shares.values()) / len(shares), f"{name}: {doing}")
+
+        own = Progress(
+            report, lambda: abandoned.is_set() or bool(progress.cancelled and progress.cancelled())
+        )
         try:
-            results.append(analyze(inputs, method.name, (options or {}).get(method.name), part))
+            own.check()
+            return analyze(inputs, name, (options or {}).get(name), own)
         except AnalysisError as error:
-            failures.append((method.name, str(error)))
-    return Comparison(tuple(results), tuple(failures))
+            return str(error)
+        finally:
+            shares[name] = 1.0
+
+    ended: dict[str, Result | str] = {}
+    with ThreadPoolExecutor(max(os.cpu_count() or 1, 2)) as threads:
+        names = {threads.submit(run, name): name for name in shares}
+        try:
+            for future in as_completed(names):
+                ended[names[future]] = future.result()
+                if so_far:
+                    so_far(_comparison(ended))
+        finally:
+            abandoned.set()  # an interruption must not wait for the other methods
+    return _comparison(ended)
+
+
+def _comparison(ended: dict[str, Result | str]) -> Comparison:
+    """In the methods' own order, whichever ended first."""
+    outcomes = [(method.name, ended[method.name]) for method in METHODS if method.name in ended]
+    return Comparison(
+        tuple(outcome for _, outcome in outcomes if isinstance(outcome, Result)),
+        tuple((name, outcome) for name, outcome in outcomes if isinstance(outcome, str)),
+    )

@@ -19,6 +19,7 @@ from core.methods.registry import METHODS
 from core.model.errors import InputError
 from core.model.progress import Progress
 from core.model.result import Result
+from core.report.settings import DV_UNITS
 
 if TYPE_CHECKING:
     from core.project import Analysis
@@ -38,6 +39,11 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         "--rerun", action="store_true", help="analyze a saved file again, not show its result"
     )
     parser.add_argument("--notes", metavar="TEXT", help="your notes, for the report and the saved file")
+    parser.add_argument(
+        "--dv-unit",
+        choices=DV_UNITS,
+        help="of delta-v on screen and in the PDF (default: the one that suits)",
+    )
     add_input_flags(parser)
     add_exclusion_flags(parser)
     add_export_flags(parser)
@@ -52,11 +58,13 @@ def run(arguments: argparse.Namespace) -> int:
         check_exports(arguments, [source.path for source in analysis.inputs.sources if source.counts])
         result = analysis.result
         if result is None or analysis.stale:
+            if result is not None and any(event.adopted for event in result.events):
+                print("The new result does not keep the candidate that was adopted.", file=sys.stderr)
             analysis, result = _analyzed(analysis, arguments, progress.part(0.1, 1))
         else:
             print("Showing the saved result. Add --rerun to analyze again.", file=sys.stderr)
     try:
-        _print(analysis, result)
+        _print(analysis, result, arguments.dv_unit)
     finally:  # a closed pipe must not cost the files
         with progress_bar() as progress:
             written = write_exports(analysis, result, arguments, progress)
@@ -119,35 +127,53 @@ def _analyzed(
         result = next((r for r in comparison.results if r.method == analysis.method), comparison.results[0])
     else:
         result = analyze(analysis.inputs, analysis.method, analysis.options.get(analysis.method), progress)
-    return replace(analysis, result=result, comparison=comparison, stale=False, result_inputs=None), result
+    return replace(
+        analysis, result=result, comparison=comparison, stale=False, result_inputs=None, revised=()
+    ), result
 
 
-def _print(analysis: "Analysis", result: Result) -> None:
-    from core.report import tables
+def _print(analysis: "Analysis", result: Result, chosen_unit: str) -> None:
+    from core.analysis.fleet import case_folders
+    from core.report import reasons, tables, verdict
     from core.report.agreement import agreement
+    from core.report.burns import describe_effect
+    from core.report.candidates import candidates_table
     from core.report.habits import describe_pattern
-    from core.report.verdict import NOT_SURE, cautions, describe_effect, verdict
+    from core.report.numbers import dv_unit
+    from core.report.rivals import contending
+    from core.report.thrust_arcs import arcs_table
 
+    events, unit = result.detected_events, dv_unit(result, chosen_unit)
     say(f"{result.object_name or 'Unnamed object'}, by {result.method}")
-    say(verdict(result))
-    events = result.detected_events
+    say(verdict.verdict(result, unit))
+    if correction := verdict.describe_correction(result):
+        say(correction)
     if not result.explained:
-        say(NOT_SURE)
+        say(verdict.NOT_SURE)
     elif len(events) == 1 and events[0].answer.effect is not None:
         say(describe_effect(events[0].answer.effect, events[0].answer.maneuvers))
     if events and result.pattern is not None:
         say(describe_pattern(result.pattern))
-    for caution in cautions(result):
+    if folders := case_folders(analysis.inputs):
+        say(
+            f"Warning: The orbits of {len(folders):,} folders were read as one object's. If they are "
+            "separate cases, use maneuver batch."
+        )
+    for caution in verdict.cautions(result):
         say(f"Warning: {caution}")
+    print_table(arcs_table(result, unit))
     if len(events) == 1:
-        print_table(tables.candidates_table(events[0]))
-        print_table(tables.explanations_table(events[0]))
+        print_table(candidates_table(events[0], unit))
+        for rival in contending(events[0])[1:2]:
+            pair = (events[0].adopted, rival)
+            say(reasons.why(result, events[0], pair, analysis.inputs.observations).sentence)
     else:
-        print_table(tables.events_table(result))
-    print_table(tables.announced_table(result, analysis.inputs))
+        print_table(tables.events_table(result, unit))
+    print_table(reasons.scores_table(result))
+    print_table(tables.announced_table(result, analysis.inputs, unit))
     print_table(tables.set_aside_table(result, analysis.inputs))
     if analysis.comparison is not None:
-        print_table(tables.comparison_table(analysis.comparison))
+        print_table(tables.comparison_table(analysis.comparison, unit))
         say("\n" + agreement(analysis.comparison))
     notes = (*analysis.inputs.notes, *result.notes, *(events[0].notes if len(events) == 1 else ()))
     if notes:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from core.cli.method_flags import add_method_flags, chosen_method
+from core.cli.report_flags import add_report_flags, report_settings
 from core.cli.terminal import progress_bar, say
 
 MOST_LISTED = 20
@@ -26,6 +27,7 @@ def add_parser(subparsers: Any) -> None:
         "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, on a trusted network"
     )
     add_method_flags(parser)
+    add_report_flags(parser, with_sections=False)
     parser.set_defaults(run=run)
 
 
@@ -36,10 +38,16 @@ def add_jobs_flag(parser: argparse._ActionsContainer) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """The exit status is 2 only if no object at all could be analyzed."""
     from core.analysis.batch import batch
+    from core.analysis.exporting import write_fleet_report
+    from core.formats.files import check_writable
     from core.model.errors import InputError
-    from core.report.numbers import counted
+    from core.report.fleet import describe_fleet
 
     method, options = chosen_method(arguments)
+    if arguments.pdf:
+        check_writable(arguments.pdf)
+        if Path(arguments.pdf).resolve() == Path(arguments.source).resolve():
+            raise InputError("--pdf would replace the input file", "Choose another name.", arguments.pdf)
     with progress_bar() as progress:
         fleet = batch(
             arguments.source,
@@ -51,15 +59,15 @@ def run(arguments: argparse.Namespace) -> int:
             progress=progress,
         )
     rows, failures, summary = fleet.rows, fleet.failures, Path(fleet.folder, "summary.csv")
-    say(
-        f"{counted(len(rows), 'object')}: {sum(row.maneuvers > 0 for row in rows):,} maneuvered, "
-        f"{sum(row.unusual for row in rows):,} last did so out of pattern, and {len(failures):,} failed."
-    )
+    say(describe_fleet(fleet))
     if fleet.reused:
         say(f"{fleet.reused:,} had not changed since the last run.")
     for row in failures[:MOST_LISTED]:
         say(f"Failed: {row.object_name}: {' '.join(row.failure.split())}")
     say(f"Summary{', with every failure' * (len(failures) > MOST_LISTED)}: {summary}")
+    if arguments.pdf:
+        write_fleet_report(fleet, arguments.pdf, report_settings(arguments))
+        say(f"Wrote {arguments.pdf}")
     if len(failures) == len(rows):
         raise InputError("No object could be analyzed", "See the reasons above.", arguments.source)
     return 0

@@ -31,8 +31,18 @@ def add_export_flags(parser: argparse.ArgumentParser) -> None:
         "--csv", metavar="FOLDER", help="write the maneuvers, candidates, landscape and residuals"
     )
     group.add_argument("--until", metavar="UTC", help="the prediction's end (default: 3 days after the data)")
+    which = group.add_mutually_exclusive_group()
+    which.add_argument("--rival", metavar="N", type=int, help="predict the explanation shown as number N")
+    which.add_argument(
+        "--candidate",
+        metavar="N",
+        type=int,
+        help="predict the Nth candidate of the JSON or of candidates.csv",
+    )
     group.add_argument(
-        "--candidate", metavar="N", type=int, help="the candidate to predict (default: the answer)"
+        "--future-thrust",
+        choices=("continues", "stops"),
+        help="what a prediction assumes of thrust that had not stopped (default: it continues)",
     )
     add_report_flags(parser)
 
@@ -46,12 +56,15 @@ def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> No
 
     report_settings(arguments)
     _until_s(arguments)
-    if (arguments.until or arguments.candidate is not None) and not (arguments.prediction or arguments.tle):
+    number = arguments.rival if arguments.candidate is None else arguments.candidate
+    describes_prediction = arguments.until or arguments.future_thrust or number is not None
+    if describes_prediction and not (arguments.prediction or arguments.tle):
         raise InputError(
-            "--until and --candidate describe a prediction", "Add --prediction OUT or --tle OUT."
+            "--future-thrust, --rival, --until and --candidate describe a prediction",
+            "Add --prediction OUT or --tle OUT.",
         )
-    if arguments.candidate is not None and arguments.candidate < 1:
-        raise InputError(f"There is no candidate {arguments.candidate}", "They are numbered from 1.")
+    if number is not None and number < 1:
+        raise InputError(f"There is no candidate {number}", "They are numbered from 1.")
     taken = {Path(path).resolve(): "an input file" for path in (*arguments.files, *read)}
     for name in (*_FILE_FLAGS, "pdf"):
         if (path := getattr(arguments, name)) is not None:
@@ -94,38 +107,48 @@ def write_exports(
     paths = (getattr(arguments, name) for name in ("save", "json", "csv", "pdf", "opm", "oem", "prediction"))
     written = [f"Wrote {path}" for path in paths if path]
     if arguments.prediction or arguments.tle:
-        candidate, until_s = _candidate(analysis, result, arguments.candidate, progress), _until_s(arguments)
-        if arguments.prediction:
-            exporting.write_prediction(inputs, result, arguments.prediction, until_s, candidate, progress)
-        if arguments.tle:
-            error_m = exporting.write_tle(inputs, result, arguments.tle, until_s, candidate, progress)
+        asked = _candidate(analysis, result, arguments, progress)
+        until_s, continues = _until_s(arguments), arguments.future_thrust != "stops"
+        if path := arguments.prediction:
+            exporting.write_prediction(
+                inputs, result, path, until_s, asked, progress, thrust_continues=continues
+            )
+        if path := arguments.tle:
+            error_m = exporting.write_tle(
+                inputs, result, path, until_s, asked, progress, thrust_continues=continues
+            )
             written.append(f"Wrote {arguments.tle}, which fits the prediction to {length(error_m)} RMS")
     return written
 
 
 def _until_s(arguments: argparse.Namespace) -> float | None:
-    from core.earth.time import parse_time
+    from core.report.numbers import parse_utc
 
     try:
-        return parse_time(arguments.until) if arguments.until else None
+        return parse_utc(arguments.until) if arguments.until else None
     except ValueError as error:
         raise InputError(f"--until: {error}", "Give a date in UTC.") from None
 
 
 def _candidate(
-    analysis: "Analysis", result: Result, number: int | None, progress: Progress
+    analysis: "Analysis", result: Result, arguments: argparse.Namespace, progress: Progress
 ) -> Candidate | None:
     """A candidate of the last event, with the orbits that a minor one lacks."""
-    from core.report.rivals import leading_event
+    from core.report.rivals import leading_event, ranking
 
-    if number is None:
+    if (number := arguments.rival or arguments.candidate) is None:
         return None
-    index = leading_event(result)
-    count = 0 if index is None else len(result.events[index].candidates)
-    if index is None or not 1 <= number <= count:
-        raise InputError(f"There is no candidate {number}", f"The last event has {count}.")
-    if result.events[index].candidates[number - 1].orbit is None:
+    if (index := leading_event(result)) is None:
+        raise InputError(f"There is no candidate {number}", "The result has no maneuver.")
+    event = result.events[index]
+    offered = (
+        [rival.lead for rival in ranking(event).rivals] if arguments.rival else range(len(event.candidates))
+    )
+    if number > len(offered):
+        raise InputError(f"There is no candidate {number}", f"The last event has {len(offered)}.")
+    chosen = offered[number - 1]
+    if event.candidates[chosen].orbit is None:
         from core.analysis.revising import complete_candidate
 
-        result = complete_candidate(analysis.inputs, result, index, number - 1, progress)
-    return result.events[index].candidates[number - 1]
+        result = complete_candidate(analysis.inputs, result, index, chosen, progress)
+    return result.events[index].candidates[chosen]

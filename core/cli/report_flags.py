@@ -5,7 +5,7 @@ import argparse
 from core.report.settings import PAPERS, SECTIONS, ReportSettings
 
 
-def add_report_flags(parser: argparse.ArgumentParser) -> None:
+def add_report_flags(parser: argparse.ArgumentParser, with_sections: bool = True) -> None:
     group = parser.add_argument_group("the PDF report")
     group.add_argument("--pdf", metavar="OUT", help="write the report")
     group.add_argument("--title", default="", metavar="TEXT", help="its title")
@@ -13,11 +13,10 @@ def add_report_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--organization", default="", metavar="TEXT", help="the author's organization")
     group.add_argument("--marking", default="", metavar="TEXT", help="a marking for every header and footer")
     group.add_argument("--paper", default="A4", type=str.capitalize, choices=PAPERS, help="default A4")
-    group.add_argument(
-        "--sections",
-        metavar="A,B",
-        help=f"what follows page one, of {', '.join(SECTIONS)} (default: all that apply)",
-    )
+    parser.set_defaults(sections=None, dv_unit="")
+    if with_sections:
+        listing = f"what follows page one, of {', '.join(SECTIONS)} (default: all that apply)"
+        group.add_argument("--sections", metavar="A,B", help=listing)
 
 
 def report_settings(arguments: argparse.Namespace) -> ReportSettings:
@@ -29,4 +28,5 @@ def report_settings(arguments: argparse.Namespace) -> ReportSettings:
         arguments.marking,
         arguments.paper,
         tuple(name.strip() for name in named),
+        arguments.dv_unit,
     )

@@ -55,6 +55,8 @@ class FleetRow:
     """One object of a batch. `failure` is empty when it was analyzed; the `last_` fields need a maneuver.
 
     `key` names its files in the output folder. `unusual` says that the last maneuver broke the pattern.
+    `folder` is the sub-folder that its data came from. `finding` is the verdict's first sentence, where the
+    other fields would not tell all. A thrust arc counts as a maneuver.
     """
 
     key: str
@@ -70,6 +72,13 @@ class FleetRow:
     next_due_s: float | None = None
     dv_per_year_m_s: float | None = None
     warnings: tuple[str, ...] = ()
+    folder: str = ""
+    finding: str = ""
+    explained: bool = True
+
+    @property
+    def answered(self) -> bool:
+        return self.explained and not self.failure
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ class Analysis:
     """`options` holds each method's under its name.
 
     `stale` says that the inputs or options changed after the result was made; `result_inputs` then holds the
-    inputs that it was made from, where they are known.
+    inputs that it was made from, where they are known. `comparison` holds each method's own answer, and
+    `revised` what the analyst made of those that are not on show as `result`.
     """
 
     inputs: Inputs
@@ -23,3 +24,4 @@ class Analysis:
     notes: str = ""
     stale: bool = False
     result_inputs: Inputs | None = None
+    revised: tuple[Result, ...] = ()

@@ -4,7 +4,8 @@ import numpy as np
 
 from core.model.result import Comparison, Maneuver, Result
 from core.report.numbers import capitalized, counted, duration, listed, speed
-from core.report.rivals import rival_minima
+from core.report.rivals import contending
+from core.report.thrust_arcs import is_thrusting
 
 _SIGMAS = 3.0
 
@@ -23,7 +24,7 @@ def agreement(comparison: Comparison) -> str:
 
 def _compare(results: list[Result]) -> str:
     with_burns = [result for result in results if result.maneuvers]
-    thrusting = [r.method for r in results if not r.maneuvers and r.thrust is not None and r.thrust.spans_s]
+    thrusting = [r.method for r in results if not r.maneuvers and is_thrusting(r)]
     quiet = [r.method for r in results if not r.maneuvers and r.method not in thrusting]
     if len(quiet) == len(results):
         return f"The methods agree: {listed(quiet)} find no maneuver."
@@ -63,7 +64,12 @@ def _difference(result: Result, reference: Result) -> str:
     for burn, other in zip(result.maneuvers, reference.maneuvers, strict=True):
         if not _same_epoch(burn, other):
             offset_s = burn.epoch_s - other.epoch_s
-            rivals = [rival for event in reference.detected_events for rival in rival_minima(event)]
+            rivals = [
+                rival
+                for event in reference.detected_events
+                for index in contending(event)[1:]
+                for rival in event.candidates[index].maneuvers
+            ]
             at_rival = any(_same_epoch(burn, rival) for rival in rivals)
             return f"puts the burn {duration(abs(offset_s))} {'later' if offset_s > 0 else 'earlier'}" + (
                 f", at a rival minimum of {reference.method}" if at_rival else ""

@@ -1,22 +1,26 @@
 """Numbers as an analyst reads them: rounded to their uncertainty, in the unit that fits."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from core.earth.constants import DAY_S
-from core.earth.time import format_times, format_utc
+from core.earth.time import format_times, format_utc, parse_time
 from core.model.arrays import Floats
 from core.model.observations import Kind
 from core.model.result import Maneuver, Result
+from core.report.settings import DV_UNITS
 
 UNKNOWN = "n/a"
+TO_THE_MINUTE_S = 120.0  # from this uncertainty on, a time is written without seconds
 
 AXES = ("radial", "transverse", "normal")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_WRITTEN_DATE = re.compile(rf"(\d\d?) +({'|'.join(_MONTHS)})[a-z]* +(\d{{4}})(?:,? +(\S+))?", re.IGNORECASE)
 
 
 class Unit(NamedTuple):
@@ -24,7 +28,7 @@ class Unit(NamedTuple):
     per_si: float
 
 
-SPEED_UNITS = {unit.name: unit for unit in (Unit("m/s", 1.0), Unit("cm/s", 1e2), Unit("mm/s", 1e3))}
+SPEED_UNITS = {name: Unit(name, per_si) for name, per_si in DV_UNITS.items()}
 
 
 def speed_unit(size_m_s: float) -> Unit:
@@ -68,6 +72,10 @@ def significant(value: float, digits: int = 3) -> str:
     return _fixed(value, _decimals(value, digits))
 
 
+def wrms(value: float | None) -> str:
+    return UNKNOWN if value is None else f"{value:.3f}" if value < 10 else significant(value)
+
+
 def to_place_of(value: float, whole: float) -> str:
     """A component, to the place of its vector's third digit."""
     return (
@@ -98,8 +106,8 @@ def in_unit(value_si: float, sigma_si: float | None, unit: Unit) -> str:
     return plus_minus(value_si * unit.per_si, None if sigma_si is None else sigma_si * unit.per_si)
 
 
-def speed(m_s: float, sigma: float | None = None) -> str:
-    return _named(m_s, sigma, speed_unit(m_s))
+def speed(m_s: float, sigma: float | None = None, unit: Unit | None = None) -> str:
+    return _named(m_s, sigma, unit or speed_unit(m_s))
 
 
 def rough_speed(m_s: float) -> str:
@@ -156,7 +164,7 @@ def percentages(parts: Sequence[float], of: str = "") -> list[str]:
 
 def utc(time_s: float, sigma_s: float | None = None) -> str:
     """As "12 Jul 2017 09:44:26", to the minute when the uncertainty is two minutes or more."""
-    if sigma_s is not None and sigma_s >= 120:
+    if sigma_s is not None and sigma_s >= TO_THE_MINUTE_S:
         day, clock = format_utc(time_s + 30, 0).rstrip("Z").split("T")
         clock = clock[:5]
     else:
@@ -176,11 +184,20 @@ def utc_date(time_s: float) -> str:
     return utc(time_s).rsplit(" ", 1)[0]
 
 
-def span(start_s: float, end_s: float) -> str:
-    start, end = utc(start_s), utc(end_s)
-    if start == end:
-        return start
-    return f"{start} to {end.rsplit(' ', 1)[1] if utc_date(start_s) == utc_date(end_s) else end}"
+def parse_utc(text: str) -> float:
+    """A time as `utc` writes it, or in any form that `parse_time` reads. Raises ValueError."""
+    text = text.strip().removesuffix("UTC").strip()
+    if written := _WRITTEN_DATE.fullmatch(text):
+        day, name, year, clock = written.groups()
+        month = _MONTHS.index(name.capitalize()) + 1
+        text = f"{year}-{month:02d}-{int(day):02d} {clock or '00:00'}"
+    return parse_time(text)
+
+
+def span(start_s: float, end_s: float, sigma_s: float | None = None) -> str:
+    start, end = utc(start_s, sigma_s), utc(end_s, sigma_s)
+    (start_date, _), (end_date, end_clock) = start.rsplit(" ", 1), end.rsplit(" ", 1)
+    return start if start == end else f"{start} to {end_clock if start_date == end_date else end}"
 
 
 def rank_mark(index: int) -> str:
@@ -194,8 +211,8 @@ def counted(count: int, noun: str) -> str:
     return f"{number} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(words: list[str]) -> str:
-    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+def listed(words: list[str], joint: str = "and") -> str:
+    return f" {joint} ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
 def capitalized(text: str) -> str:

@@ -5,24 +5,25 @@ from collections.abc import Mapping
 import numpy as np
 
 from core.dynamics.elements import osculating, period_s
-from core.earth.frames import rtn_axes
+from core.earth.frames import from_gcrf, rtn_axes
 from core.model.arrays import Floats
 from core.model.chart import Table
 from core.model.orbit import Orbit
-from core.model.result import Candidate
+from core.model.result import Candidate, Result
 from core.report.numbers import UNKNOWN, iso_stamps, significant, utc
-
-LAST = "At the last observation"
+from core.report.rivals import latest_orbit
 
 _STATE_NAMES = ("x", "y", "z", "vx", "vy", "vz")
 
 
-def candidate_orbits(candidate: Candidate) -> dict[str, Orbit]:
+def candidate_orbits(candidate: Candidate | None, result: Result) -> dict[str, Orbit]:
     named = {
-        "Before the maneuver": candidate.orbit_before,
-        "After the maneuver": candidate.orbit_after,
-        LAST: candidate.orbit,
+        "Before the maneuver": candidate.orbit_before if candidate else None,
+        "After the maneuver": candidate.orbit_after if candidate else None,
     }
+    if latest := latest_orbit(result, candidate):
+        is_last = result.orbit is None or latest.epoch_s >= result.orbit.epoch_s - 1
+        named["At the last observation" if is_last else "At the end of this maneuver's fit"] = latest
     return {name: orbit for name, orbit in named.items() if orbit is not None}
 
 
@@ -30,7 +31,11 @@ def side_by_side(title: str, orbits: Mapping[str, Orbit]) -> Table:
     columns = [_described(orbit) for orbit in orbits.values()]
     names = dict.fromkeys(name for column in columns for name in column)
     rows = tuple((name, *(column.get(name, UNKNOWN) for column in columns)) for name in names)
-    return Table(title, ("", *orbits), rows, "States are in GCRF, and the elements are osculating.")
+    caption = (
+        "States are in GCRF. Elements, here as everywhere, refer to the equator of date. These are "
+        "osculating and swing within each revolution; a maneuver's effect and the charts give mean ones."
+    )
+    return Table(title, ("", *orbits), rows, caption)
 
 
 def covariance_table(title: str, covariance: Floats) -> Table:
@@ -49,20 +54,20 @@ def describe_prior(orbit: Orbit) -> str:
 
 
 def _described(orbit: Orbit) -> dict[str, str]:
-    elements = osculating(orbit.state)
+    elements = osculating(np.hstack(from_gcrf("TOD", orbit.epoch_s, orbit.position_m, orbit.velocity_m_s)))
     cells = {"Epoch (UTC)": iso_stamps(np.array([orbit.epoch_s]))[0]}
     for axis, position_m in zip("xyz", orbit.position_m, strict=True):
         cells[f"{axis} (km)"] = f"{position_m / 1e3:.4f}"
     for axis, velocity_m_s in zip("xyz", orbit.velocity_m_s, strict=True):
         cells[f"v{axis} (km/s)"] = f"{velocity_m_s / 1e3:.7f}"
     cells |= {
-        "Semi-major axis (km)": f"{elements.semi_major_axis_m / 1e3:.4f}",
-        "Eccentricity": f"{elements.eccentricity:.7f}",
-        "Inclination (°)": f"{np.degrees(elements.inclination_rad):.5f}",
-        "Ascending node (°)": f"{np.degrees(elements.node_rad):.5f}",
-        "Argument of perigee (°)": f"{np.degrees(elements.perigee_rad):.5f}",
-        "True anomaly (°)": f"{np.degrees(elements.true_anomaly_rad):.5f}",
-        "Period (min)": f"{period_s(orbit.state) / 60:.4f}",
+        "Osculating semi-major axis (km)": f"{elements.semi_major_axis_m / 1e3:.4f}",
+        "Osculating eccentricity": f"{elements.eccentricity:.7f}",
+        "Osculating inclination (°)": f"{np.degrees(elements.inclination_rad):.5f}",
+        "Osculating ascending node (°)": f"{np.degrees(elements.node_rad):.5f}",
+        "Osculating argument of perigee (°)": f"{np.degrees(elements.perigee_rad):.5f}",
+        "Osculating true anomaly (°)": f"{np.degrees(elements.true_anomaly_rad):.5f}",
+        "Osculating period (min)": f"{period_s(orbit.state) / 60:.4f}",
     }
     if orbit.covariance is not None:
         cells["Position 1σ: R, T, N (m)"], cells["Velocity 1σ: R, T, N (mm/s)"] = _sigmas(

@@ -21,6 +21,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from core.model.arrays import Floats
+from core.model.orbit import Orbit
 from core.model.result import Candidate, Event, Explanation, Maneuver, Result, Status
 from core.report.numbers import percentages, rank_mark
 
@@ -32,7 +33,7 @@ EXPLANATION_NAMES: dict[Explanation, str] = {
 }
 WORTH_NAMING = 0.005
 MOST_SHOWN = 5
-_WORTH_SHOWING = 0.02
+_WORTH_SHOWING_ODDS = 10.0  # against the likeliest; the runner-up need only be worth naming
 _TIE_ODDS = 3.0  # the conventional bound of evidence that is "barely worth mentioning"
 
 
@@ -97,7 +98,9 @@ def _ranked(candidates: Sequence[Candidate]) -> Ranking:
     sums = {group: float(sum(candidates[index].probability for index in group)) for group in groups}
     groups[1:] = sorted(groups[1:], key=lambda group: -sums[group])
     chances = [sums[group] / max(sum(sums.values()), 1.0) for group in groups]
-    count = min(len(groups), MOST_SHOWN, 1 + sum(chance >= _WORTH_SHOWING for chance in chances[1:]))
+    named = [chance for chance in chances[1:MOST_SHOWN] if chance >= WORTH_NAMING]
+    close = sum(chance * _WORTH_SHOWING_ODDS >= max(chances) for chance in named)
+    count = min(len(groups), 1 + max(close, bool(named)))
     rest = max(1 - sum(chances[:count]), 0.0)
     *written, rest_percent = percentages([*chances[:count], rest])
     written += percentages(chances[count:], of=rest_percent)
@@ -157,6 +160,17 @@ def leading_event(result: Result) -> int | None:
     )
 
 
+def latest_orbit(result: Result, candidate: Candidate | None) -> Orbit | None:
+    """A candidate's own orbit ends with its event's data. The last answer's runs on in the result's."""
+    if candidate is None:
+        return result.orbit
+    is_answer = any(candidate is event.answer for event in result.detected_events[-1:])
+    own = candidate.orbit
+    if is_answer and result.orbit is not None and (own is None or own.epoch_s < result.orbit.epoch_s):
+        return result.orbit
+    return own
+
+
 def alternatives(event: Event, burn: Maneuver) -> list[Maneuver]:
     """The other minima at which this burn of the answer may lie, likeliest first."""
     nearest = [
@@ -173,11 +187,10 @@ def alternatives(event: Event, burn: Maneuver) -> list[Maneuver]:
     return sorted(others, key=lambda other: -other.probability)
 
 
-def rival_minima(event: Event) -> list[Maneuver]:
-    """The alternatives to any of the answer's burns that are worth naming, likeliest first."""
-    found = {id(other): other for burn in event.answer.maneuvers for other in alternatives(event, burn)}
-    likely = (other for other in found.values() if other.probability >= WORTH_NAMING)
-    return sorted(likely, key=lambda other: -other.probability)
+def contending(event: Event) -> list[int]:
+    """The indices of the answer, and then of the candidate of each other rival that is shown."""
+    others = (rival.lead for rival in ranking(event).shown if event.adopted not in rival.members)
+    return [event.adopted, *others]
 
 
 def ties(probability: float, leading_probability: float) -> bool:
@@ -193,7 +206,7 @@ def tied_explanations(event: Event) -> list[tuple[Explanation, float]]:
 
 def in_doubt(event: Event) -> bool:
     """Whether its epoch or its kind is open."""
-    return bool(rival_minima(event) or tied_explanations(event) or event.adopted)
+    return bool(contending(event)[1:] or tied_explanations(event) or event.adopted)
 
 
 def _same_minimum(burn: Maneuver, candidate: Candidate, other: Maneuver, other_candidate: Candidate) -> bool:

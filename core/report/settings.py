@@ -10,7 +10,7 @@ SECTIONS = {
     "comparison": "Comparison of methods",
     "views": "3D and relative views",
     "residuals": "Residuals",
-    "thrust": "Thrust history",
+    "thrust": "Thrust",
     "timeline": "Timeline and mean elements",
     "method": "The method's own charts and tables",
     "orbits": "Orbits before and after",
@@ -19,11 +19,14 @@ SECTIONS = {
     "repeat": "How to repeat it",
 }
 PAPERS = ("A4", "Letter")
+DV_UNITS = {"m/s": 1.0, "cm/s": 1e2, "mm/s": 1e3}  # how many make one m/s
 
 
 @dataclass(frozen=True)
 class ReportSettings:
-    """`marking` heads and foots every page. `sections` holds keys of `SECTIONS`."""
+    """`marking` heads and foots every page. `sections` holds keys of `SECTIONS`, and `dv_unit` one
+    of `DV_UNITS`, or nothing for the one that suits the result.
+    """
 
     title: str = ""
     author: str = ""
@@ -31,10 +34,13 @@ class ReportSettings:
     marking: str = ""
     paper: str = "A4"
     sections: tuple[str, ...] = tuple(SECTIONS)
+    dv_unit: str = ""
 
     def __post_init__(self) -> None:
         if self.paper not in PAPERS:
             raise InputError(f"There is no paper size {self.paper!r}", f"Give {' or '.join(PAPERS)}.")
+        if self.dv_unit not in ("", *DV_UNITS):
+            raise InputError(f"There is no unit {self.dv_unit!r}", f"Choose from {', '.join(DV_UNITS)}.")
         for section in self.sections:
             if section not in SECTIONS:
                 raise InputError(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.model.arrays import Flags, Floats
-from core.model.observations import Kind
+from core.model.observations import Kind, Observations
 from core.model.result import Residuals, Result
 from core.report.rivals import leading_event
 
@@ -23,6 +23,14 @@ def residual_groups(residuals: Residuals) -> Iterator[tuple[int, Kind, Flags]]:
         own = residuals.sensor == sensor
         for kind in np.unique(residuals.kind[own]):
             yield int(sensor), Kind(int(kind)), own & (residuals.kind == kind)
+
+
+def weighted_squares(residuals: Residuals, seen: Observations) -> Floats:
+    """(residual / σ)² of each observation; NaN where the fit did not keep it."""
+    squares = np.full(len(seen), np.nan)
+    _, rows, places = np.intersect1d(seen.id, residuals.id[residuals.kept], return_indices=True)
+    squares[rows] = (residuals.value / residuals.sigma)[residuals.kept][places] ** 2
+    return squares
 
 
 def rms(values: Floats) -> float:

@@ -1,41 +1,76 @@
-"""A result in words that claim no more than the data show."""
+"""A result in words that claim no more than the data show: a plain sentence, and the figures beneath it."""
 
-from collections.abc import Sequence
+import shlex
 from typing import Literal
 
 import numpy as np
 
-from core.earth.constants import DAY_S
-from core.model.elements import Effect
+from core.model.diagnosis import Suspect
 from core.model.orbit import ForceModel
-from core.model.result import Candidate, Event, Maneuver, Result
-from core.model.thrust import ThrustHistory
-from core.report import numbers
-from core.report.numbers import capitalized, counted, duration, listed, percent, rank_mark, speed, utc
-from core.report.rivals import EXPLANATION_NAMES, rival_minima, tied_explanations, ties
+from core.model.result import Event, Result
+from core.report import numbers, thrust_arcs
+from core.report.burns import describe_candidate, length_is_known, spent_m_s, when
+from core.report.numbers import TO_THE_MINUTE_S, Unit, capitalized, counted, listed, percent, speed
+from core.report.rivals import EXPLANATION_NAMES, ranking, tied_explanations, ties
+from core.report.thrust_arcs import is_thrusting
 
 Firmness = Literal["firm", "doubtful", "failed"]
+Figures = list[tuple[str, str]]
 
 SURE = 0.9
 NOT_SURE = "No probability or error bar here can be trusted, since each assumes a model that fits the data."
-_STATUS_MEANINGS = {
+STATUS_MEANINGS = {
     "unconfirmed": "no later track confirms it, and a bad track would look the same",
     "provisional": "too few tracks follow it, and more may change it",
     "unreliable": "it does not fit the data well enough to rely on",
 }
 
 
-def verdict(result: Result) -> str:
-    """Whether, when, by how much and how surely, in a line."""
-    if result.explained:
-        return _finding(result)
-    wrms = f" (WRMS {numbers.significant(result.residuals.wrms)})" if result.residuals else ""
-    opening = f"No answer: the fit does not explain the data{wrms}."
-    if not result.maneuvers:
-        return f"{opening} A maneuver is neither shown nor ruled out."
+def verdict(result: Result, unit: Unit | None = None) -> str:
+    """Whether, when, by how much and how surely, in one paragraph."""
+    return " ".join([headline(result), *(text for _, text in figures(result, unit))])
+
+
+def headline(result: Result) -> str:
+    """What happened, in one plain sentence."""
+    if not result.explained:
+        return "No answer: the fit does not explain the data."
     events = result.detected_events
-    attempt = describe_candidate(events[0].answer) if len(events) == 1 else counted(len(events), "maneuver")
-    return f"{opening} The best attempt, not to be relied on: {attempt}."
+    if result.thrust_arcs:
+        burns = f", and {counted(len(result.maneuvers), 'separate burn')}" * bool(events)
+        said = thrust_arcs.summary(result.thrust_arcs) + burns
+        said = said if least_certainty(result) >= SURE else f"possible {said}"
+    elif len(events) > 1:
+        dates = (numbers.utc_date(burn.epoch_s) for burn in (result.maneuvers[0], result.maneuvers[-1]))
+        said = f"{counted(len(events), 'maneuver')} found, {_from_to(*dates)}"
+    elif events:
+        said = _one_maneuver(events[0])
+    elif result.thrust is not None and result.thrust.spans_s:
+        spans_s = result.thrust.spans_s
+        times = numbers.span(spans_s[0][0], spans_s[-1][1], TO_THE_MINUTE_S)
+        kind = "continuous" if least_certainty(result) >= SURE else "possible continuous"
+        said = f"{kind} thrust {f'in {len(spans_s)} spans ' * (len(spans_s) > 1)}from {times} UTC"
+    else:
+        said = _nothing_found(result)
+    if applied_suspect(result):
+        return f"The inputs probably hold a mistake; with it corrected, {said}."
+    return f"{capitalized(said)}."
+
+
+def figures(result: Result, unit: Unit | None = None) -> Figures:
+    """The numbers behind the headline, as whole sentences, each under a short label."""
+    unit, events = unit or numbers.dv_unit(result), result.detected_events
+    if not result.explained:
+        rows = [("Attempt", _attempt(result, unit))]
+    else:
+        rows = [("Thrust", _thrust(result, unit))]
+        if len(events) > 1:
+            rows += _many_events(events, unit)
+        elif events:
+            rows += _one_event(events[0], unit)
+        elif not is_thrusting(result):
+            rows.append(("Finding", _no_burn(result)))
+    return [row for row in (("Inputs", describe_suspect(result)), *rows) if row[1]]
 
 
 def cautions(result: Result) -> tuple[str, ...]:
@@ -49,11 +84,11 @@ def cautions(result: Result) -> tuple[str, ...]:
                 "The probabilities rest on what the analyst assumed of the burn, not on the data alone."
             )
         if event.adopted:
-            note = f" Note: {event.adoption_note}" if event.adoption_note else ""
-            said.append(
-                f"The analyst adopted {rank_mark(event.adopted)}, {describe_candidate(event.answer)}, "
-                f"over the method's choice, {describe_candidate(event.candidates[0])}.{note}"
+            note = f" Reason: {event.adoption_note}" if event.adoption_note else ""
+            adopted, own = (
+                f"{ranking(event).mark(k)} ({when(event.candidates[k])})" for k in (event.adopted, 0)
             )
+            said.append(f"The analyst adopted {adopted} over the method's choice, {own}.{note}")
     return tuple(dict.fromkeys(said))
 
 
@@ -62,13 +97,50 @@ def firmness(result: Result) -> Firmness:
     if not result.explained:
         return "failed"
     events = result.detected_events
-    if not events:
-        thrusting = result.thrust is not None and bool(result.thrust.spans_s)
-        chance = result.maneuver_probability if thrusting else 1 - result.maneuver_probability
-        return "firm" if chance >= SURE else "doubtful"
-    chances = [*(event.probability for event in events), *(burn.probability for burn in result.maneuvers)]
+    inputs_sound = 1 - sum(suspect.probability for suspect in result.suspects)
+    chances = [least_certainty(result), inputs_sound, *(ranking(e).of(e.adopted).probability for e in events)]
     doubted = any(event.status != "confirmed" or tied_explanations(event) for event in events)
     return "doubtful" if doubted or min(chances) < SURE else "firm"
+
+
+def least_certainty(result: Result) -> float:
+    """The probability of the least certain maneuver or thrust; with none found, that there was none."""
+    chances = [event.probability for event in result.detected_events]
+    chances += [arc.probability for arc in result.thrust_arcs]
+    overall = result.maneuver_probability if is_thrusting(result) else 1 - result.maneuver_probability
+    return min(chances, default=overall)
+
+
+def applied_suspect(result: Result) -> Suspect | None:
+    """The mistake in the inputs that the fit takes for a fact, if there is one."""
+    return next((suspect for suspect in result.suspects if suspect.probability >= 0.5), None)
+
+
+def describe_suspect(result: Result) -> str:
+    if not result.suspects:
+        return ""
+    suspect = result.suspects[0]
+    if suspect is applied_suspect(result):
+        chance = percent(suspect.probability)
+        return f"Likely mistake ({chance}): {suspect.text} The figures are those of the corrected inputs."
+    return f"Possible mistake ({percent(suspect.probability)}): {suspect.text}"
+
+
+def describe_correction(result: Result) -> str:
+    """For those who read it away from the window."""
+    if not (result.suspects and result.suspects[0].correction):
+        return ""
+    flag = shlex.join(["--correct", result.suspects[0].correction])
+    return f"If that is so, mend the file, or run the analysis again with {flag}."
+
+
+def describe_answer(event: Event, unit: Unit | None = None) -> str:
+    """With its number and probability where it has a rival."""
+    ranked = ranking(event)
+    rival = ranked.of(event.adopted)
+    chance = f"{rival.percent} likely" if rival.percent else "fitted at the analyst's epoch"
+    name = f"{ranked.mark(event.adopted)}, {chance}" if len(ranked.rivals) > 1 else f"This epoch is {chance}"
+    return f"{name}: {describe_candidate(event.answer, unit)}."
 
 
 def describe_sensitivity(result: Result) -> str:
@@ -79,52 +151,6 @@ def describe_sensitivity(result: Result) -> str:
         return "These data could have missed a burn of any size."
     size = numbers.rough_speed(smallest)
     return f"The smallest burn that these data would have shown is about {size}, at a typical epoch."
-
-
-def describe_candidate(candidate: Candidate) -> str:
-    return ", then ".join(map(describe_burn, candidate.maneuvers)) or "no maneuver"
-
-
-def describe_burn(burn: Maneuver) -> str:
-    size = " ".join(filter(None, [speed(burn.size_m_s, numbers.sigma_size_m_s(burn)), _direction(burn)]))
-    known_length = burn.duration_s > 0 and "duration" not in burn.unobservable
-    return f"{describe_epoch(burn)}, {size}" + (f" over {duration(burn.duration_s)}" if known_length else "")
-
-
-def describe_epoch(burn: Maneuver) -> str:
-    return f"{utc(burn.epoch_s, burn.sigma_epoch_s)} UTC ± {duration(burn.sigma_epoch_s)}"
-
-
-def describe_odds(event: Event) -> str:
-    answer = event.answer
-    if len(answer.maneuvers) == 1:
-        odds = f"{percent(answer.maneuvers[0].probability)} for this epoch"
-    else:
-        odds = f"{percent(answer.probability)} for these epochs"
-    return (
-        odds
-        if event.probability >= 0.99
-        else f"{percent(event.probability)} that it maneuvered; if so, {odds}"
-    )
-
-
-def describe_effect(effect: Effect, burns: Sequence[Maneuver] = ()) -> str:
-    """Given the burns, a change that rests on components within their own 2σ is not quoted."""
-    clear = [np.abs(burn.dv_rtn_m_s) > 2 * burn.sigma_dv_rtn_m_s for burn in burns]
-    radial, transverse, normal = np.any(clear, axis=0) if clear else (True, True, True)
-    rise = ("+" if effect.semi_major_axis_m > 0 else "") + numbers.length(effect.semi_major_axis_m)
-    changes = [
-        ("semi-major axis", rise, transverse),
-        ("eccentricity", numbers.signed(effect.eccentricity), radial or transverse),
-        ("inclination", f"{numbers.signed(np.degrees(effect.inclination_rad))}°", normal),
-    ]
-    if effect.longitude_drift_rad_s is not None:
-        drift = numbers.signed(np.degrees(effect.longitude_drift_rad_s) * DAY_S)
-        changes.append(("longitude drift", f"{drift}°/day", transverse))
-    measured = ", ".join(f"{name} {change}" for name, change, is_clear in changes if is_clear)
-    unclear = listed([name for name, _, is_clear in changes if not is_clear])
-    clauses = filter(None, [measured, unclear and f"no clear change in {unclear}"])
-    return f"{capitalized(effect.label)}: {'; '.join(clauses)}."
 
 
 def describe_forces(forces: ForceModel) -> str:
@@ -139,112 +165,110 @@ def describe_forces(forces: ForceModel) -> str:
     return ", ".join([gravity, *(name for name, acts in others.items() if acts)])
 
 
-def _finding(result: Result) -> str:
-    events = result.detected_events
-    if len(events) > 1:
-        return _many_events(events)
-    if events:
-        return _one_event(events[0])
-    if result.thrust is not None and result.thrust.spans_s:
-        return _thrust(result.thrust, result.maneuver_probability)
-    return _nothing_found(result)
+def _from_to(first: str, last: str) -> str:
+    return f"on {first}" if first == last else f"from {first} to {last}"
 
 
 def _nothing_found(result: Result) -> str:
-    chance = f"the probability of one is {percent(result.maneuver_probability)}"
     if result.maneuver_probability >= 0.5:
-        opening = f"A maneuver is likely ({percent(result.maneuver_probability)}), but none could be located."
-    elif result.maneuver_probability > 1 - SURE:
-        opening = f"No maneuver established, but none ruled out: {chance}."
-    elif result.thrust is not None:
-        opening = f"No maneuver found, the satellite is coasting: {chance}."
+        return "a maneuver is likely, but none could be located"
+    if result.maneuver_probability > 1 - SURE:
+        return "no maneuver established, but none ruled out"
+    return "no maneuver found" + ": the satellite is coasting" * (result.thrust is not None)
+
+
+def _one_maneuver(event: Event) -> str:
+    burns, ranked = event.answer.maneuvers, ranking(event)
+    is_sure = event.probability >= SURE and event.status == "confirmed"
+    opening = f"the satellite {'maneuvered' if is_sure else 'may have maneuvered'}"
+    if len(burns) > 1:
+        time = f"in {when(event.answer)} UTC"
+    elif length_is_known(burns[0]):
+        time = f"from {numbers.span(burns[0].start_s, burns[0].end_s, TO_THE_MINUTE_S)} UTC"
     else:
-        opening = f"No maneuver found: {chance}."
-    return opening if result.smallest_visible_m_s is None else f"{opening} {describe_sensitivity(result)}"
-
-
-def _one_event(event: Event) -> str:
-    answer = event.answer
-    count = len(answer.maneuvers)
-    qualifiers = ["possible"] if event.probability < SURE else []
-    qualifiers += [] if event.status == "confirmed" else [event.status]
-    subject = counted(count, " ".join([*qualifiers, "maneuver" if count == 1 else "burn"]))
-    sentences = [f"{capitalized(subject)}: {describe_candidate(answer)} ({describe_odds(event)})."]
+        time = f"around {when(event.answer)} UTC"
     if event.adopted:
-        sentences.append("Chosen by the analyst.")
+        return f"{opening} {time}, by the analyst's choice"
+    chance = ranked.shown[0].probability
+    if chance >= SURE:
+        return f"{opening} {time}"
+    if len(ranked.shown) > 1 and ties(ranked.shown[1].probability, chance):
+        return f"{opening}, but the data fit more than one time: the likeliest is {time}"
+    return f"{opening}, most likely {time}"
+
+
+def _one_event(event: Event, unit: Unit) -> Figures:
+    doubts = []
+    if event.probability < 0.99:
+        doubts.append(f"That it maneuvered at all is {percent(event.probability)} likely.")
     if event.status != "confirmed":
-        sentences.append(f"{capitalized(_STATUS_MEANINGS[event.status])}.")
-    return " ".join(filter(None, [*sentences, _rivalry(event), _kind_in_doubt(event), _unobservable(answer)]))
-
-
-def _rivalry(event: Event) -> str:
-    rivals = rival_minima(event)
-    if not rivals:
-        return ""
-    best, count = rivals[0], counted(len(rivals), "rival")
-    if not ties(best.probability, min(burn.probability for burn in event.answer.maneuvers)):
-        return f"{capitalized(count)}."
-    where = f"{utc(best.epoch_s, best.sigma_epoch_s)} ({percent(best.probability)})"
-    return f"The epoch is ambiguous: {count}, {'the likeliest ' * (len(rivals) > 1)}at {where}."
-
-
-def _kind_in_doubt(event: Event) -> str:
-    tied = [f"{EXPLANATION_NAMES[kind]} ({percent(chance)})" for kind, chance in tied_explanations(event)]
-    return f"The data do not choose between {listed(tied)}." if tied else ""
-
-
-def _unobservable(candidate: Candidate) -> str:
-    hidden = {name for burn in candidate.maneuvers for name in burn.unobservable}
+        doubts.append(f"It is {event.status}: {STATUS_MEANINGS[event.status]}.")
+    if tied := [EXPLANATION_NAMES[kind] for kind, _ in tied_explanations(event)]:
+        doubts.append(f"The data do not choose between {listed(tied)}.")
+    hidden = {name for burn in event.answer.maneuvers for name in burn.unobservable}
     names = [f"the {axis} Δv" for axis in numbers.AXES if axis in hidden]
-    names += ["the burn's length"] * ("duration" in hidden)
-    return f"Unobservable: {listed(names)}." if names else ""
+    if names := names + ["the burn's length"] * ("duration" in hidden):
+        doubts.append(f"The data cannot tell {listed(names, 'or')}.")
+    return [
+        ("Maneuver", describe_answer(event, unit)),
+        ("Rivals", _rivals(event)),
+        ("Doubts", " ".join(doubts)),
+    ]
 
 
-def _many_events(events: tuple[Event, ...]) -> str:
-    burns = [burn for event in events for burn in event.answer.maneuvers]
-    total = speed(sum(burn.size_m_s for burn in burns))
-    dates = f"from {numbers.utc_date(burns[0].epoch_s)} to {numbers.utc_date(burns[-1].epoch_s)}"
-    doubts = {status: sum(event.status == status for event in events) for status in _STATUS_MEANINGS}
+def _rivals(event: Event) -> str:
+    ranked = ranking(event)
+    told = [
+        f"{rival.mark}, {rival.percent}: {when(event.candidates[rival.lead])}."
+        for rival in ranked.shown
+        if event.adopted not in rival.members
+    ]
+    return " ".join([*told, f"All others: {ranked.rest_percent}."]) if told else ""
+
+
+def _many_events(events: tuple[Event, ...], unit: Unit) -> Figures:
+    count = sum(len(event.answer.maneuvers) for event in events)
+    total = speed(sum(spent_m_s(event.answer) for event in events), unit=unit)
+    doubts = {status: sum(event.status == status for event in events) for status in STATUS_MEANINGS}
     doubts["only possible"] = sum(event.probability < SURE for event in events)
-    doubts["uncertain in epoch"] = sum(
-        any(burn.probability < SURE for burn in event.answer.maneuvers) for event in events
-    )
+    doubts["uncertain in epoch"] = sum(ranking(e).of(e.adopted).probability < SURE for e in events)
     doubts["of uncertain kind"] = sum(bool(tied_explanations(event)) for event in events)
-    said = [f"{count} {'is' if count == 1 else 'are'} {doubt}" for doubt, count in doubts.items() if count]
-    in_burns = f" ({len(burns)} burns)" if len(burns) != len(events) else ""
+    said = [
+        f"{number} {'is' if number == 1 else 'are'} {doubt}" for doubt, number in doubts.items() if number
+    ]
     last = events[-1]
     standing = "" if last.status == "confirmed" else f", {last.status}"
-    return (
-        f"{capitalized(counted(len(events), 'maneuver'))}{in_burns} {dates}, {total} in all"
-        f"{f'; {listed(said)}' if said else ''}. "
-        f"The last{standing}: {describe_candidate(last.answer)} ({describe_odds(last)})."
-    )
+    return [
+        ("In all", f"Their {count} burns add up to {total}{f'; {listed(said)}' if said else ''}."),
+        ("Latest", f"The last{standing}: {describe_candidate(last.answer, unit)}."),
+    ]
 
 
-def _thrust(thrust: ThrustHistory, probability: float) -> str:
+def _thrust(result: Result, unit: Unit) -> str:
+    if arcs := result.thrust_arcs:
+        opening = f"The last of {len(arcs)}: " * (len(arcs) > 1)
+        return opening + thrust_arcs.describe_arc(arcs[-1], unit)
+    if (thrust := result.thrust) is None or not thrust.spans_s:
+        return ""
     total_m_s = float(thrust.accumulated_dv_m_s[-1])
     lasting_s = sum(end - start for start, end in thrust.spans_s)
-    count = len(thrust.spans_s)
-    when = f"from {utc(thrust.spans_s[0][0], 120)} to {utc(thrust.spans_s[-1][1], 120)} UTC"
-    average = (
-        f", about {numbers.rough_acceleration(total_m_s / lasting_s)} on average" if lasting_s > 0 else ""
-    )
-    return (
-        f"{'Continuous' if probability >= SURE else 'Possible continuous'} thrust "
-        f"{f'in {count} spans ' * (count > 1)}{when}: "
-        f"{speed(total_m_s, thrust.sigma_total_dv_m_s)} in all{average} ({percent(probability)})."
-    )
+    mean = f", about {numbers.rough_acceleration(total_m_s / lasting_s)} on average" if lasting_s > 0 else ""
+    total = speed(total_m_s, thrust.sigma_total_dv_m_s, unit)
+    return f"Thrust is {percent(result.maneuver_probability)} likely: {total} in all{mean}."
 
 
-def _direction(burn: Maneuver) -> str:
-    """Names only the axes along which the burn stands out from its own uncertainty."""
-    parts = np.abs(burn.dv_rtn_m_s)
-    clear = [
-        k for k in np.argsort(-parts) if parts[k] > max(0.3 * burn.size_m_s, 2 * burn.sigma_dv_rtn_m_s[k])
-    ]
-    if not clear:
-        return "in an uncertain direction"
-    plus = "positive " if np.any(burn.dv_rtn_m_s[clear] < 0) else ""
-    names = [("negative " if burn.dv_rtn_m_s[k] < 0 else plus) + numbers.AXES[k] for k in clear]
-    share = np.linalg.norm(parts[clear]) / burn.size_m_s
-    return ("" if share > 0.95 else "mostly " if share > 0.7 else "partly ") + listed(names)
+def _no_burn(result: Result) -> str:
+    chance = f"The probability of one is {percent(result.maneuver_probability)}."
+    return chance if result.smallest_visible_m_s is None else f"{chance} {describe_sensitivity(result)}"
+
+
+def _attempt(result: Result, unit: Unit) -> str:
+    wrms = numbers.significant(result.residuals.wrms) if result.residuals else ""
+    opening, events = f"Its WRMS is {wrms}. " * bool(wrms), result.detected_events
+    found = [thrust_arcs.summary(result.thrust_arcs)] if result.thrust_arcs else []
+    if events:
+        one = len(events) == 1
+        found.append(describe_candidate(events[0].answer, unit) if one else counted(len(events), "maneuver"))
+    if not found:
+        return f"{opening}A maneuver is neither shown nor ruled out."
+    return f"{opening}The best attempt, not to be relied on: {'; '.join(found)}."

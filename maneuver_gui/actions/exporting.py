@@ -1,6 +1,7 @@
 """The File menu's exports. Each asks where, checks that it can write there, and writes on the pool."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from core.model.errors import InputError
 from core.model.progress import Progress
-from core.model.studies import MonteCarlo
+from core.model.studies import Fleet, MonteCarlo
 from core.report.settings import ReportSettings
 from maneuver_gui import work
 from maneuver_gui.dialogs.base import Answers, ask
@@ -32,6 +33,7 @@ class Exporter:
         workspace = self._workspace
         inputs, result = workspace.result_inputs, workspace.result
         comparison, notes = workspace.comparison, workspace.notes
+        settings = replace(settings, dv_unit=workspace.chosen_unit)
         if result:
             self._write(
                 path,
@@ -53,6 +55,16 @@ class Exporter:
 
         name = f"{study.object_name} Monte Carlo"
         ReportDialog(parent, name, lambda to: write(*to), with_sections=False).open()
+
+    def ask_for_fleet_report(self, fleet: Fleet) -> None:
+        def write(settings: ReportSettings, path: Path) -> None:
+            self._write(
+                path,
+                lambda progress: work.exporting().write_fleet_report(fleet, path, settings, progress),
+                offer_to_open=True,
+            )
+
+        ReportDialog(self._window, Path(fleet.folder).name, lambda to: write(*to), with_sections=False).open()
 
     def export(self, kind: str) -> None:
         """`kind` is a key of `commands.EXPORTS`."""

@@ -3,12 +3,15 @@
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from textwrap import shorten
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from core.model.progress import Progress
 from core.project import SUFFIX, Analysis, open_analysis, save_analysis
+from core.report.burns import when
+from core.report.rivals import ranking
 from maneuver_gui.autosave import Autosave, Orphan
 from maneuver_gui.dialogs.base import ask
 from maneuver_gui.dialogs.paths import choose_destination
@@ -62,6 +65,20 @@ class Keeper(QObject):
             {"Save": lambda: self.save(then), "Don't save": then, "Cancel": None},
         )
 
+    def before_dropping_adoption(self, run: Then) -> None:
+        adopted = "\n".join(
+            f"You adopted {ranking(event).mark(event.adopted)}, {when(event.answer)} UTC: "
+            + shorten(event.adoption_note, 200, placeholder="…")
+            for event in self._workspace.state.adoptions[:5]
+        )
+        ask(
+            self._window,
+            "An adopted candidate",
+            "A new result will not keep your choice or its reason.",
+            f"{adopted}\nEdit ▸ Undo brings them back after the run.",
+            {"Run anyway": run, "Cancel": None},
+        )
+
     def save(self, then: Then | None = None) -> None:
         if self.path:
             self._save_to(self.path, then)
@@ -84,7 +101,7 @@ class Keeper(QObject):
                 save_analysis(analysis, path)
 
         def saved(_: None) -> None:
-            Preferences().add_recent([path])
+            Preferences().add_saved(path)
             workspace.announced.emit(f"Saved {path}")
             if workspace.serial == serial:
                 self.path = path

@@ -11,8 +11,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from core.analysis.examples import Example
-from core.analysis.fleet import is_fleet, open_fleet, open_object
-from core.formats.questions import NameMismatch, ObjectChoice, UnclearColumns
+from core.analysis.fleet import case_folders, is_fleet, open_fleet, open_object
+from core.formats.questions import NameMismatch, ObjectChoice, UnclearColumns, listed
 from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.progress import Progress
@@ -118,10 +118,12 @@ class Opener(QObject):
             revision = self._workspace.revision
             self._workspace.run(lambda: self._keeper.mark_saved(revision + 1))
 
-        self.begin_with("Opening the example", read, hint=example.look_for, then=run)
+        self.begin_with(
+            "Opening the example", read, hint=f"{example.look_for} {example.caveat}".strip(), then=run
+        )
 
     def show_fleet(self, fleet: Fleet) -> None:
-        Preferences().add_recent([Path(fleet.folder)])
+        Preferences().add_saved(Path(fleet.folder))
         self.fleet_opened.emit(fleet)
 
     def open_fleet_object(self, fleet: Fleet, key: str) -> None:
@@ -142,7 +144,7 @@ class Opener(QObject):
         def show(analysis: Analysis) -> None:
             self._begin(analysis, path, hint)
             if path:
-                Preferences().add_recent([path])
+                Preferences().add_saved(path)
             if then:
                 then()
 
@@ -191,7 +193,21 @@ class Opener(QObject):
         if request.adding:
             self._workspace.jobs.start(OPEN, title, load, add, failed)
         else:
-            self._start(title, load, partial(self._show, request), failed)
+            self._start(title, load, partial(self._show_unless_cases, request), failed)
+
+    def _show_unless_cases(self, request: Request, inputs: Inputs) -> None:
+        """Folders that each hold an orbit are more often separate cases than one object's data."""
+        folders = case_folders(inputs)
+        if not folders or request.answers.get("same_object") or not all(p.is_dir() for p in request.paths):
+            self._show(request, inputs)
+            return
+        answers: Answers = {}
+        if len(request.paths) == 1:
+            answers["Each by itself, as a fleet…"] = lambda: self.fleet_wanted.emit(request.paths[0])
+        answers |= {"They are one object": partial(self._show, request, inputs), "Cancel": None}
+        headline = f"These folders each hold an orbit: {listed([each.name for each in folders])}."
+        text = "Read as one object, separate cases would look like maneuvers."
+        ask(self._window, "Several cases", headline, text, answers)
 
     def _show(self, request: Request, inputs: Inputs) -> None:
         if request.adding:

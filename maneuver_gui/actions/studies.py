@@ -35,6 +35,7 @@ class Studies:
 
     def __init__(self, window: QWidget, workspace: Workspace, opener: Opener, exporter: Exporter) -> None:
         self._window, self._workspace, self._opener, self._exporter = window, workspace, opener, exporter
+        self._just_simulated: SimulationRequest | None = None
 
     @cached_property
     def _simulation_form(self) -> "SimulationDialog":
@@ -52,6 +53,9 @@ class Studies:
         self._simulation_form.open()
 
     def ask_for_monte_carlo(self) -> None:
+        if self._just_simulated:
+            self._monte_carlo_form.repeat(self._just_simulated)
+            self._just_simulated = None
         self._monte_carlo_form.open()
 
     def ask_for_fleet(self, source: Path | None = None) -> None:
@@ -76,6 +80,7 @@ class Studies:
             paths = write_simulation(asked.scenario, asked.folder, asked.seed, progress.part(0, 0.8))
             return Analysis(work.load(list(paths), progress.part(0.8, 1)))
 
+        self._just_simulated = asked
         self._opener.begin_with(
             "Simulating", simulate, failed=partial(self._offer_again, self.ask_for_simulation)
         )

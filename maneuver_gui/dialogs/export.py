@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from core.model.errors import InputError
-from core.report.numbers import percent, rank_mark
-from core.report.rivals import leading_event
+from core.report.burns import spent_m_s, when
+from core.report.numbers import speed
+from core.report.rivals import leading_event, ranking
 from core.report.settings import PAPERS, SECTIONS, ReportSettings
-from core.report.verdict import describe_candidate
 from maneuver_gui.dialogs.base import FormDialog
 from maneuver_gui.dialogs.paths import DestinationField
 from maneuver_gui.preferences import Preferences
@@ -20,6 +20,7 @@ from maneuver_gui.work import PredictionRequest
 from maneuver_gui.workspace import Workspace
 
 PREDICTION_FORMATS = {".oem": "OEM, with covariance", ".tle": "TLE, fitted to the prediction"}
+FUTURE_THRUST = {True: "Goes on as it was", False: "Stops at the last observation"}
 
 
 class ReportDialog(FormDialog):
@@ -81,19 +82,27 @@ class PredictionDialog(FormDialog):
         event = None if self._event is None else self._result.events[self._event]
         wordings: dict[int | None, str] = {None: "The fitted orbit"}
         if event and event.detected:
-            wordings = {
-                index: f"{rank_mark(index)} {percent(each.probability)}: {describe_candidate(each)}"
-                for index, each in enumerate(event.candidates)
-            }
+            ranked, wordings = ranking(event), {}
+            for rival in ranked.rivals:
+                for index in rival.members:
+                    each, chance = event.candidates[index], rival.percent if index == rival.lead else ""
+                    name = f"{ranked.mark(index)} {chance}".strip()
+                    wordings[index] = (
+                        f"{name}: {when(each)}, {speed(spent_m_s(each), unit=workspace.dv_unit)}"
+                    )
         selected = workspace.candidate_index if workspace.selected_event is event else event and event.adopted
         self.candidate = Choice("Candidate", wordings, selected)
         self.until = TimeField("Until", blank="three days after the data")
+        self.thrust = Choice("Thrust", FUTURE_THRUST, True, "It had not stopped when the data ended.")
+        is_thrusting = any(arc.ongoing for arc in self._result.thrust_arcs)
         self.format = Choice("Format", PREDICTION_FORMATS)
         self.destination = DestinationField(f"{self._inputs.object_name} prediction", ".oem")
         self.format.currentIndexChanged.connect(lambda: self.destination.set_suffix(self.format.value()))
         self.lay_out(
             label("Where the object will be, from the last observation on, so that a sensor can find it."),
-            form(self.candidate, self.until, self.format, self.destination.row),
+            form(
+                self.candidate, *[self.thrust] * is_thrusting, self.until, self.format, self.destination.row
+            ),
         )
 
     def value(self) -> PredictionRequest:
@@ -108,4 +117,5 @@ class PredictionDialog(FormDialog):
             until_s,
             self.format.value() == ".tle",
             self.destination.checked_path(),
+            self.thrust.value(),
         )

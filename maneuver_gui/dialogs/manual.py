@@ -21,6 +21,7 @@ FIRST_PAGES = (
     "views.md",
     "choosing.md",
     "probabilities.md",
+    "glossary.md",
     "formats.md",
     "auto.md",
 )

@@ -35,6 +35,7 @@ class SimulationRequest:
     scenario: Scenario
     seed: int
     folder: Path | None
+    start: str  # the ready-made scenario that it was made from
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +144,7 @@ class SimulationDialog(ScenarioDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, then: Callable[[Any], object]) -> None:
         super().__init__(parent, "Simulate", workspace, then, "Simulate")
         self.folder: PathField = PathField(
-            "Write files to", "nowhere: only open the data", Browse=lambda: self.folder.browse_folder()
+            "Folder for the files", "none: only open the data", Browse=lambda: self.folder.browse_folder()
         )
         self._may_replace: Path | None = None
         purpose = (
@@ -153,7 +154,7 @@ class SimulationDialog(ScenarioDialog):
 
     def value(self) -> SimulationRequest:
         folder = self.folder.path() if self.folder.text().strip() else None
-        request = SimulationRequest(self.typed_scenario(), int(self.seed.value()), folder)
+        request = SimulationRequest(self.typed_scenario(), int(self.seed.value()), folder, self.start.value())
         names = ("orbit.opm", "tracks.tdm", "sensors.csv", "truth.json")
         if folder and folder != self._may_replace and any((folder / name).exists() for name in names):
             self._may_replace = folder
@@ -171,6 +172,15 @@ class MonteCarloDialog(ScenarioDialog):
         self.start.activated.connect(self._suit_method)
         purpose = "Simulate a scenario many times, and measure a method's errors against its bounds."
         self.lay_out_with(purpose, form(self.method.row, self.runs, self.seed))
+
+    def repeat(self, simulated: SimulationRequest) -> None:
+        """Start from that very scenario, with the changes that were typed into it."""
+        self.start.set_value(simulated.start)
+        self._workspace.jobs.cancel(CHANNEL)
+        self._prepared_from = self._workspace.inputs
+        self._show(simulated.scenario)
+        self.seed.set_value(simulated.seed)
+        self._suit_method()
 
     def _suit_method(self) -> None:
         self.method.set_value(
@@ -190,12 +200,14 @@ class FleetDialog(FormDialog):
     ) -> None:
         super().__init__(parent, "Analyze a fleet", then, "Analyze")
         self.source: PathField = PathField(
-            "Objects",
+            "Catalog or folder",
             "a catalog file, or a folder",
             File=self._browse,
             Folder=lambda: self.source.browse_folder(),
         )
-        self.out: PathField = PathField("Results to", "a folder", Browse=lambda: self.out.browse_folder())
+        self.out: PathField = PathField(
+            "Results folder", "a new or an earlier one", Browse=lambda: self.out.browse_folder()
+        )
         self.method = MethodChoice(workspace)
         if source:
             self.source.set_path(source)

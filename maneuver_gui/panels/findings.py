@@ -4,14 +4,17 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
+from core.methods.registry import METHODS
 from core.model.result import Comparison
 from core.report import tables
 from core.report.agreement import agreement
 from core.report.orbit_tables import candidate_orbits, side_by_side
+from core.report.thrust_arcs import arcs_table
 from core.report.verdict import cautions
 from maneuver_gui.panels.advice import AdvicePanel
 from maneuver_gui.panels.candidates import CandidatesPanel
 from maneuver_gui.panels.panel import Panel
+from maneuver_gui.panels.reasons import ReasonsPanel
 from maneuver_gui.views.figure import Hint
 from maneuver_gui.widgets.parts import column, label, tooltip
 from maneuver_gui.widgets.sheet import Sheet, sentences, tabulated
@@ -21,8 +24,8 @@ from maneuver_gui.workspace import Workspace
 
 class EventsPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, workspace.selection_changed)
-        self.table = TextTable("Events")
+        super().__init__(workspace, workspace.selection_changed, workspace.unit_changed)
+        self.table = TextTable("Maneuvers")
         self.table.chosen.connect(self._choose)
         self.caption = Hint()
         self.setLayout(column(self.table, self.caption, spacing=2))
@@ -30,11 +33,11 @@ class EventsPanel(Panel):
         self._event_indices: list[int] = []
 
     def refresh(self) -> None:
-        result = self.workspace.result
-        if result and result is not self._listed:
-            self._listed = result
+        result, unit = self.workspace.result, self.workspace.dv_unit
+        if result and (result, unit) != self._listed:
+            self._listed = result, unit
             self._event_indices = [index for index, event in enumerate(result.events) if event.detected]
-            self.table.show_table(tables.events_table(result))
+            self.table.show_table(tables.events_table(result, unit))
             self.caption.say(self.table.rows.caption)
         selected = self.workspace.event_index
         self.table.select(self._event_indices.index(selected) if selected in self._event_indices else None)
@@ -43,9 +46,26 @@ class EventsPanel(Panel):
         self.workspace.select_event(self._event_indices[item])
 
 
-class ComparisonPanel(Panel):
+class ThrustPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, workspace.result_changed)
+        super().__init__(workspace, workspace.result_changed, workspace.unit_changed)
+        self.table = TextTable("Thrust arcs")
+        self.table.rows.meanings = {"Probability": "The chance that this thrust is real."}
+        self.caption = Hint()
+        self.setLayout(column(self.table, self.caption, spacing=2))
+
+    def refresh(self) -> None:
+        if result := self.workspace.result:
+            self.table.show_table(arcs_table(result, self.workspace.dv_unit))
+            self.caption.say(self.table.rows.caption)
+
+
+class ComparisonPanel(Panel):
+    """Each method's own answer. While Compare runs, a row fills in as its method ends."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        changes = (workspace.result_changed, workspace.comparing_changed, workspace.unit_changed)
+        super().__init__(workspace, *changes)
         self.agreement = label(selectable=True)
         self.agreement.setMargin(6)
         self.table = TextTable("Methods compared")
@@ -54,34 +74,45 @@ class ComparisonPanel(Panel):
         self._listed: object = None
 
     def refresh(self) -> None:
-        comparison = self.workspace.comparison
-        if comparison is None:
+        workspace, result = self.workspace, self.workspace.result
+        if (comparison := workspace.comparing or workspace.comparison) is None:
             return
-        if comparison is not self._listed:
-            self._listed = comparison
-            self.agreement.setText(agreement(comparison))
+        if (listed := (comparison, workspace.chosen_unit)) != self._listed:
+            self._listed = listed
             self._list(comparison)
-        self.table.select(
-            next((i for i, r in enumerate(comparison.results) if r is self.workspace.result), None)
-        )
+        methods = [each.method for each in comparison.results]
+        if workspace.comparing or result is None:
+            self.agreement.setText("The methods are running side by side. Each appears here as it ends.")
+            return
+        own = " These are the methods' own answers, without your changes."
+        is_revised = any(event.adopted or event.reweighed for event in result.events)
+        self.agreement.setText(agreement(comparison) + own * is_revised)
+        self.table.select(methods.index(result.method) if result.method in methods else None)
 
     def _list(self, comparison: Comparison) -> None:
-        table = tables.comparison_table(comparison)
+        unit = self.workspace.dv_unit if self.workspace.result else None
+        table = tables.comparison_table(comparison, unit)
+        remarks = {method: f"No result: {reason}" for method, reason in comparison.failures}
+        if self.workspace.comparing:
+            ended = {*remarks, *(result.method for result in comparison.results)}
+            remarks = {each.name: "Running…" for each in METHODS if each.name not in ended} | remarks
         blanks = ("",) * (len(table.header) - 2)
-        failures = tuple((method, "not run", *blanks) for method, _ in comparison.failures)
-        self.table.show_table(replace(table, rows=table.rows + failures))
-        for place, (method, reason) in enumerate(comparison.failures, len(table.rows)):
-            self.table.show_across(place, (method, f"Not run: {reason}", *blanks))
+        self.table.show_table(replace(table, rows=table.rows + tuple((m, "", *blanks) for m in remarks)))
+        for place, (method, remark) in enumerate(remarks.items(), len(table.rows)):
+            self.table.show_across(place, (method, remark, *blanks))
 
     def _choose(self, item: int) -> None:
         # The rows after the results are the methods that gave none.
-        if self.workspace.comparison and item < len(self.workspace.comparison.results):
+        comparison = self.workspace.comparison
+        if comparison and not self.workspace.comparing and item < len(comparison.results):
             self.workspace.show_compared(item)
 
 
 class DetailsPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, workspace.selection_changed, workspace.theme_changed)
+        super().__init__(
+            workspace, workspace.selection_changed, workspace.theme_changed, workspace.unit_changed
+        )
         self.sheet = Sheet("Details")
         self.setLayout(column(self.sheet))
 
@@ -91,10 +122,10 @@ class DetailsPanel(Panel):
         event, candidate = workspace.selected_event, workspace.candidate
         if result is None:
             return
-        residuals = (candidate and candidate.residuals) or result.residuals
-        orbits = candidate_orbits(candidate) if candidate else {}
+        residuals = workspace.residuals
+        orbits = candidate_orbits(candidate if event and event.detected else None, result)
         shown = (
-            tables.announced_table(result, inputs),
+            tables.announced_table(result, inputs, workspace.dv_unit),
             tables.residual_statistics_table(residuals) if residuals else None,
             tables.set_aside_table(result, inputs),
             *result.tables,
@@ -134,13 +165,17 @@ class FindingsTabs(QTabWidget):
         self._workspace = workspace
         self.events = EventsPanel(workspace)
         self.candidates = CandidatesPanel(workspace)
+        self.thrust = ThrustPanel(workspace)
+        self.reasons = ReasonsPanel(workspace)
         self.comparison = ComparisonPanel(workspace)
         self.advice = AdvicePanel(workspace)
         self.details = DetailsPanel(workspace)
         self.notes = NotesPanel(workspace)
         for page, title, tip in (
-            (self.events, "Events", "Every maneuver of the arc. Select one to see its landscape."),
-            (self.candidates, "Candidates", "The rival solutions for the selected event."),
+            (self.events, "Maneuvers", "Every maneuver of the arc. Select one to see its landscape."),
+            (self.thrust, "Thrust arcs", "Thrust that lasts for hours or days, or that repeats."),
+            (self.candidates, "Candidates", "The rival explanations of the selected maneuver."),
+            (self.reasons, "Why this one?", "What parts any two rivals, and why other explanations lost."),
             (self.comparison, "Methods compared", "Select a method to see its result in the views."),
             (self.advice, "Observe next", "The coming passes that would tell the rivals apart."),
             (self.details, "Details", "Warnings, assumptions, statistics, data set aside, and orbits."),
@@ -149,14 +184,28 @@ class FindingsTabs(QTabWidget):
             self.setTabToolTip(self.addTab(page, title), tooltip(tip))
         self._run: object = ()
         workspace.result_changed.connect(self._offer_tabs)
+        workspace.comparing_changed.connect(self._follow_comparing)
         self._offer_tabs()
+
+    def _follow_comparing(self) -> None:
+        self._offer_tabs()
+        if self._workspace.comparing == Comparison(()):
+            self._turn_to(self.comparison)
+
+    def _turn_to(self, page: Panel) -> None:
+        if self.currentWidget() is not self.notes or not self.notes.editor.hasFocus():
+            self.setCurrentWidget(page)
 
     def _offer_tabs(self) -> None:
         result, comparison = self._workspace.result, self._workspace.comparison
         has_events = bool(result and result.events)
         offered = {
             self.events: bool(result and len(result.events) > 1 and result.detected_events),
-            self.comparison: comparison is not None,
+            self.thrust: bool(result and result.thrust_arcs),
+            self.reasons: bool(
+                result and (result.scored[1:] or any(e.candidates[1:] for e in result.events))
+            ),
+            self.comparison: comparison is not None or self._workspace.comparing is not None,
             self.advice: has_events and len(self._workspace.result_inputs.observations) > 0,
             self.details: result is not None,
         }
@@ -164,7 +213,6 @@ class FindingsTabs(QTabWidget):
             self.setTabVisible(self.indexOf(page), is_offered)
         if self._workspace.state.basis is not self._run:
             self._run = self._workspace.state.basis
-            if self.currentWidget() is not self.notes or not self.notes.editor.hasFocus():
-                leading = [page for page in (self.comparison, self.events) if offered[page]]
-                fallback = self.details if result and not has_events else self.candidates
-                self.setCurrentWidget(leading[0] if leading else fallback)
+            leading = [page for page in (self.comparison, self.thrust, self.events) if offered[page]]
+            fallback = self.details if result and not has_events else self.candidates
+            self._turn_to(leading[0] if leading else fallback)

@@ -25,7 +25,7 @@ from maneuver_gui.widgets.parts import (
 
 PAGE_WIDTH_PX = 940
 TILES_ACROSS = 3
-RECENT_SHOWN = 4
+RECENT_SHOWN = 3
 
 
 class StartPage(QWidget):
@@ -80,7 +80,7 @@ class StartPage(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         clear(self._recent)
-        if recent := Preferences().recent[:RECENT_SHOWN]:
+        if recent := Preferences().newest(RECENT_SHOWN):
             self._recent.addWidget(label("Recent", "heading"))
         for paths in recent:
             text = without_mnemonic(describe_files(paths))

@@ -13,12 +13,18 @@ from core.earth.time import format_utc
 from core.model.arrays import Floats, Ints
 from core.model.inputs import Inputs
 from core.model.observations import Observations
+from core.model.result import Residuals
+from core.report.numbers import significant
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.widgets.parts import STRETCH, button, column, row
 from maneuver_gui.widgets.table import TEXT, TICK, Index, TextModel, TextTable
 from maneuver_gui.workspace import Workspace
 
-HEADER = ("Start (UTC)", "Sensor", "Used")
+HEADER = ("Start (UTC)", "Sensor", "Used", "WRMS")
+TRACK_WRMS = (
+    "The track's residuals under the selected candidate, in units of the sensor's noise. Near 1 is a good "
+    "fit. A figure in brackets is of a track that the fit set aside."
+)
 TICK_WIDTH_PX = 20
 PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 TICKABLE = PLAIN | Qt.ItemFlag.ItemIsUserCheckable
@@ -46,6 +52,9 @@ class TracksModel(TextModel):
         self._workspace = workspace
         self.tracks = TrackIndex.of(workspace.inputs.observations)
         self._used = self.tracks.count
+        self._wrms = np.full(len(self._used), np.nan)
+        self._was_fitted = np.zeros(len(self._used), bool)
+        self.meanings = {"WRMS": TRACK_WRMS}
         self.sort_keys = self._keys
 
     def count_used(self, inputs: Inputs) -> None:
@@ -54,11 +63,27 @@ class TracksModel(TextModel):
         self._used = self.tracks.count - left_out
         self.cells = cache(self.words)
 
+    def measure(self, residuals: Residuals | None) -> None:
+        """Over a track's kept points, or over all of them if the fit kept none."""
+        count = len(self.tracks.count)
+        self._wrms, self._was_fitted = np.full(count, np.nan), np.zeros(count, bool)
+        if residuals is not None:
+            _, rows, places = np.intersect1d(self.tracks.observations.id, residuals.id, return_indices=True)
+            track, kept = self.tracks.of_row[rows], residuals.kept[places]
+            self._was_fitted[track[kept]] = True
+            counts = kept | ~self._was_fitted[track]
+            squares = (residuals.value / residuals.sigma)[places] ** 2
+            sums, points = (np.bincount(track[counts], each, count) for each in (squares[counts], None))
+            np.sqrt(sums / np.maximum(points, 1), out=self._wrms, where=points > 0)
+        self.cells = cache(self.words)
+
     def words(self, item: int) -> tuple[str, ...]:
         start = format_utc(float(self.tracks.start_s[item]), 0)[:16].replace("T", " ")
         used, count = self._used[item], self.tracks.count[item]
         sensor = self.tracks.observations.sensor_names[self.tracks.sensor[item]]
-        return start, sensor, str(count) if used == count else f"{used} of {count}"
+        fit = significant(float(self._wrms[item]), 2) if np.isfinite(self._wrms[item]) else ""
+        fit = fit if self._was_fitted[item] or not fit else f"({fit})"
+        return start, sensor, str(count) if used == count else f"{used} of {count}", fit
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return TICKABLE if index.column() == 0 else PLAIN
@@ -84,7 +109,7 @@ class TracksModel(TextModel):
 
     def _keys(self, position: int) -> list[Any]:
         names = np.array(self.tracks.observations.sensor_names)[self.tracks.sensor]
-        return (self.tracks.start_s, names, self._used)[position].tolist()
+        return (self.tracks.start_s, names, self._used, np.nan_to_num(self._wrms))[position].tolist()
 
 
 class TracksTable(TextTable):
@@ -99,7 +124,7 @@ class TracksTable(TextTable):
 
 class TracksPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, workspace.inputs_changed)
+        super().__init__(workspace, workspace.inputs_changed, workspace.selection_changed)
         self.rows = TracksModel(workspace)
         self.table = TracksTable("Tracks", self.rows)
         self.table.setSelectionMode(TextTable.SelectionMode.ExtendedSelection)
@@ -117,6 +142,8 @@ class TracksPanel(Panel):
         if not same_tracks:
             rows.tracks = TrackIndex.of(inputs.observations)
         rows.count_used(inputs)
+        is_of_these = self.workspace.result_inputs.observations is inputs.observations
+        rows.measure(self.workspace.residuals if is_of_these else None)
         if not same_tracks:
             self.table.show_rows(HEADER, len(rows.tracks.count), rows.words)
             self.table.setColumnWidth(0, self.table.columnWidth(0) + TICK_WIDTH_PX)

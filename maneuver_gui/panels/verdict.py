@@ -1,9 +1,13 @@
-"""The answer in one sentence, with whatever qualifies it."""
+"""The answer in a plain sentence, with its figures beneath and whatever qualifies it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 
 from core.methods.registry import method_named
 from core.model.result import Result
+from core.report.burns import describe_effect
 from core.report.habits import describe_pattern
-from core.report.verdict import cautions, describe_effect, firmness, verdict
+from core.report.verdict import cautions, describe_suspect, figures, firmness, headline
 from maneuver_gui.appearance.styling import set_role
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.widgets.parts import STRETCH, button, column, frame, label, row, show_text
@@ -14,10 +18,27 @@ MOST_SHOWN = 8
 
 
 class VerdictPanel(Panel):
-    def __init__(self, workspace: Workspace) -> None:
-        changes = (workspace.edited, workspace.result_changed, workspace.obstacles_changed)
-        super().__init__(workspace, *changes, workspace.jobs.changed)
+    def __init__(self, workspace: Workspace, show_figures: QAction) -> None:
+        changes = (
+            workspace.edited,
+            workspace.result_changed,
+            workspace.obstacles_changed,
+            workspace.unit_changed,
+        )
+        super().__init__(workspace, *changes, workspace.jobs.changed, show_figures.toggled)
         self.sentence = label(role="verdict", selectable=True)
+        self._show_figures = show_figures
+        self.fold = button("", show_figures.toggle, "Folded, the verdict leaves the views more room.", "link")
+        top = row(self.sentence, self.fold, spacing=12)
+        top.setStretch(0, 1)
+        top.setAlignment(self.fold, Qt.AlignmentFlag.AlignTop)
+        self.figures = label(selectable=True)
+        self.suspect = label(role="warning", selectable=True)
+        tip = "Correct the loaded data, not your files, and run again. Undo takes it back."
+        self.correct = button("Correct it and run again", self._correct, tip)
+        suspect_row = row(self.suspect, self.correct, margin=6)
+        suspect_row.setStretch(0, 1)
+        self._suspect_box = frame(suspect_row, "notice")
         self.hint = label(role="muted")
         self.cautions = label(role="warning", selectable=True)
         self.more = button("", self.refresh, role="link")
@@ -30,20 +51,39 @@ class VerdictPanel(Panel):
             "Out of date: the data or the method changed after this result.", "warning", wrap=False
         )
         self.stale_box = frame(row(stale_text, self.run_again, STRETCH, margin=5), "notice")
-        inside = column(self.sentence, self.hint, self.stale_box, self._caution_box, margin=10)
+        inside = column(
+            top, self._suspect_box, self.figures, self.hint, self.stale_box, self._caution_box, spacing=3
+        )
+        inside.setContentsMargins(10, 6, 10, 7)
         self.card = frame(inside, "card")
         self.setLayout(column(self.card))
 
     def refresh(self) -> None:
         workspace, result = self.workspace, self.workspace.result
-        sentence, hint = (verdict(result), self._remark(result)) if result else self._before_a_result()
+        sentence, hint = (headline(result), self._remark(result)) if result else self._before_a_result()
         self.sentence.setText(sentence)
         set_role(self.card, firmness(result) if result and not workspace.stale else "card")
         self.sentence.setEnabled(not workspace.stale)
-        show_text(self.hint, hint)
+        is_open = self._show_figures.isChecked()
+        self.fold.setText("Hide figures" if is_open else "Show figures")
+        self.fold.setVisible(result is not None)
+        rows = figures(result, workspace.dv_unit) if result and is_open else []
+        first, *rest = [text for name, text in rows if name != "Inputs"] or [""]
+        show_text(self.figures, f"{first}\n{' '.join(rest)}".strip())
+        show_text(self.hint, hint if is_open or not result else "")
+        self.suspect.setText(describe_suspect(result) if result else "")
+        self._suspect_box.setVisible(bool(self.suspect.text()))
+        is_idle = not (workspace.stale or workspace.jobs.shown)
+        self.correct.setVisible(
+            bool(result and result.suspects and result.suspects[0].correction) and is_idle
+        )
         self.stale_box.setVisible(workspace.stale)
         self.run_again.setVisible(workspace.obstacle is None and not workspace.jobs.is_running(RUN))
         self._show_cautions(cautions(result) if result else ())
+
+    def _correct(self) -> None:
+        if result := self.workspace.result:
+            self.workspace.correct(result.suspects[0].correction)
 
     def _remark(self, result: Result) -> str:
         events = result.detected_events

@@ -6,8 +6,9 @@ from typing import Any, Generic, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
-from core.earth.time import format_utc, parse_time
+from core.earth.time import format_utc
 from core.model.errors import InputError
+from core.report.numbers import parse_utc
 from maneuver_gui.appearance.styling import set_role
 from maneuver_gui.widgets.parts import label, tooltip
 
@@ -45,8 +46,9 @@ class Field(QLineEdit, Generic[Value]):
         try:
             return self._read(self.text().strip())
         except ValueError:
-            problem = f"cannot be {self.text().strip()!r}" if self.text().strip() else "is missing"
-            raise self.refuse(f"{self.name} {problem}", self._remedy()) from None
+            typed = self.text().strip()
+            problem = f"{self.name} cannot be {typed!r}" if typed else f"The field “{self.name}” is empty"
+            raise self.refuse(problem, self._remedy()) from None
 
     def optional_value(self) -> Value | None:
         return self.value() if self.text().strip() else None
@@ -133,13 +135,13 @@ class TimeField(Field[float]):
         self.set_value(value)
 
     def _read(self, text: str) -> float:
-        return parse_time(text.removesuffix("UTC"))
+        return parse_utc(text)
 
     def _write(self, value: float) -> str:
         return format_utc(value).removesuffix("Z").removesuffix(".000").replace("T", " ")
 
     def _remedy(self) -> str:
-        return "Give a UTC time such as 2017-07-12 09:44:26."
+        return "Give a UTC time such as 2017-07-12 09:44:26 or 12 Jul 2017 09:44."
 
 
 class Choice(QComboBox):

@@ -50,4 +50,4 @@ def tabulated(table: Table | None) -> str:
 
 
 def _heading(title: str) -> str:
-    return f"<h4>{escape(title)}</h4>"
+    return f"<h4>{escape(title)}</h4>" if title else ""

@@ -85,7 +85,8 @@ class TextTable(QTableView):
     """Ctrl+C copies the whole table. The signals carry item numbers."""
 
     chosen = Signal(int)
-    opened = Signal(int)
+    opened = Signal(int)  # by a double click or by Enter
+    returned = Signal(int)  # by Enter alone
 
     def __init__(self, name: str, rows: TextModel | None = None) -> None:
         super().__init__()
@@ -167,6 +168,7 @@ class TextTable(QTableView):
             QGuiApplication.clipboard().setText(_tab_separated(self.rows.header, rows))
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
             self._open(self.currentIndex())
+            self.returned.emit(self.rows.order[self.currentIndex().row()])
         else:
             super().keyPressEvent(event)
 

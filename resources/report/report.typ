@@ -101,6 +101,10 @@
   (false, natural.map(width => calc.min(width, cap)))
 }
 
+#let bar(share) = if share != none {
+  place(left, dy: -2pt, rect(width: share * 100%, height: 1em + 2pt, fill: accent.lighten(75%)))
+}
+
 #let data-table(data) = {
   if data.title != "" { heading(level: 2, bookmarked: false, data.title) }
   context {
@@ -118,8 +122,9 @@
       align: (x, y) => (if data.numeric.at(x) and x > 0 { right } else { left }) + (if y == 0 { bottom } else { top }),
       stroke: (_, y) => (bottom: if y == 0 { 0.6pt + faint } else { 0.4pt + hairline }),
       table.header(..data.header.map(name => text(weight: 600, name))),
-      ..data.rows.map(row => row.enumerate().map(((x, cell)) => table.cell(
-        breakable: cell.len() > 400, text(number-width: figures(data, x), cell),
+      ..data.rows.zip(data.bars).map(((row, share)) => row.enumerate().map(((x, cell)) => table.cell(
+        breakable: cell.len() > 400,
+        bar(if data.header.at(x) == "Probability" { share }) + text(number-width: figures(data, x), cell),
       ))).flatten(),
     ))
   }
@@ -144,6 +149,12 @@
     par(text(size: 10.6pt, weight: 600, data.text))
     for detail in data.details { par(text(size: 9.4pt, detail)) }
   }),
+  summary: () => callout(tones.at(data.tone), grid(
+    columns: (78pt, 1fr), column-gutter: 8pt, row-gutter: 8pt,
+    ..data.rows.enumerate().map(((place, (question, sentence))) => (
+      text(size: 9.6pt, fill: faint, question), text(size: 9.6pt, weight: if place == 0 { 600 } else { 400 }, sentence),
+    )).flatten(),
+  )),
   warnings: () => callout(tones.doubtful, {
     set par(spacing: 0.7em)
     for warning in data.items { par[#text(weight: 600, fill: tones.doubtful.darken(20%))[Warning.] #warning] }

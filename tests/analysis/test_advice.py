@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 from core.analysis.advice import advice_table, advise
 from core.analysis.advice.separation import Expected, chance_to_settle, separation_sigma
+from core.analysis.revising import fit_at
 from core.analysis.running import analyze
 from core.earth.constants import DAY_S
 from core.model.errors import InputError
@@ -70,6 +71,17 @@ def test_there_is_no_advice_without_a_rival_or_for_a_span_out_of_reach(ambiguous
     assert advise(inputs, replace(result, events=(alone,))) == ()
     with pytest.raises(InputError, match="too far"):
         advise(inputs, result, start_s=0.0)
+
+
+def test_an_epoch_that_the_analyst_picked_changes_no_advice(ambiguous):
+    inputs, result = ambiguous
+    picked = fit_at(inputs, result, 0, SCENARIO.at(12.0))
+    assert advise(inputs, picked, days=0.5) == advise(inputs, result, days=0.5) != ()
+
+
+def test_a_pass_that_barely_parts_the_rivals_settles_nothing_however_far_one_leads():
+    pair = [Expected(np.array([offset]), np.zeros((1, 1)), np.zeros((1, 3))) for offset in (0.0, 0.63)]
+    assert chance_to_settle(pair, np.array([0.98, 0.02])) < 0.01
 
 
 def test_two_gaussians_against_the_closed_form():

@@ -62,7 +62,8 @@ def test_each_method_gives_every_export_and_a_saved_file_with_the_same_result(ma
     assert answer["maneuver_probability"] > 0.5
     assert answer["verdict"] in printed
     pages = [squeezed(page.extract_text()) for page in PdfReader("a.pdf").pages]
-    assert squeezed(answer["verdict"]) in pages[0] and "Signature" in pages[0]
+    assert all(squeezed(sentence) in pages[0] for sentence in answer["verdict"].split(". "))
+    assert "Signature" in pages[0]
     assert "Notdrawn" not in "".join(pages)
     assert answer["sources"][0]["sha256"] in "".join(pages[-2:])
     opm, result = load(["a.opm"]), open_analysis("a.maneuver").result

@@ -16,7 +16,7 @@ from core.model.result import Comparison
 from core.model.scan import BurnPrior
 from core.project import Analysis, is_saved_analysis, open_analysis, save_analysis
 from core.project.archive import FORMAT_VERSION
-from core.report.rivals import rival_minima
+from core.report.rivals import alternatives
 from tests.report import samples
 
 
@@ -73,7 +73,7 @@ def test_a_file_of_each_version_opens_and_can_be_worked_on(version):
     assert len(saved.inputs.included_observations()) == len(saved.inputs.observations) - 2
     (found,), (true,) = saved.result.maneuvers, saved.inputs.truth.burns
     assert abs(found.epoch_s - true.epoch_s) < 3 * found.sigma_epoch_s
-    rival = rival_minima(saved.result.events[0])[0]
+    rival = alternatives(saved.result.events[0], saved.result.maneuvers[0])[0]
     window_s = (rival.epoch_s - 3600, rival.epoch_s + 3600)
     (moved,) = reweigh(saved.result, 0, BurnPrior(window_s=window_s)).maneuvers
     assert window_s[0] < moved.epoch_s < window_s[1]

@@ -9,17 +9,25 @@ from core.analysis.examples import example_named
 from core.analysis.loading import load
 from core.dynamics.propagation import propagate
 from core.earth.time import parse_time
+from core.model.diagnosis import ScoredExplanation, Suspect
 from core.model.elements import Effect, ElementHistory, Pattern
 from core.model.inputs import Inputs
 from core.model.observations import Kind
 from core.model.orbit import ForceModel, Orbit, Spacecraft
 from core.model.result import Candidate, Event, Landscape, Maneuver, Residuals, Result, Surface
 from core.model.scan import BurnPrior
-from core.model.thrust import ThrustEstimates, ThrustHistory
+from core.model.thrust import ThrustArc, ThrustEstimates, ThrustHistory
 
 HOUR_S, DAY_S = 3600.0, 86400.0
 EPOCH_S = parse_time("2017-07-03T09:44:26")
 NO_DRAG = ForceModel(20, drag=False)
+SUSPECT = Suspect(
+    "time", 0.98, "The time tags of RADAR are 18 s late, as GPS time would be.", "time:RADAR=-18"
+)
+SCORED = (
+    ScoredExplanation("one burn", 0.999, ()),
+    ScoredExplanation("no maneuver, with more drag", 0.001, (("the fit", -11.5), ("the burns' prior", 4.6))),
+)
 
 
 def burn(hours=0.0, dv=(0.0001, 0.0056, 0.0008), probability=0.92, **changes):
@@ -161,3 +169,29 @@ def thrusting() -> Result:
         forces=NO_DRAG,
         residuals=residuals(),
     )
+
+
+def station_keeping() -> Result:
+    """Twice a day for an hour, 0.06 m/s each time, and not stopped."""
+    start_s, acceleration_m_s2 = EPOCH_S - 4 * DAY_S, np.array([0.0, 0.0, 0.06 / HOUR_S])
+    arc = ThrustArc(
+        *(
+            start_s,
+            start_s + 4 * DAY_S + HOUR_S,
+            acceleration_m_s2,
+            np.full(3, 4e-7),
+            0.54,
+            0.01,
+            600.0,
+            600.0,
+        ),
+        probability=0.999,
+        label="north-south station keeping",
+        duty_cycle=1 / 12,
+        sigma_duty_cycle=0.05,
+        repeat_s=DAY_S / 2,
+        alternates=True,
+        ongoing=True,
+        unresolved=("duty cycle",),
+    )
+    return replace(thrusting(), method="auto", thrust=None, thrust_arcs=(arc,), initial_orbit=None)

@@ -12,6 +12,7 @@ from core.analysis import exporting
 from core.analysis.loading import load
 from core.dynamics.propagation import propagate
 from core.model.errors import InputError
+from core.report.orbit_tables import candidate_orbits
 from tests.report import exported, samples
 
 OREKIT = json.loads(Path(__file__).with_name("orekit_exports.json").read_text())
@@ -131,3 +132,22 @@ def test_names_and_notes_cannot_add_a_line(tmp_path, written, line_break):
         assert not any(line.startswith("MASS = 1 ") for line in file.read_text().splitlines())
     assert load([tmp_path / "maneuver.opm"]).orbits[0].spacecraft.mass_kg == 1000
     assert ccsds_ndm.from_file(str(tmp_path / "maneuver.opm")).segment.data.maneuver_parameters
+
+
+def test_the_opm_and_the_tables_hold_a_thrust_arc(tmp_path):
+    result = samples.station_keeping()
+    (arc,) = result.thrust_arcs
+    exporting.write_opm(samples.inputs(), result, tmp_path / "a.opm")
+    exporting.write_csv(result, tmp_path)
+    read = load([tmp_path / "a.opm"])
+    assert [burn.dv_rtn_m_s[2] for burn in read.announced] == pytest.approx([0.06, -0.06] * 4 + [0.06])
+    assert read.orbits[0].epoch_s < arc.start_s
+    assert ",north-south station keeping," in (tmp_path / "thrust_arcs.csv").read_text(encoding="utf-8-sig")
+
+
+def test_the_last_observation_is_the_end_of_the_data_and_not_of_the_last_maneuvers_fit():
+    result = samples.one_burn()
+    answer = result.events[0].answer
+    week_on = replace(result, orbit=replace(result.orbit, epoch_s=answer.orbit.epoch_s + 7 * samples.DAY_S))
+    assert candidate_orbits(answer, week_on)["At the last observation"] is week_on.orbit
+    assert exporting.default_until_s(week_on, answer) == week_on.orbit.epoch_s + 3 * samples.DAY_S

@@ -15,7 +15,6 @@ from core.model.progress import Progress
 from core.model.result import Comparison
 from core.model.studies import MonteCarlo
 from core.report.settings import ReportSettings
-from core.report.verdict import verdict
 from tests.report import samples
 
 AWKWARD = (
@@ -58,11 +57,14 @@ def whole(tmp_path_factory):
 def test_page_one_stands_alone(whole):
     assert holds(
         whole[1][0],
-        *("Weekly check", "A. Author", "Flight Dynamics", "LEO-SAT", verdict(samples.one_burn())),
+        *("Weekly check", "A. Author", "Flight Dynamics", "LEO-SAT"),
+        "What happened The satellite maneuvered around 3 Jul 2017 09:44 UTC, with a change of velocity of",
+        "How sure That it maneuvered is >99.9 % likely, and that it was at this time 92 %.",
+        "What to do next Use the new orbit",
         "Radial 0.10 ± 0.40, transverse 5.60 ± 0.12, normal 0.80 ± 0.60 mm/s",
-        "Drag make-up: semi-major axis +10.8 m",
-        "92 % for this epoch",
-        "3 Jul 2017 11:25:14, 6.10 mm/s (7 %)",
+        "Drag make-up. Mean elements: semi-major axis +10.8 m",
+        "①, 92 % likely: midpoint 3 Jul 2017 09:44:26 UTC ± 45 s, Δv magnitude 5.66 ± 0.15 mm/s",
+        "②, 7 %: 3 Jul 2017 11:25. All others: 1 %.",
         "0.991 with the maneuver and 13.9 without it",
         *("Cost landscape", "Burn epoch (UTC)", "The space weather is predicted.", "Signature"),
     )
@@ -107,7 +109,7 @@ def test_no_maneuver_states_the_smallest_visible_burn_on_letter_paper(tmp_path):
     path = tmp_path / "quiet.pdf"
     write_report(samples.inputs(), samples.no_burn(), path, ReportSettings(paper="Letter", sections=()))
     (page,) = pages_of(path)
-    assert holds(page, "No maneuver found", "would have shown is about 1.4 mm/s", "99.8 % that there was no")
+    assert holds(page, "No maneuver found", "would have shown is about 1.4 mm/s", "99.8 % likely that")
     assert list(PdfReader(path).pages[0].mediabox) == [0, 0, 612, 792]
 
 
@@ -120,8 +122,8 @@ def test_a_fit_that_does_not_explain_the_data_shows_its_residuals_and_no_probabi
 
 def test_a_long_table_runs_across_pages_with_its_header(tmp_path):
     first, *rest = report(tmp_path / "arc.pdf", samples.long_arc(), "timeline")
-    assert holds(first, "70 maneuvers from 22 Sep 2013 to 3 Jul 2017", "Timeline", "79 mm/s a year")
-    assert holds(rest[0], "Epoch (UTC)", "4.69 ± 0.12") and holds(rest[1], "Epoch (UTC)", "5.60 ± 0.12")
+    assert holds(first, "70 maneuvers found, from 22 Sep 2013 to 3 Jul 2017", "Timeline", "79 mm/s a year")
+    assert holds(rest[0], "Midpoint (UTC)", "4.69 ± 0.12") and holds(rest[1], "Midpoint (UTC)", "5.60 ± 0.12")
 
 
 def test_continuous_thrust_has_its_history(tmp_path):

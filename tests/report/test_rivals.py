@@ -37,10 +37,9 @@ def test_a_burn_split_within_its_minimum_folds_into_it():
     assert [(r.mark, r.members, r.percent) for r in ranked.shown] == [
         ("①", (0, 3), "61 %"),
         ("②", (1, 5), "26 %"),
-        ("③", (2,), "4 %"),
     ]
-    assert [(r.mark, r.percent) for r in ranked.unlikely] == [("④", "1 %")]
-    assert (ranked.rest_percent, ranked.mark(5)) == ("9 %", "②b")
+    assert [(r.mark, r.percent) for r in ranked.unlikely] == [("③", "4 %"), ("④", "1 %")]
+    assert (ranked.rest_percent, ranked.mark(5)) == ("13 %", "②b")
     assert sum(r.probability for r in ranked.shown) + ranked.rest_probability == pytest.approx(1)
 
 

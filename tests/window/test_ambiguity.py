@@ -53,11 +53,11 @@ def test_new_probabilities_do_not_wipe_what_is_being_typed(solved, monkeypatch):
     go_on, reweigh = threading.Event(), work.reweigh
     monkeypatch.setattr(work, "reweigh", lambda *given: go_on.wait(30) and reweigh(*given))
     solved.tab(solved.bench.settings, "What you know")
-    solved.type("From", "2023-01-17 14:00", enter=True)
+    solved.type("From", "17 Jan 2023 14:00", enter=True)
     solved.type("Until", "2023-01-1")
     go_on.set()
     solved.settle()
-    assert solved.workspace.selected_event.prior.window_s
+    assert solved.workspace.selected_event.prior.window_s[0] == parse_time("2023-01-17T14:00:00")
     assert solved.field("Until").text() == "2023-01-1"
 
 

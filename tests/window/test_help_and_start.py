@@ -7,6 +7,7 @@ from PySide6.QtCore import QUrl
 
 from maneuver_gui import main
 from maneuver_gui.dialogs.manual import manual_folder
+from maneuver_gui.glossary import TERMS, explain
 from tests.window.analyst import wording
 
 
@@ -31,6 +32,13 @@ def test_the_manual_lists_every_shortcut(analyst):
     keys = {k.toString(): wording(a.text()) for menu in menus for a in menu.actions() for k in a.shortcuts()}
     assert len(keys) > 15
     assert {key: command for key, command in keys.items() if f"`{key}`" not in page} == {}
+
+
+def test_the_glossary_page_says_what_the_tooltips_say(analyst):
+    analyst.menu("Help", "Glossary")
+    rows = re.findall(r"^\| (.+) \| (.+) \|$", analyst.dialog.path.read_text(encoding="utf-8"), re.MULTILINE)
+    assert rows[1:] == [(term.name, term.meaning) for term in TERMS]
+    assert [explain(f"{term.name} (m/s)") for term in TERMS] == [term.meaning for term in TERMS]
 
 
 def test_reference_data_show_their_dates_and_refuse_a_wrong_file(analyst, files):

@@ -40,7 +40,7 @@ def test_from_opening_the_files_to_the_burn_in_the_exported_pdf(analyst, tmp_pat
     analyst.choose(*(path for path in example.files if path.stem != "truth"))
     analyst.press("Run")
     analyst.settle()
-    assert analyst.verdict.startswith("One maneuver")
+    assert analyst.verdict.startswith("The satellite maneuvered around")
     analyst.press("Export PDF")
     analyst.fill({"Author": "Flight dynamics", "Marking": "EXERCISE", "File": str(tmp_path / "burn")})
     analyst.pick("Paper", "Letter")
@@ -54,7 +54,7 @@ def test_from_opening_the_files_to_the_burn_in_the_exported_pdf(analyst, tmp_pat
     assert "EXERCISE" in text and "Flight dynamics" in text
     (truth,) = json.loads((example.folder / "truth.json").read_text())["maneuvers"]
     day, hour, minute, size = re.search(
-        r"One maneuver: (\d+) .*? (\d\d):(\d\d).*?([\d.]+) ± [\d.]+ m/s", text
+        r"midpoint (\d+) .*? (\d\d):(\d\d).*?([\d.]+) ± [\d.]+ m/s", text
     ).groups()
     true_day, true_hour, true_minute = map(int, re.search(r"(\d\d)T(\d\d):(\d\d)", truth["epoch"]).groups())
     assert int(day) == true_day
@@ -217,3 +217,24 @@ def test_compare_sets_the_methods_side_by_side(loaded):
     loaded.row(panel.table, 1)
     assert loaded.workspace.result is comparison.results[1]
     assert not loaded.workspace.stale
+
+
+def test_compare_shows_each_method_as_it_ends_while_another_still_runs(loaded, monkeypatch):
+    go_on = threading.Event()
+
+    def analyze(inputs, method, options, progress):
+        assert method != METHODS[0].name or go_on.wait(30)
+        return Result(method, "SAT", 0.0)
+
+    monkeypatch.setattr("core.analysis.running.analyze", analyze)
+    loaded.press("Compare")
+    rows = loaded.bench.findings.comparison.table.rows
+
+    def findings():
+        return [rows.cells(item)[1] for item in rows.order]
+
+    wait_until(lambda: findings() == ["no maneuver"] * (len(METHODS) - 1) + ["Running…"], 30)
+    assert loaded.bench.findings.comparison.isVisible() and loaded.workspace.result is None
+    go_on.set()
+    loaded.settle()
+    assert findings() == ["no maneuver"] * len(METHODS)

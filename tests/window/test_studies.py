@@ -7,12 +7,13 @@ from pypdf import PdfReader
 from core.analysis.examples import EXAMPLES
 from core.model.studies import Fleet, FleetRow
 from maneuver_gui.dialogs.monte_carlo import MonteCarloWindow
+from tests.report.test_pdf import holds, pages_of
 
 
 def test_a_simulation_writes_ordinary_files_and_opens_with_its_truth(analyst, tmp_path):
     analyst.menu("File", "Simulate")
     analyst.settle()
-    analyst.fill({"Transverse (m/s)": "0.4", "Write files to": str(tmp_path / "made"), "Span": "-1"})
+    analyst.fill({"Transverse (m/s)": "0.4", "Folder for the files": str(tmp_path / "made"), "Span": "-1"})
     analyst.press("Simulate")
     assert "Span cannot be" in analyst.dialog.problem.text()
     analyst.type("Span", "40", enter=True)
@@ -25,6 +26,10 @@ def test_a_simulation_writes_ordinary_files_and_opens_with_its_truth(analyst, tm
     assert {"orbit.opm", "tracks.tdm", "sensors.csv"} < {path.name for path in (tmp_path / "made").iterdir()}
     assert analyst.workspace.inputs.truth.burns[0].dv_rtn_m_s[1] == 0.4
     assert analyst.verdict == "Ready to run"
+
+    analyst.menu("Analysis", "Monte Carlo")
+    analyst.settle()
+    assert analyst.dialog.value().scenario.burns[0].dv_rtn_m_s[1] == 0.4
 
 
 def test_a_rule_of_the_simulation_can_be_switched_off(loaded):
@@ -62,16 +67,16 @@ def test_a_fleet_is_a_sortable_table_whose_objects_open(analyst, files, tmp_path
         shutil.copytree(tmp_path / "data", tmp_path / "fleet" / name)
     (tmp_path / "fleet" / "second" / "sensors.csv").unlink()
     analyst.menu("Analysis", "Analyze a fleet")
-    analyst.fill({"Objects": str(tmp_path / "fleet"), "Results to": str(tmp_path / "results")})
+    analyst.fill({"Catalog or folder": str(tmp_path / "fleet"), "Results folder": str(tmp_path / "results")})
     analyst.press("Analyze")
     analyst.settle()
     page = analyst.controller.fleet_page
-    assert "1 failed" in page.summary.text()
+    assert "1 could not be analyzed" in page.summary.text()
 
     def remarks():
         return [page.table.rows.cells(item)[-1][:6] for item in page.table.rows.order]
 
-    analyst.heading(page.table, "Size")
+    analyst.heading(page.table, "|Δv|")
     assert remarks()[1] == "Failed"
     analyst.row(page.table, 0, double=True)
     analyst.settle()
@@ -82,10 +87,35 @@ def test_a_fleet_is_a_sortable_table_whose_objects_open(analyst, files, tmp_path
     analyst.press("Fleet")
     analyst.type(page.search, "second")
     assert remarks() == ["Failed"]
+    assert page.table.rows.cells(0)[page.table.rows.header.index("Folder")] == "second"
+
+    analyst.press("Export PDF")
+    analyst.type("File", str(tmp_path / "fleet.pdf"), enter=True)
+    analyst.settle()
+    analyst.press("Close")
+    assert holds(pages_of(tmp_path / "fleet.pdf")[0], page.summary.text(), "What to do next", "first")
 
     analyst.keys("Ctrl+1")
     analyst.drop([tmp_path / "results"])
     assert page.isVisible()
+
+
+def test_a_folder_of_cases_is_not_merged_without_asking(analyst, files, tmp_path):
+    for name in ("first", "second"):
+        shutil.copytree(tmp_path / "data", tmp_path / "cases" / name)
+    analyst.drop([tmp_path / "cases"])
+    assert "first, second" in analyst.dialog.words() and not analyst.workspace.has_data
+    analyst.press("Each by itself, as a fleet")
+    assert analyst.field("Catalog or folder").text() == str(tmp_path / "cases")
+    analyst.type("Results folder", "", enter=True)
+    assert "“Results folder” is empty" in analyst.dialog.problem.text()
+    analyst.press("Cancel")
+
+    shutil.rmtree(tmp_path / "cases" / "second")
+    (tmp_path / "cases" / "night").mkdir()
+    shutil.move(tmp_path / "cases" / "first" / "tracks.tdm", tmp_path / "cases" / "night")
+    analyst.drop([tmp_path / "cases"])
+    assert analyst.dialog is None and analyst.verdict == "Ready to run"
 
 
 def test_a_fleet_sorts_by_value_and_not_by_wording(analyst):
@@ -95,9 +125,9 @@ def test_a_fleet_sorts_by_value_and_not_by_wording(analyst):
     ]
     analyst.controller.opener.show_fleet(Fleet("fleet", tuple(rows)))
     table = analyst.controller.fleet_page.table
-    analyst.heading(table, "Size")
+    analyst.heading(table, "|Δv|")
     assert table.rows.order == [0, 2, 1]
-    analyst.heading(table, "Size")
+    analyst.heading(table, "|Δv|")
     assert table.rows.order == [1, 2, 0]
     analyst.press("Unusual only")
     assert table.rows.rowCount() == 1
@@ -123,5 +153,6 @@ def test_each_papers_example_runs_its_method_from_the_menu(analyst, example):
     result, truth = analyst.workspace.result, analyst.workspace.inputs.truth
     assert analyst.dialog is None
     assert result.method == example.method and result.maneuver_probability > 0.5
+    assert example.caveat in analyst.bench.verdict.hint.text()
     for true in truth.burns:
         assert math.isclose(result.maneuvers[0].size_m_s, true.size_m_s, rel_tol=0.3)

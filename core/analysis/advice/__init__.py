@@ -7,7 +7,7 @@ import numpy as np
 from core.analysis.advice.looks import Pass, passes_over, planned_rows, pointing_rad
 from core.analysis.advice.separation import Expected, chance_to_settle, expected, separation_sigma
 from core.analysis.advice.table import advice_table
-from core.analysis.revising import complete_candidate
+from core.analysis.revising import with_fits
 from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
 from core.earth.constants import DAY_S
@@ -20,12 +20,10 @@ from core.model.orbit import Orbit
 from core.model.progress import SILENT, Progress
 from core.model.result import Result
 from core.model.studies import AdvisedPass
-from core.report.rivals import rival_minima
+from core.report.rivals import WORTH_NAMING, contending, ranking
 
 __all__ = ["advice_table", "advise"]
 
-LEAST_PROBABILITY = 0.005
-MOST_CANDIDATES = 8
 MOST_DAYS = 30.0
 
 
@@ -56,47 +54,36 @@ def advise(
         )
     span_s = start_s, start_s + days * DAY_S
 
-    flights, weights = [], []
+    trajectories, weights = [], []
     for orbit, probability in _rivals(inputs, result, event, progress.part(0.0, 0.3)):
         try:
-            flights.append(propagate(orbit, *span_s, result.forces, progress=progress.muted()))
-            weights.append(max(probability, LEAST_PROBABILITY))
+            trajectories.append(propagate(orbit, *span_s, result.forces, progress=progress.muted()))
+            weights.append(max(probability, WORTH_NAMING))
         except PropagationError:
-            if not flights:
+            if not trajectories:
                 raise
-    if len(flights) < 2:
+    if len(trajectories) < 2:
         return ()
 
     advised = []
     for number, sensor in enumerate(inputs.sensors):
-        passes = passes_over(sensor, inputs, flights[0], span_s)
+        passes = passes_over(sensor, inputs, trajectories[0], span_s)
         share = progress.part(0.3, 1.0).part(number / len(inputs.sensors), (number + 1) / len(inputs.sensors))
         for done, each in enumerate(passes):
             share.report(done / len(passes), f"Weighing the passes over {sensor.name}")
-            advised.append(_weighed(sensor, each, inputs, flights, np.array(weights), result.error_scale))
+            advised.append(
+                _weighed(sensor, each, inputs, trajectories, np.array(weights), result.error_scale)
+            )
     return tuple(sorted(advised, key=lambda each: _merit(each.chance_to_settle, each.separation_sigma))[::-1])
 
 
 def _rivals(inputs: Inputs, result: Result, event: int, progress: Progress) -> list[tuple[Orbit, float]]:
-    """The orbit and probability of the adopted candidate, and then of one for each rival minimum."""
-    searched = result.events[event]
-    minima = rival_minima(searched)
-    likely = [
-        k
-        for k, each in enumerate(searched.candidates)
-        if (each.hand_picked or each.probability >= LEAST_PROBABILITY)
-        and any(burn in minima or each.hand_picked for burn in each.maneuvers)
-    ]
-    likely.sort(key=lambda k: -searched.candidates[k].probability)
-    chosen = list(dict.fromkeys([searched.adopted, *likely]))[:MOST_CANDIDATES]
+    """The orbit and probability of the answer, and then of each rival that the verdict names."""
+    ranked, chosen = ranking(result.events[event]), contending(result.events[event])
     if len(chosen) < 2:
         return []
-    for done, k in enumerate(chosen):
-        progress.report(done / len(chosen), "Fitting the rivals")
-        if searched.candidates[k].orbit is None and searched.scan is not None:
-            result = complete_candidate(inputs, result, event, k, progress.muted())
-    candidates = [result.events[event].candidates[k] for k in chosen]
-    return [(each.orbit, each.probability) for each in candidates if each.orbit is not None]
+    fitted = with_fits(inputs, result, event, chosen, progress).events[event].candidates
+    return [(orbit, ranked.of(k).probability) for k in chosen if (orbit := fitted[k].orbit) is not None]
 
 
 def _merit(chance: float, separation: float) -> tuple[float, float]:
@@ -104,12 +91,17 @@ def _merit(chance: float, separation: float) -> tuple[float, float]:
 
 
 def _weighed(
-    sensor: Sensor, seen: Pass, inputs: Inputs, flights: list[Trajectory], weights: Floats, noise_scale: float
+    sensor: Sensor,
+    seen: Pass,
+    inputs: Inputs,
+    trajectories: list[Trajectory],
+    weights: Floats,
+    noise_scale: float,
 ) -> AdvisedPass:
     """By the best of the looks that the pass offers."""
     rows = planned_rows(sensor, inputs, seen.looks_s)
     model = MeasurementModel(rows, inputs.sensors, inputs.observer_ephemerides)
-    predictions = expected(model, flights, noise_scale * seen.noise_share)
+    predictions = expected(model, trajectories, noise_scale * seen.noise_share)
 
     def merit(look: int) -> tuple[float, float]:
         parts: list[Expected] = [each.take(rows.track == look) for each in predictions]
@@ -132,5 +124,5 @@ def _weighed(
         math.asin(sights[0, 2]),
         float(np.linalg.norm(lines_m[0])),
         2 * math.asin(min(float(np.linalg.norm(sights[:, None] - sights, axis=-1).max()) / 2, 1.0)),
-        *pointing_rad(sensor, flights[0], best_s),
+        *pointing_rad(sensor, trajectories[0], best_s),
     )

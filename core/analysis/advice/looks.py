@@ -36,19 +36,19 @@ class Pass:
 
 
 def passes_over(
-    sensor: Sensor, inputs: Inputs, flight: Trajectory, span_s: tuple[float, float]
+    sensor: Sensor, inputs: Inputs, trajectory: Trajectory, span_s: tuple[float, float]
 ) -> list[Pass]:
     in_orbit = any(each.object_name == sensor.name for each in inputs.observer_ephemerides)
     if not _noises(sensor, inputs) or (sensor.site is None and not in_orbit):
         return []
-    step_s = min(period_s(flight.orbit.state) / STEPS_A_REVOLUTION, 120.0)
+    step_s = min(period_s(trajectory.orbit.state) / STEPS_A_REVOLUTION, 120.0)
     time_s = np.arange(span_s[0] + step_s, span_s[1], step_s)
     if sensor.site is None:
         carrier = next(each for each in inputs.observer_ephemerides if each.object_name == sensor.name)
         time_s = time_s[(time_s > carrier.time_s[0] + EDGE_S) & (time_s < carrier.time_s[-1] - EDGE_S)]
     if not len(time_s):
         return []
-    position_m = flight.states(time_s)[:, :3]
+    position_m = trajectory.states(time_s)[:, :3]
     seer = _as_it_measures(sensor, inputs)
     seen_s = time_s[visible(seer, time_s, position_m, observer_ephemerides=inputs.observer_ephemerides)]
     track_s, interval_s = _usual_track_s(seer, inputs)
@@ -85,13 +85,13 @@ def planned_rows(sensor: Sensor, inputs: Inputs, looks_s: Floats) -> Observation
     )
 
 
-def pointing_rad(sensor: Sensor, flight: Trajectory, time_s: float) -> list[float]:
+def pointing_rad(sensor: Sensor, trajectory: Trajectory, time_s: float) -> list[float]:
     """Azimuth and elevation without refraction, which a sensor in orbit does not have."""
     if sensor.site is None:
         return []
     kinds = np.array([Kind.AZIMUTH, Kind.ELEVATION], np.int64)
     rows = Observations.of((sensor.name,), np.full(2, time_s), kinds, np.zeros(2), sigma=np.ones(2))
-    return MeasurementModel(rows, [Sensor(sensor.name, sensor.site)]).predict(flight).value.tolist()
+    return MeasurementModel(rows, [Sensor(sensor.name, sensor.site)]).predict(trajectory).value.tolist()
 
 
 def _own_rows(sensor: Sensor, inputs: Inputs) -> Observations:

@@ -29,18 +29,18 @@ class Expected:
         return replace(self, offset=self.offset[rows], spread=self.spread[rows], line_m=self.line_m[rows])
 
 
-def expected(model: MeasurementModel, flights: list[Trajectory], noise_scale: float) -> list[Expected]:
+def expected(model: MeasurementModel, trajectories: list[Trajectory], noise_scale: float) -> list[Expected]:
     rows, sigma = model.observations, model.sigma * noise_scale
-    predictions = [model.predict(flight) for flight in flights]
+    predictions = [model.predict(trajectory) for trajectory in trajectories]
     circular = is_circular(rows.kind)
     found = []
-    for flight, prediction in zip(flights, predictions, strict=True):
+    for trajectory, prediction in zip(trajectories, predictions, strict=True):
         offset = prediction.value - predictions[0].value
         offset = np.where(circular, (offset + np.pi) % (2 * np.pi) - np.pi, offset) * prediction.on_sky
-        by_orbit = np.einsum("ni,nij->nj", prediction.by_state, flight.partials(rows.time_s))
+        by_orbit = np.einsum("ni,nij->nj", prediction.by_state, trajectory.partials(rows.time_s))
         spread = np.hstack(
             [
-                by_orbit[:, :6] @ _root(flight.orbit.covariance),
+                by_orbit[:, :6] @ _root(trajectory.orbit.covariance),
                 by_orbit[:, 6:] * [SIGMA_DRAG, SIGMA_RADIATION],
                 prediction.by_bias * [bias.sigma for bias in model.biases],
             ]
@@ -65,15 +65,19 @@ def separation_sigma(candidates: list[Expected]) -> float:
 
 
 def chance_to_settle(candidates: list[Expected], weights: Floats) -> float:
-    """That the track would give the true candidate 95 % or more, whichever is true, from seeded draws."""
+    """That the track by itself would give the true candidate 95 % or more, from seeded draws.
+
+    `weights` say how often each is the true one. The track starts from even odds: a candidate that already
+    leads must not make a useless track look decisive.
+    """
     rows, errors = candidates[0].spread.shape
     own, noise = np.hsplit(_normal_draws(errors + rows), [errors])
     tracks = np.array([each.offset + own @ each.spread.T + noise for each in candidates])
     log_chance = np.empty((len(candidates), DRAWS, len(candidates)))
-    for k, (each, weight) in enumerate(zip(candidates, weights, strict=True)):
+    for k, each in enumerate(candidates):
         whitening, log_width = _whitening(each.spread)
         misses = (tracks - each.offset) @ whitening.T
-        log_chance[..., k] = np.log(weight) - log_width - np.sum(misses**2, axis=-1) / 2
+        log_chance[..., k] = -log_width - np.sum(misses**2, axis=-1) / 2
     chance = np.exp(log_chance - log_chance.max(axis=-1, keepdims=True))
     of_truth = np.einsum("kdk->kd", chance) / chance.sum(axis=-1)
     return float(np.average(np.mean(of_truth >= SETTLED, axis=1), weights=weights))

@@ -17,9 +17,9 @@ def advice_table(passes: Sequence[AdvisedPass]) -> Table:
         ("Sensor", "Best at (UTC)", "In view", "Separation", "Settles it", "Az, el", "RA, dec", "Spread"),
         tuple(map(_cells, passes[:MOST_ROWS])),
         "The separation is from the leading candidate to its nearest rival, counting the sensor's noise and "
-        "both orbits' uncertainty. A pass settles it if one track then gives the true candidate 95 % or "
-        "more. The pointing is the leader's, with RA and dec in GCRF, and the spread is the widest angle "
-        "between the candidates.",
+        "both orbits' uncertainty. “Settles it” is the chance that one track, by itself, gives the true "
+        "candidate 95 % or more. The pointing is the leader's, with RA and dec in GCRF, and the spread is "
+        "the widest angle between the candidates.",
     )
 
 

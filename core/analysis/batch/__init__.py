@@ -91,7 +91,7 @@ class _Run:
 
     def finish(self, job: BatchJob, outcome: Finished | Failure) -> None:
         if isinstance(outcome, Failure):
-            row = FleetRow(job.key, job.name, method=self.method, failure=outcome.reason)
+            row = FleetRow(job.key, job.name, method=self.method, failure=outcome.reason, folder=job.folder)
             self.output.record(row, job.fingerprint if outcome.lasting else "")
         else:
             self.output.record(outcome.row, job.fingerprint, (outcome.json, outcome.saved))

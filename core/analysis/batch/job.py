@@ -17,7 +17,8 @@ from core.model.result import Result
 from core.model.studies import FleetRow
 from core.project import Analysis, save_analysis
 from core.report.exports.json_result import result_json
-from core.report.verdict import cautions
+from core.report.thrust_arcs import is_thrusting
+from core.report.verdict import cautions, firmness, headline
 from core.version import VERSION
 
 
@@ -31,6 +32,10 @@ class BatchJob:
     options: dict[str, Any]
     version: str
     tables: dict[str, str] | None = None  # the client's reference data, for a worker on another machine
+
+    @property
+    def folder(self) -> str:
+        return self.name if isinstance(self.data, Files) else ""
 
 
 @dataclass(frozen=True)
@@ -91,8 +96,11 @@ def _row(job: BatchJob, inputs: Inputs, result: Result) -> FleetRow:
         inputs.object_name or job.name,
         inputs.object_id,
         result.method,
-        maneuvers=len(result.maneuvers),
+        maneuvers=len(result.maneuvers) + len(result.thrust_arcs),
         warnings=cautions(result),
+        folder=job.folder,
+        finding=headline(result) if firmness(result) != "firm" or is_thrusting(result) else "",
+        explained=result.explained,
     )
     if pattern := result.pattern:
         row = replace(row, next_due_s=pattern.next_due_s, dv_per_year_m_s=pattern.dv_per_year_m_s)

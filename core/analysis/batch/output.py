@@ -24,6 +24,7 @@ _HEADER = (
     "dv_per_year_m_s",
     "warnings",
     "failure",
+    "folder",
 )
 
 
@@ -96,4 +97,5 @@ def _cells(row: FleetRow) -> tuple[Cell, ...]:
         row.dv_per_year_m_s,
         " ".join(row.warnings),
         row.failure,
+        row.folder,
     )

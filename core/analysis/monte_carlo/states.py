@@ -1,18 +1,20 @@
 """How well the orbit was found: at the last observation and, by a filter, along the arc."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from core.analysis.monte_carlo import bounds
 from core.analysis.monte_carlo.bounds import in_sigmas, rms, share
 from core.analysis.monte_carlo.trials import SETTLING_SHARE, StateErrors, StudyFindings, TrialOutcome
 from core.model.chart import Axis, Chart, Mark, Plot, Series, Table
-from core.report.numbers import acceleration, acceleration_unit, length, length_unit, speed, speed_unit
+from core.report.numbers import Unit, acceleration, acceleration_unit, length, length_unit, speed, speed_unit
 from core.report.palette import GREY
 
 DRAWN_RUNS = 30
 _TIME_AXIS = Axis("Time (UTC)", is_time=True)
 _RTN = ("Radial", "Transverse", "Normal")
-_VECTORS = (
+_VECTORS: tuple[tuple[str, str, Callable[[float], str], Callable[[float], Unit]], ...] = (
     ("Position", "position_m", length, length_unit),
     ("Velocity", "velocity_m_s", speed, speed_unit),
     ("Acceleration", "acceleration_m_s2", acceleration, acceleration_unit),

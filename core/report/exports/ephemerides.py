@@ -1,6 +1,7 @@
 """A result's path as states at even steps: the past as it was fitted, and the future as it is predicted."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -27,6 +28,20 @@ _MOST_COVARIANCES = 5000
 _THRUST_WAYPOINT_S = 3600.0
 
 
+def all_burns(result: Result) -> list[Burn]:
+    """The answer's burns and the firings of its thrust arcs, in time order."""
+    firings = (burn for arc in result.thrust_arcs for burn in arc.firings())
+    return sorted([*result.maneuvers, *firings], key=lambda burn: burn.start_s)
+
+
+def fitted_orbit_near(result: Result, time_s: float) -> Orbit | None:
+    """The last fitted orbit before this time, or else the first of all."""
+    waypoints = _waypoints(result)
+    return next(
+        (orbit for orbit in reversed(waypoints) if orbit.epoch_s <= time_s), next(iter(waypoints), None)
+    )
+
+
 def fitted_ephemeris(inputs: Inputs, result: Result, progress: Progress) -> Ephemeris:
     """It passes through every fitted orbit that the result holds, and is split at the burns' edges."""
     waypoints = _waypoints(result)
@@ -35,7 +50,7 @@ def fitted_ephemeris(inputs: Inputs, result: Result, progress: Progress) -> Ephe
             f"Method {result.method} fits no trajectory to these data",
             "Export a prediction or an OPM instead.",
         )
-    burns = result.maneuvers
+    burns = all_burns(result)
     edges_s = {edge_s for burn in burns for edge_s in _edges_s(burn)}
     data_s = result.residuals.time_s if result.residuals is not None else np.empty(0)
     covered_s = np.concatenate([data_s, [orbit.epoch_s for orbit in waypoints]])
@@ -62,8 +77,13 @@ def fitted_ephemeris(inputs: Inputs, result: Result, progress: Progress) -> Ephe
     )
 
 
-def predicted_ephemeris(object_name: str, trajectory: Trajectory) -> Ephemeris:
-    """With a covariance where the trajectory has partials, which includes the error of the surface forces."""
+def predicted_ephemeris(
+    object_name: str, trajectory: Trajectory, varied: Sequence[Trajectory] = ()
+) -> Ephemeris:
+    """With a covariance where the trajectory has partials, which includes the error of the surface forces.
+
+    Each of `varied` differs from it by one sigma of a further error, independent of the rest.
+    """
     orbit = trajectory.orbit
     time_s = _even_times_s(orbit.epoch_s, trajectory.end_s, _step_s(orbit))
     states = trajectory.states(time_s)
@@ -74,9 +94,11 @@ def predicted_ephemeris(object_name: str, trajectory: Trajectory) -> Ephemeris:
     causes = np.diag([0.0] * 6 + [SIGMA_DRAG_SHARE**2, SIGMA_RADIATION_SHARE**2])
     causes[:6, :6] = orbit.covariance
     partials = trajectory.partials(known_s)
-    return replace(
-        ephemeris, covariance_time_s=known_s, covariance=partials @ causes @ partials.swapaxes(1, 2)
-    )
+    covariance = partials @ causes @ partials.swapaxes(1, 2)
+    for other in varied:
+        apart = other.states(known_s) - trajectory.states(known_s)
+        covariance += apart[:, :, None] * apart[:, None, :]
+    return replace(ephemeris, covariance_time_s=known_s, covariance=covariance)
 
 
 def _waypoints(result: Result) -> list[Orbit]:
@@ -118,7 +140,7 @@ def _smoothed_orbits(result: Result) -> list[Orbit]:
 def _between(ends: list[Orbit], time_s: Floats, before: Flags, result: Result, progress: Progress) -> Floats:
     """Propagated from each end and blended, since one orbit does not carry the fit's varying drag."""
     first_s, last_s = min(time_s[0], ends[0].epoch_s), max(time_s[-1], ends[-1].epoch_s)
-    burns = [burn for burn in result.maneuvers if burn.end_s >= first_s and burn.start_s <= last_s]
+    burns = [burn for burn in all_burns(result) if burn.end_s >= first_s and burn.start_s <= last_s]
     thrust = result.thrust.profile if result.thrust else None
     propagated = []
     for orbit in ends:

@@ -15,7 +15,7 @@ from core.model.result import Candidate, Comparison, Event, Maneuver, Result
 from core.model.thrust import ThrustArc, ThrustEstimates, ThrustHistory
 from core.report.agreement import agreement
 from core.report.numbers import iso_stamps
-from core.report.rivals import alternatives, explanation_of, status_of
+from core.report.rivals import alternatives, explanation_of, ranking, status_of
 from core.report.statistics import result_wrms
 from core.report.verdict import cautions, verdict
 from core.version import VERSION
@@ -111,6 +111,10 @@ def _event(event: Event) -> Document:
         "status": event.status,
         "explanations": {kind: _probability(chance) for kind, chance in event.explanations},
         "candidates": [_candidate(candidate) for candidate in event.candidates],
+        "rivals": [
+            {"number": rival.rank + 1, "probability": rival.probability, "candidates": rival.members}
+            for rival in (*ranking(event).shown, *ranking(event).unlikely)
+        ],
         "adopted": event.adopted,
         "adoption_note": event.adoption_note,
         "notes": event.notes,

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
 
 import numpy as np
 
@@ -12,12 +13,20 @@ from core.model.arrays import Floats
 from core.model.chart import Axis, Chart
 from core.model.observations import Kind
 from core.model.result import Maneuver, Result
+from core.model.thrust import ThrustArc
 from core.report.numbers import iso_stamps, residual_unit
-from core.report.rivals import explanation_of, status_of
+from core.report.rivals import explanation_of, ranking, status_of
 
 Cell = str | float | int | bool | np.generic | None
 
-SHEET_NAMES = ("maneuvers.csv", "candidates.csv", "landscape.csv", "residuals.csv", "thrust.csv")
+SHEET_NAMES = (
+    "maneuvers.csv",
+    "candidates.csv",
+    "landscape.csv",
+    "residuals.csv",
+    "thrust.csv",
+    "thrust_arcs.csv",
+)
 _BURN_HEADER = (
     "epoch_utc",
     "sigma_epoch_s",
@@ -72,7 +81,17 @@ def result_sheets(result: Result) -> dict[str, str]:
             ("object", "event", "maneuver_probability", "status", *_BURN_HEADER, "effect"), _maneuvers(result)
         ),
         "candidates.csv": csv_text(
-            ("event", "candidate", "explanation", "probability", "wrms", "adopted", *_BURN_HEADER),
+            (
+                "event",
+                "candidate",
+                "explanation",
+                "probability",
+                "wrms",
+                "adopted",
+                *_BURN_HEADER,
+                "rival",
+                "rival_probability",
+            ),
             _candidates(result),
         ),
         "landscape.csv": csv_text(
@@ -99,7 +118,22 @@ def result_sheets(result: Result) -> dict[str, str]:
         )
         rows = ((stamp, *row) for stamp, row in zip(iso_stamps(smoothed.time_s), columns, strict=True))
         sheets["thrust.csv"] = csv_text(("time_utc", *names, "accumulated_dv_m_s"), rows)
+    if result.thrust_arcs:
+        arcs = [_arc(arc) for arc in result.thrust_arcs]
+        sheets["thrust_arcs.csv"] = csv_text(list(arcs[0]), (list(arc.values()) for arc in arcs))
     return sheets
+
+
+def _arc(arc: ThrustArc) -> dict[str, Cell]:
+    cells: dict[str, Cell] = {"start_utc": format_utc(arc.start_s), "end_utc": format_utc(arc.end_s)}
+    for name, value in asdict(arc).items():
+        if name.endswith("rtn_m_s2"):
+            cells |= {
+                name.replace("_rtn_", f"_{axis}_"): part for axis, part in zip("rtn", value, strict=True)
+            }
+        elif name not in ("start_s", "end_s"):
+            cells[name] = "; ".join(value) if isinstance(value, tuple) else value
+    return cells
 
 
 def _maneuvers(result: Result) -> Iterator[Sequence[Cell]]:
@@ -116,8 +150,10 @@ def _candidates(result: Result) -> Iterator[Sequence[Cell]]:
         for index, candidate in enumerate(event.candidates):
             adopted = event.detected and index == event.adopted
             about = (explanation_of(candidate), candidate.probability, candidate.wrms, adopted)
+            rival = ranking(event).of(index)
+            standing = (None, None) if candidate.hand_picked else (rival.rank + 1, rival.probability)
             for burn in candidate.maneuvers:
-                yield (number, index + 1, *about, *_burn(burn))
+                yield (number, index + 1, *about, *_burn(burn), *standing)
 
 
 def _landscapes(result: Result) -> Iterator[Sequence[Cell]]:

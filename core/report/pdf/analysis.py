@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from core.methods.registry import method_named
-from core.model.chart import Chart, Table
+from core.model.chart import Chart
 from core.model.errors import AnalysisError
 from core.model.progress import Progress
 from core.report import charts, orbit_tables, tables
 from core.report.agreement import agreement
+from core.report.candidates import all_candidates_table, candidates_table, rivals_table
 from core.report.numbers import utc_date
 from core.report.pdf.document import (
     Block,
@@ -26,11 +27,13 @@ from core.report.pdf.document import (
 from core.report.pdf.findings import FEW_EVENTS, Findings
 from core.report.pdf.repeating import repeat_blocks
 from core.report.pdf.summary import data_span, divided_warnings, lead_chart, summary_blocks
+from core.report.reasons import scores_table
 from core.report.rivals import WORTH_NAMING, in_doubt, leading_event
 from core.report.scene.building import build_scene
 from core.report.scene.model import contenders
 from core.report.scene.relative import relative_chart
 from core.report.settings import SECTIONS, ReportSettings
+from core.report.thrust_arcs import arcs_table
 from core.report.verdict import NOT_SURE
 
 Blocks = Iterator[Block | None]
@@ -89,10 +92,12 @@ def _rivals(findings: Findings, _: Progress) -> Blocks:
         yield Warnings((NOT_SURE,))
     if findings.is_long_arc:
         yield from _doubtful_events(findings)
+        yield from _reasons(findings)
     elif (event := findings.event) is not None and findings.lists_candidates:
-        table = tables.candidates_table(event)
+        table = all_candidates_table(event, findings.unit)
         yield replace(table, title="" if event.detected else "If there was a maneuver")
         yield Bullets(event.notes)
+        yield from _reasons(findings)
         if not findings.result.explained:
             yield charts.landscape_chart(event, findings.inputs)
         elif charts.close_up(event) and (whole := charts.landscape_chart(event, findings.inputs)):
@@ -100,20 +105,28 @@ def _rivals(findings: Findings, _: Progress) -> Blocks:
         chances = dict(event.explanations)
         plausible = tuple(each for each in event.surfaces if chances.get(each.explanation, 1) >= WORTH_NAMING)
         yield from charts.surface_charts(replace(event, surfaces=plausible), findings.inputs)
-    if events and isinstance(findings.advice, Table):
-        yield findings.advice
-    elif events and findings.advice:
+    yield findings.advice
+    if findings.no_advice:
         yield Heading("What to observe next")
-        yield Paragraph(str(findings.advice))
-    yield tables.announced_table(findings.result, findings.inputs)
+        yield Paragraph(findings.no_advice)
+    yield scores_table(findings.result)
+    yield tables.announced_table(findings.result, findings.inputs, findings.unit)
+
+
+def _reasons(findings: Findings) -> Blocks:
+    if reasons := findings.reasons:
+        yield Heading("Why this one?")
+        yield Paragraph(reasons.sentence)
+        yield reasons.factors
+        yield reasons.tracks
 
 
 def _doubtful_events(findings: Findings) -> Blocks:
     """The last one in full, or all of a few; and of the others, those whose epoch or kind is open."""
     numbered = list(enumerate(findings.result.detected_events, 1))
     first_in_full = 0 if len(numbered) <= FEW_EVENTS else -1
-    yield tables.rivals_table(
-        {number: event for number, event in numbered[:first_in_full] if in_doubt(event)}
+    yield rivals_table(
+        {number: event for number, event in numbered[:first_in_full] if in_doubt(event)}, findings.unit
     )
     noted = defaultdict(list)
     for number, event in numbered:
@@ -122,7 +135,7 @@ def _doubtful_events(findings: Findings) -> Blocks:
     yield Bullets(tuple(f"No. {', '.join(numbers)}: {note}" for note, numbers in noted.items()))
     for number, event in numbered[first_in_full:]:
         name = f"maneuver {number}, {utc_date(event.answer.maneuvers[0].epoch_s)}"
-        yield replace(tables.candidates_table(event), title=f"Candidates for {name}")
+        yield replace(candidates_table(event, findings.unit), title=f"Candidates for {name}")
         if chart := charts.landscape_chart(event, findings.inputs, charts.close_up(event)):
             yield replace(chart, title=f"Cost landscape of {name}")
 
@@ -130,7 +143,7 @@ def _doubtful_events(findings: Findings) -> Blocks:
 def _comparison(findings: Findings, _: Progress) -> Blocks:
     if (comparison := findings.comparison) is not None:
         yield Paragraph(agreement(comparison))
-        yield replace(tables.comparison_table(comparison), title="")
+        yield replace(tables.comparison_table(comparison, findings.unit), title="")
         yield charts.comparison_chart(comparison)
 
 
@@ -165,6 +178,7 @@ def _residuals(findings: Findings, _: Progress) -> Blocks:
 
 
 def _thrust(findings: Findings, _: Progress) -> Blocks:
+    yield arcs_table(findings.result, findings.unit)
     yield charts.thrust_chart(findings.result, findings.inputs)
     if findings.is_thrusting and (
         chart := charts.thrust_chart(findings.result, findings.inputs, in_rtn=False)
@@ -174,7 +188,7 @@ def _thrust(findings: Findings, _: Progress) -> Blocks:
 
 def _timeline(findings: Findings, _: Progress) -> Blocks:
     if findings.is_long_arc:
-        yield tables.events_table(findings.result)
+        yield tables.events_table(findings.result, findings.unit)
     yield charts.elements_chart(findings.result)
 
 
@@ -184,10 +198,10 @@ def _method(findings: Findings, _: Progress) -> Blocks:
 
 
 def _orbits(findings: Findings, _: Progress) -> Blocks:
-    event, last = findings.event, findings.result.orbit
-    orbits = orbit_tables.candidate_orbits(event.answer) if event is not None and event.detected else {}
-    if last is not None:
-        orbits[orbit_tables.LAST] = last
+    event = findings.event
+    orbits = orbit_tables.candidate_orbits(
+        event.answer if event and event.detected else None, findings.result
+    )
     if not orbits:
         return
     yield orbit_tables.side_by_side("Around the last maneuver" * findings.is_long_arc, orbits)

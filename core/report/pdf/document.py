@@ -39,6 +39,14 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class Summary:
+    """Plain sentences, each beside the question that it answers."""
+
+    rows: tuple[tuple[str, str], ...]
+    tone: Firmness
+
+
+@dataclass(frozen=True)
 class Warnings:
     items: tuple[str, ...]
 
@@ -60,7 +68,20 @@ class Globe:
     scene: "Scene"
 
 
-Block = Heading | Paragraph | Bullets | Facts | Verdict | Warnings | Code | Table | Chart | SideBySide | Globe
+Block = (
+    Heading
+    | Paragraph
+    | Bullets
+    | Facts
+    | Verdict
+    | Summary
+    | Warnings
+    | Code
+    | Table
+    | Chart
+    | SideBySide
+    | Globe
+)
 
 
 @dataclass(frozen=True)

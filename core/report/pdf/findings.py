@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from core.model.chart import Table
 from core.model.inputs import Inputs
 from core.model.result import Comparison, Event, Result
+from core.model.studies import AdvisedPass
+from core.report.numbers import Unit
+from core.report.reasons import Reasons
 from core.report.rivals import leading_event
+from core.report.thrust_arcs import is_thrusting
 from core.report.verdict import SURE
 
 FEW_EVENTS = 3  # of a long arc: so few are each told in full
@@ -13,13 +17,17 @@ FEW_EVENTS = 3  # of a long arc: so few are each told in full
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """`advice` is the table of passes that would tell the rivals apart, or the reason that there is none."""
+    """`advice` lists the passes that would tell the rivals apart, and `no_advice` says why there are none."""
 
     inputs: Inputs
     result: Result
     comparison: Comparison | None = None
     notes: str = ""
-    advice: Table | str | None = None
+    unit: Unit | None = None
+    reasons: Reasons | None = None
+    best_pass: AdvisedPass | None = None
+    advice: Table | None = None
+    no_advice: str = ""
 
     @property
     def event(self) -> Event | None:
@@ -38,4 +46,4 @@ class Findings:
 
     @property
     def is_thrusting(self) -> bool:
-        return self.result.thrust is not None and bool(self.result.thrust.spans_s)
+        return is_thrusting(self.result)

@@ -27,8 +27,9 @@ _GLOBE_HEIGHT_PT = 215.0
 _LEAD_STRETCH = 1.75
 _LEAST_PLOT_PT, _AXES_PT = 42.0, 45.0
 _NUMBER = re.compile(
-    r"(under |over )?[-+−<>≈]?\d[\d.,e+-]*( (±|of) [\d.,]+)?( ?[^\s\d]{1,7})?|n/a|impulse\*?|"
+    r"(under |over |of which )?[-+−<>≈]?\d[\d.,e+-]*( (±|of) [\d.,]+)?( ?[^\s\d]{1,7})?|n/a|impulse\*?|"
 )
+_PERCENT = re.compile(r"[<>]?([\d.]+) %")
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -92,7 +93,16 @@ def _block(block: Block, width_pt: float) -> Data:
             all(_NUMBER.fullmatch(line) for row in block.rows for line in row[column].split("\n"))
             for column in range(len(block.header))
         ]
+        data["bars"] = _bars(block)
     return data
+
+
+def _bars(table: Table) -> list[float | None]:
+    """The share that each row's probability fills of its bar, in a table of rival candidates."""
+    if not (table.header[:1] == ("No.",) and "Probability" in table.header):
+        return [None] * len(table.rows)
+    written = (_PERCENT.fullmatch(row[table.header.index("Probability")]) for row in table.rows)
+    return [float(match[1]) / 100 if match else None for match in written]
 
 
 def _figure(images: list[str], height_pt: float, chart: Chart | SideBySide) -> Data:
