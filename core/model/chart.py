@@ -23,7 +23,7 @@ class Series:
     label: str
     x: Floats
     y: Floats
-    style: Literal["line", "dashed", "steps", "points", "crosses", "bars", "band"] = "line"
+    style: Literal["line", "thin", "dashed", "steps", "points", "crosses", "bars", "band"] = "line"
     colour: int = 0  # an index into the palette; -1 is grey
     y_upper: Floats | None = None
     y_error: Floats | None = None
@@ -41,6 +41,7 @@ class Mark:
     x_end: float | None = None
     colour: int = -1
     selects: int | None = None  # the index of the candidate or event that it stands for
+    meaning: str = ""  # its words in the legend. With these, `label` stands at the mark itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,7 @@ class Plot:
     marks: tuple[Mark, ...] = ()
     heat_map: HeatMap | None = None
     height: float = 1.0  # relative to the chart's other plots
+    is_map: bool = False  # both axes are places, and move together
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.model.chart import Chart
 from core.model.result import Event, Maneuver
-from core.report.rivals import WORTH_NAMING
+from core.report.rivals import ranking
 
 TAIL = 0.001  # of the epoch's probability, left out at each end
 MARGIN = 0.25  # of the likely span, added at each end
@@ -24,7 +24,7 @@ def likely_span_s(event: Event) -> tuple[float, float] | None:
     density = np.nan_to_num(landscape.density_per_s, posinf=0.0)
     mass = np.append(0.0, np.cumsum(np.diff(epoch_s) * (density[1:] + density[:-1]) / 2))
     likely_s = list(np.interp(mass[-1] * np.array([TAIL, 1 - TAIL]), mass, epoch_s))
-    likely_s += [edge_s for burn in _burns(event, WORTH_NAMING) for edge_s in (burn.start_s, burn.end_s)]
+    likely_s += [edge_s for burn in _burns(event) for edge_s in (burn.start_s, burn.end_s)]
     whole_s, middle_s = epoch_s[-1] - epoch_s[0], (min(likely_s) + max(likely_s)) / 2
     half_s = max((0.5 + MARGIN) * np.ptp(likely_s), NARROWEST * whole_s / 2)
     start_s, end_s = max(middle_s - half_s, epoch_s[0]), min(middle_s + half_s, epoch_s[-1])
@@ -47,10 +47,7 @@ def linear_probability(chart: Chart) -> Chart:
     return replace(chart, plots=(replace(probability, y_axis=y_axis), *others))
 
 
-def _burns(event: Event, least_probability: float) -> list[Maneuver]:
-    return [
-        burn
-        for index, candidate in enumerate(event.candidates)
-        if index == event.adopted or candidate.probability >= least_probability
-        for burn in candidate.maneuvers
-    ]
+def _burns(event: Event, least_probability: float = 0.0) -> list[Maneuver]:
+    leads = [rival.lead for rival in ranking(event).shown if rival.probability >= least_probability]
+    indices = {event.adopted, *leads} if event.candidates else ()
+    return [burn for index in indices for burn in event.candidates[index].maneuvers]

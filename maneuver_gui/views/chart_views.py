@@ -8,11 +8,10 @@ from typing import Any
 from core.model.chart import Chart
 from core.model.progress import Progress
 from core.report import charts
-from core.report.scene.model import contenders
 from maneuver_gui.views.figure import Chooser
 from maneuver_gui.views.overlays import with_candidates, with_events
 from maneuver_gui.views.plotting.chart_widget import ChartBook, ChartWidget
-from maneuver_gui.views.plotting.mark_painter import Highlight
+from maneuver_gui.views.plotting.marks import Highlight
 from maneuver_gui.views.view import NO_RESULT, View
 from maneuver_gui.widgets.parts import button
 from maneuver_gui.workspace import Workspace
@@ -98,10 +97,12 @@ class ThrustView(ChartView):
         self.widget.add_controls(self.axes)
 
     def refresh(self) -> None:
-        result, inputs, in_rtn = self.workspace.result, self.workspace.result_inputs, self.axes.currentData()
+        result, inputs, unit = self.workspace.result, self.workspace.result_inputs, self.workspace.dv_unit
         if result is not None:
-            describe = partial(charts.thrust_chart, result, inputs, in_rtn)
-            self.draw((result, in_rtn), describe, self.singled_out, selectable=False)
+            self.axes.setVisible(result.thrust is not None)
+            in_rtn = result.thrust is None or self.axes.currentData()
+            describe = partial(charts.thrust_chart, result, inputs, in_rtn, unit)
+            self.draw((result, in_rtn, unit), describe, self.singled_out, selectable=False)
 
 
 class ElementsView(ChartView):
@@ -158,21 +159,23 @@ class TimelineView(ChartView):
     """Its marks select events, so candidates are drawn as plain lines."""
 
     def refresh(self) -> None:
-        result, inputs = self.workspace.result, self.workspace.result_inputs
+        result, inputs, unit = self.workspace.result, self.workspace.result_inputs, self.workspace.dv_unit
         self.widget.canvas.set_highlight(Highlight(self.workspace.event_index))
 
         def describe() -> Chart | None:
-            if result is None or (chart := charts.timeline_chart(result, inputs)) is None:
+            if result is None or (chart := charts.timeline_chart(result, inputs, unit)) is None:
                 return None
-            return replace(chart, caption=f"Click a burn to open its landscape. {chart.caption}")
+            return replace(
+                chart, caption=chart.caption + " Click a burn to open it." * bool(result.maneuvers)
+            )
 
-        self.draw((result,), describe, self.singled_out, selectable=False)
+        self.draw((result, unit), describe, self.singled_out, selectable=False)
 
 
 class ComparisonView(ChartView):
     """Its marks select methods, so candidates are drawn as plain lines."""
 
-    empty = "None of the methods compared has a landscape to mark the epochs on."
+    empty = "None of the methods compared searched over the burn's epoch."
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -215,14 +218,11 @@ class RelativeView(BookView):
         if result is None:
             self.say(NO_RESULT)
             return
-        event = workspace.selected_event
-        drawn = self.shown_candidates
-        if event and len(drawn) < 2:
-            drawn = tuple(sorted({*drawn, *contenders(event)}))
+        drawn = self.with_rivals
 
         def work(progress: Progress) -> tuple[Chart, ...]:
             from core.report.scene.relative import relative_charts
 
             return relative_charts(inputs, result, index, drawn, progress)
 
-        self.draw((drawn, self.burns_of(drawn)), work)
+        self.draw((drawn, workspace.selected_event), work)

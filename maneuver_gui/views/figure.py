@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QSizePolicy, QStac
 
 from maneuver_gui.appearance.styling import set_role
 from maneuver_gui.views.export import CanvasExporter
-from maneuver_gui.views.plotting.ink import LEFT, one_line
+from maneuver_gui.views.plotting.ink import one_line
 from maneuver_gui.widgets.parts import column, frame, label, row, tooltip
 from maneuver_gui.workspace import Workspace
 
@@ -40,7 +40,7 @@ class Hint(QLabel):
             metrics.elidedText(line, Qt.TextElideMode.ElideRight, room.width()) for line in lines
         )
         with QPainter(self) as painter:
-            painter.drawText(room, LEFT, text)
+            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
 
 
 class Figure(QWidget):

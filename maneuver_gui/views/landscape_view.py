@@ -8,8 +8,10 @@ from core.model.chart import Chart
 from core.model.progress import Progress
 from core.model.result import Landscape
 from core.report import charts
+from core.report.charts.landscape import FitMeasure
 from core.report.landscape_framing import likely_span_s, linear_probability, suits_linear
-from core.report.numbers import rank_mark
+from core.report.rivals import ranking
+from maneuver_gui.views.figure import Chooser
 from maneuver_gui.views.plotting.chart_widget import ChartWidget
 from maneuver_gui.views.view import NO_RESULT, View
 from maneuver_gui.widgets.parts import button
@@ -17,8 +19,13 @@ from maneuver_gui.workspace import Workspace
 
 SETTLE_MS = 120  # a turn of the wheel is many events
 SIGMAS_SHOWN = 8
-HINT = "Click a number to select it, Ctrl+click to overlay it, or click any epoch to fit a burn there."
-HINT_WITHOUT_SCAN = "Click a number to select it, or Ctrl+click to overlay it. Scroll to zoom."
+MEASURES: dict[str, tuple[FitMeasure, ...]] = {
+    "Δχ²": ("chi2",),
+    "WRMS": ("wrms",),
+    "Δχ² and WRMS": ("chi2", "wrms"),
+}
+HINT = "Click a number to select it, Ctrl+click to compare it, or click any epoch to fit a burn there."
+HINT_WITHOUT_SCAN = "Click a number to select it, or Ctrl+click to compare it. Scroll to zoom."
 HINT_FOR_WINDOW = "Drag across the time in which you know that the burn lies."
 NOT_DETECTED = "No maneuver was found. This is where one would lie, had there been one."
 SEVERAL_BURNS = "The selected candidate has several burns, but these curves are for one."
@@ -41,7 +48,15 @@ class LandscapeView(View):
             "Log scale", self.refresh, "Show faint minima too. On the linear scale, area is probability."
         )
         self.log_scale.setCheckable(True)
-        self.widget.add_controls(self.log_scale, self.zoom_in, self.window_tool, self.clear_window)
+        self.measure = Chooser(
+            "Measure of fit",
+            "Δχ² is the misfit above the best epoch's. WRMS is the residuals' size in units of their noise.",
+            {name: name for name in MEASURES},
+        )
+        self.measure.activated.connect(self.refresh)
+        self.widget.add_controls(
+            self.measure, self.log_scale, self.zoom_in, self.window_tool, self.clear_window
+        )
         self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settled.timeout.connect(self.refresh)
         self._landscape: Landscape | None = None
@@ -67,7 +82,9 @@ class LandscapeView(View):
             return
         window_s = event.prior.window_s if event.prior else None
         canvas.set_highlight(replace(self.highlight, window=window_s))
-        self.zoom_in.setText(f"Zoom to {rank_mark(workspace.candidate_index)}")
+        if workspace.candidate is not None:
+            self.zoom_in.setText(f"Zoom to {ranking(event).mark(workspace.candidate_index)}")
+        self.measure.setVisible(charts.has_chi2(event))
         self.zoom_in.setVisible(workspace.candidate is not None)
         self.window_tool.setVisible(self._has_scan)
         self.clear_window.setVisible(window_s is not None)
@@ -76,7 +93,8 @@ class LandscapeView(View):
         if not self.shows_subject:
             self.log_scale.setChecked(not suits_linear(event))
 
-        linear = not self.log_scale.isChecked()
+        linear, unit = not self.log_scale.isChecked(), workspace.dv_unit
+        measures = MEASURES[self.measure.currentText()]
         index, whole, chosen = workspace.event_index, event.landscape, self.chosen
         span_s = canvas.x_range if self._has_scan and self.shows_subject and canvas.is_zoomed else None
 
@@ -86,10 +104,10 @@ class LandscapeView(View):
                 from core.analysis.revising import zoom_landscape
 
                 landscape = charts.with_detail(whole, zoom_landscape(result, index, *inside_s))
-            chart = charts.landscape_chart(event, inputs, landscape, chosen)
+            chart = charts.landscape_chart(event, inputs, landscape, chosen, unit, measures)
             return landscape, linear_probability(chart) if chart and linear else chart
 
-        self.prepare((event, span_s, chosen, linear), work, self._show)
+        self.prepare((event, span_s, chosen, linear, unit, measures), work, self._show)
 
     def _show(self, made: tuple[Landscape, Chart | None], keep_zoom: bool) -> None:
         self._landscape, chart = made
@@ -101,7 +119,9 @@ class LandscapeView(View):
 
     def _describe(self, epoch_s: float) -> str:
         event = self.workspace.selected_event
-        return charts.landscape_readout(event, epoch_s, self._landscape) if event else ""
+        return (
+            charts.landscape_readout(event, epoch_s, self._landscape, self.workspace.dv_unit) if event else ""
+        )
 
     def _arm(self) -> None:
         armed = self._has_scan and self.window_tool.isChecked()

@@ -1,138 +1,130 @@
-"""The 3D view, with its choice of axes and a time slider that plays."""
-
-import time
-from dataclasses import asdict
-from string import Template
-
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QSlider
+"""The views of a scene, which share a time slider: the 3D view and the ground track."""
 
 from core.model.progress import Progress
+from core.report.scene.ground import drift_chart, ground_track_chart
 from core.report.scene.model import Scene
 from maneuver_gui.views.figure import Chooser, Figure
-from maneuver_gui.views.globe_canvas import GlobeCanvas
+from maneuver_gui.views.plotting.chart_widget import ChartWidget
+from maneuver_gui.views.scene_canvas import SceneCanvas
+from maneuver_gui.views.time_bar import TimeBar
 from maneuver_gui.views.view import NO_RESULT, View
-from maneuver_gui.widgets.parts import button, row
+from maneuver_gui.widgets.parts import button
 from maneuver_gui.workspace import Workspace
 
-FRAME_MS = 33
-SECONDS_A_REVOLUTION = 12.0  # of playing
-HINT = "Drag to turn, scroll to zoom. An arrow gives a burn's direction, not its size."
-SLIDER_STYLE = Template("""
-QSlider::groove { background: $border; height: 4px; border-radius: 2px; }
-QSlider::sub-page { background: $accent; border-radius: 2px; }
-QSlider::handle { background: $surface; border: 2px solid $accent; border-radius: 7px; width: 10px;
-    margin: -5px 0; }
-QSlider::handle:hover, QSlider::handle:focus { background: $accent; }
-""")
+GLOBE, FIXED_GLOBE, FOLLOW = "Globe, inertial axes", "Globe, Earth-fixed axes", "Follow the satellite"
+GLOBE_HINT = "Drag to turn, scroll to zoom. An arrow gives a burn's direction, not its size."
+FOLLOW_HINT = (
+    "Step with ‹ and ›: at each track the rivals lie on the line of sight, and afterwards they part."
+)
 
 
-class OrbitView(View):
+class SceneView(View):
     waiting = "Propagating the orbit…"
 
-    def __init__(self, workspace: Workspace) -> None:
-        self.canvas = GlobeCanvas(workspace.theme)
-        self.widget = Figure(workspace, self.canvas)
-        super().__init__(workspace, self.widget, workspace.theme_changed)
-        self.axes = Chooser(
-            "Axes", "What stays still as time runs.", {"Inertial axes": False, "Earth-fixed axes": True}
-        )
-        self.axes.activated.connect(self._choose_axes)
-        self.to_burn = button(
-            "Go to the burn", self._go_to_burn, "Show the selected burn from the opening view."
-        )
-        self.widget.add_controls(self.axes, self.to_burn)
-        self.play = button("Play", self._toggle_play, "Let time run (Space).")
-        self.play.setCheckable(True)
-        self.play.setMinimumWidth(self.fontMetrics().horizontalAdvance("Pause") + 32)
-        self.slider = QSlider(Qt.Orientation.Horizontal)  # in seconds from the scene's start
-        self.slider.setAccessibleName("Time")
-        self.slider.valueChanged.connect(self._slide)
-        self.widget.page.addLayout(row(self.play, self.slider, margin=6, spacing=10))
-        self.canvas.play_asked.connect(self.play.click)
-        self._frames = QTimer(self, interval=FRAME_MS)
-        self._frames.timeout.connect(self._advance)
-        self._advanced_at_s = 0.0
+    def __init__(self, workspace: Workspace, figure: Figure) -> None:
+        super().__init__(workspace, figure, workspace.theme_changed)
+        self.time = TimeBar(workspace.theme)
+        self.time.moved.connect(self.show_moment)
+        figure.page.addWidget(self.time)
+
+    def show_scene(self, scene: Scene, same_burn: bool) -> None:
+        raise NotImplementedError
+
+    def show_moment(self) -> None:
+        raise NotImplementedError
 
     def refresh(self) -> None:
         workspace = self.workspace
-        self.canvas.set_theme(workspace.theme)
-        self.slider.setStyleSheet(SLIDER_STYLE.substitute(asdict(workspace.theme)))
+        self.time.strip.set_theme(workspace.theme)
         result, inputs, index = workspace.result, workspace.result_inputs, workspace.event_index
         if result is None:
             self.say(NO_RESULT)
             return
-        drawn = self.shown_candidates
+        drawn, unit = self.with_rivals, workspace.dv_unit
 
         def work(progress: Progress) -> Scene:
             from core.report.scene.building import build_scene
 
-            return build_scene(inputs, result, index, drawn, progress)
+            return build_scene(inputs, result, index, drawn, progress, unit)
 
-        self.prepare((drawn, self.burns_of(drawn)), work, self._show)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._stop()
+        self.prepare((drawn, workspace.selected_event, unit), work, self._show)
 
     def _show(self, scene: Scene, same_event: bool) -> None:
-        before, time_s = self.canvas.scene, self.canvas.time_s
+        before = self.time.scene
         same_burn = same_event and before is not None and before.focus_s == scene.focus_s
-        self.canvas.set_scene(scene)
-        self.slider.blockSignals(True)
-        self.slider.setRange(0, int(scene.time_s[-1] - scene.time_s[0]))
-        self.slider.blockSignals(False)
-        self.slider.setSingleStep(max(round(scene.period_s / 200), 1))
-        self.slider.setPageStep(max(round(scene.period_s / 8), 1))
-        self.to_burn.setText("Go to the burn" if scene.paths and scene.paths[0].pushes else "Reset the view")
-        if same_burn:
-            self._show_time(time_s)
-        else:
-            self._go_to_burn()
-        self.widget.hint.say(HINT)
+        self.show_scene(scene, same_burn)
+        self.time.set_scene(scene, self.time.time_s if same_burn else scene.focus_s)
+
+
+class OrbitView(SceneView):
+    def __init__(self, workspace: Workspace) -> None:
+        self.canvas = SceneCanvas(workspace.theme)
+        self.widget = Figure(workspace, self.canvas)
+        super().__init__(workspace, self.widget)
+        self.viewpoint = Chooser("Viewpoint", "What stays still as time runs.")
+        self.viewpoint.activated.connect(self._choose_viewpoint)
+        self.to_burn = button(
+            "Go to the burn", self._go_to_burn, "Follow the satellite from the selected burn."
+        )
+        self.close_up = button(
+            "Close-up", self._choose_viewpoint, "Fit the view to the rivals and their 3σ ellipsoids alone."
+        )
+        self.close_up.setCheckable(True)
+        self.widget.add_controls(self.viewpoint, self.to_burn, self.close_up)
+        self.canvas.play_asked.connect(self.time.play.click)
+
+    def refresh(self) -> None:
+        self.canvas.set_theme(self.workspace.theme)
+        super().refresh()
+
+    def show_scene(self, scene: Scene, same_burn: bool) -> None:
+        self.viewpoint.offer({name: name for name in (GLOBE, FIXED_GLOBE, FOLLOW)[: 3 if scene.paths else 2]})
+        self.to_burn.setVisible(bool(scene.paths))
+        self.to_burn.setText("Go to the burn" if scene.paths and scene.paths[0].burns else "Go to the thrust")
+        self.canvas.set_scene(scene, keep_camera=same_burn)
+        self._choose_viewpoint()
         self.widget.show_canvas()
 
-    def _show_time(self, time_s: float) -> None:
-        if (scene := self.canvas.scene) is not None:
-            self.slider.blockSignals(True)
-            self.slider.setValue(round(time_s - scene.time_s[0]))
-            self.slider.blockSignals(False)
-            self.canvas.set_time(time_s)
-
-    def _slide(self, seconds: int) -> None:
-        if (scene := self.canvas.scene) is not None:
-            self.canvas.set_time(float(scene.time_s[0]) + seconds)
+    def show_moment(self) -> None:
+        self.canvas.set_time(self.time.time_s)
 
     def _go_to_burn(self) -> None:
-        if (scene := self.canvas.scene) is not None:
-            self._stop()
-            self._show_time(scene.focus_s)
+        if (scene := self.time.scene) is not None:
+            self.time.stop()
+            self.time.go_to(scene.focus_s)
+            self.viewpoint.setCurrentText(FOLLOW)
+            self.close_up.setChecked(False)
+            self._choose_viewpoint()
             self.canvas.reset_view()
 
-    def _choose_axes(self) -> None:
-        self.canvas.set_earth_fixed(self.axes.currentData())
+    def _choose_viewpoint(self) -> None:
+        chosen = self.viewpoint.currentText()
+        self.close_up.setVisible(chosen == FOLLOW)
+        self.widget.hint.say(FOLLOW_HINT if chosen == FOLLOW else GLOBE_HINT)
+        self.canvas.set_viewpoint(chosen == FOLLOW, chosen == FIXED_GLOBE, self.close_up.isChecked())
 
-    def _toggle_play(self) -> None:
-        if not self.play.isChecked():
-            self._stop()
-            return
-        if self.slider.value() == self.slider.maximum():
-            self.slider.setValue(0)
-        self.play.setText("Pause")
-        self._advanced_at_s = time.monotonic()
-        self._frames.start()
 
-    def _stop(self) -> None:
-        self._frames.stop()
-        self.play.setChecked(False)
-        self.play.setText("Play")
+class GroundView(SceneView):
+    def __init__(self, workspace: Workspace) -> None:
+        self.widget = ChartWidget(workspace)
+        super().__init__(workspace, self.widget)
+        self.chooser = Chooser("Map", "The whole Earth, or a geostationary object's place over it.")
+        self.chooser.activated.connect(self._choose_map)
+        self.widget.add_controls(self.chooser)
+        self._keep_zoom = False
 
-    def _advance(self) -> None:
-        if (scene := self.canvas.scene) is None:
-            return
-        before_s, self._advanced_at_s = self._advanced_at_s, time.monotonic()
-        step_s = (self._advanced_at_s - before_s) / SECONDS_A_REVOLUTION * scene.period_s
-        if not self.slider.isSliderDown():
-            self._show_time(self.canvas.time_s + step_s)
-        if self.canvas.time_s >= scene.time_s[-1]:
-            self._stop()
+    def show_scene(self, scene: Scene, same_burn: bool) -> None:
+        near: dict[str, object] = {"Longitude and latitude": True} if scene.is_geostationary else {}
+        self.chooser.offer(near | {"Ground track": False})
+        self.chooser.setVisible(scene.is_geostationary)
+        self._keep_zoom = same_burn
+
+    def show_moment(self) -> None:
+        if (scene := self.time.scene) is not None:
+            describe = drift_chart if self.chooser.currentData() else ground_track_chart
+            self.widget.show_chart(describe(scene, self.time.time_s), keep_zoom=self._keep_zoom)
+            self._keep_zoom = True
+
+    def _choose_map(self) -> None:
+        self._keep_zoom = False
+        self.show_moment()

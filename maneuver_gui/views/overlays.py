@@ -9,11 +9,11 @@ import numpy as np
 from core.model.arrays import Flags, Floats, Ints
 from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.result import Event, Result
-from core.report.numbers import rank_mark
+from core.report.charts.marks import candidate_mark
 from core.report.palette import GREY, TRUTH
 from maneuver_gui.views.plotting.frame import bar_width, home_x_range
 
-EXCLUDED = "Excluded"
+EXCLUDED = "Excluded by you"
 
 
 def with_candidates(
@@ -25,14 +25,12 @@ def with_candidates(
     marked = {mark.selects for plot in chart.plots for mark in plot.marks if selectable}
     x_axis = replace(chart.x_axis, limits=home_x_range(chart))
     lines = tuple(
-        Mark(
-            rank_mark(index) if selectable else f"Candidate {rank_mark(index)}",
-            x=burn.epoch_s,
-            colour=index,
-            selects=index if selectable else None,
-        )
+        replace(mark, x=burn.epoch_s)
+        if selectable
+        else Mark(f"Burn {mark.label}", burn.epoch_s, colour=mark.colour)
         for index in chosen
         if index not in marked
+        for mark in [candidate_mark(event, index)]
         for burn in event.candidates[index].maneuvers
     )
     plots = tuple(replace(plot, marks=plot.marks + lines) for plot in chart.plots)
@@ -40,16 +38,17 @@ def with_candidates(
 
 
 def with_events(chart: Chart, result: Result, selected: int) -> Chart:
-    """In place of the chart's marks, a line at each burn that selects its event, by the timeline's number."""
+    """In place of the chart's lines, one at each burn that selects its event, by the timeline's number."""
     detected = [index for index, event in enumerate(result.events) if event.detected]
     lines = tuple(
-        Mark(str(number), x=burn.epoch_s, colour=1, selects=index)
+        Mark(str(number), x=burn.epoch_s, colour=1, selects=index, meaning="Selected burn")
         if index == selected
-        else Mark("", x=burn.epoch_s, selects=index)
+        else Mark("", x=burn.epoch_s, selects=index, meaning="Burn")
         for number, index in enumerate(detected, 1)
         for burn in result.events[index].answer.maneuvers
     )
-    return replace(chart, plots=tuple(replace(plot, marks=lines) for plot in chart.plots))
+    spans = tuple(mark for mark in chart.plots[0].marks if mark.x_end is not None)
+    return replace(chart, plots=tuple(replace(plot, marks=spans + lines) for plot in chart.plots))
 
 
 def without_gaps(chart: Chart) -> Chart:
@@ -67,7 +66,7 @@ def without_gaps(chart: Chart) -> Chart:
         )
         return replace(plot, series=series, marks=marks)
 
-    x_axis = Axis("Time tags, counted in order")
+    x_axis = Axis("Observation times, numbered in order")
     return replace(chart, x_axis=x_axis, plots=tuple(map(renumbered, chart.plots)))
 
 
@@ -78,7 +77,7 @@ def laid_over(fits: list[tuple[str, int, Chart]]) -> Chart:
     plots = []
     for plot in first.plots:
         series = [replace(each, colour=GREY) for each in plot.series if not _is_data(each)]
-        for rank, (name, colour, chart) in enumerate(fits):
+        for rank, (name, colour, chart) in reversed(list(enumerate(fits))):  # the first is drawn on top
             same = next((other for other in chart.plots if other.y_axis.label == plot.y_axis.label), None)
             series += _recoloured(same, name, colour, underneath=rank > 0) if same else ()
         plots.append(replace(plot, series=tuple(series)))
@@ -120,7 +119,7 @@ def _is_data(series: Series) -> bool:
 def _recoloured(plot: Plot, name: str, colour: int, underneath: bool) -> Iterator[Series]:
     for series in filter(_is_data, plot.series):
         if series.style != "crosses":
-            yield replace(series, label=name, colour=colour, candidate=None if colour == GREY else colour)
+            yield replace(series, label=name, colour=colour)
         elif not underneath:
             yield series
 

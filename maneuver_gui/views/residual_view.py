@@ -11,8 +11,9 @@ from core.model.chart import Chart
 from core.model.observations import Kind
 from core.model.result import Event, Residuals
 from core.report import charts
-from core.report.numbers import capitalized, rank_mark, significant
-from core.report.palette import GREY
+from core.report.numbers import capitalized, significant
+from core.report.palette import CURVE, GREY
+from core.report.rivals import ranking
 from maneuver_gui.views.figure import Chooser
 from maneuver_gui.views.overlays import laid_over, with_candidates, with_exclusions, without_gaps
 from maneuver_gui.views.plotting.chart_widget import ChartWidget
@@ -52,7 +53,7 @@ class ResidualView(View):
         )
         self.close_gaps.setCheckable(True)
         self.lasso = button(
-            "Lasso", self._arm, "Draw round observations to exclude them. Shift+drag does the same."
+            "Lasso", self._arm, "Draw a loop around observations to exclude them. Shift+drag does the same."
         )
         self.lasso.setCheckable(True)
         self.include_all = button("Include all", self._include_all, "Bring back every excluded observation.")
@@ -124,14 +125,21 @@ class ResidualView(View):
         result, event = self.workspace.result, self.workspace.selected_event
         if result is None:
             return {}
-        with_it = []
-        for index in self.chosen if event else ():
+        with_it: list[ShownFit] = []
+        for index in self.shown_candidates if result.thrust_arcs else self.chosen:
             residuals = event.candidates[index].residuals if event else None
             if residuals is None and event and event.detected and index == event.adopted:
                 residuals = result.residuals
-            if residuals is not None:
-                with_it.append(ShownFit(f"With {rank_mark(index)}", index, residuals))
-        maneuvered = bool(result.detected_events or (result.thrust and result.thrust.spans_s))
+            if event and residuals is not None:
+                ranked = ranking(event)
+                # Two candidates of one row share its colour, which could not tell their points apart.
+                colour = (
+                    CURVE if with_it and with_it[0].colour == ranked.of(index).rank else ranked.of(index).rank
+                )
+                with_it.append(ShownFit(f"With {ranked.mark(index)}", colour, residuals))
+        maneuvered = bool(
+            result.detected_events or result.thrust_arcs or (result.thrust and result.thrust.spans_s)
+        )
         if not with_it and maneuvered and result.residuals is not None:
             name = "With the adopted maneuver" if result.detected_events else "With thrust"
             with_it.append(ShownFit(name, 0, result.residuals))
@@ -177,7 +185,6 @@ class ResidualView(View):
         for part, chart in zip(
             (self.histogram, self.quantiles), drawn.distributions or (None, None), strict=True
         ):
-            part.canvas.set_highlight(self.highlight)
             part.show_chart(chart, "Too few residuals.")
 
     def _arm(self) -> None:

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QTabWidget
 
 from maneuver_gui.views import chart_views
 from maneuver_gui.views.landscape_view import LandscapeView
-from maneuver_gui.views.orbit_view import OrbitView
+from maneuver_gui.views.orbit_view import GroundView, OrbitView
 from maneuver_gui.views.residual_view import ResidualView
 from maneuver_gui.views.view import View
 from maneuver_gui.widgets.parts import tooltip
@@ -21,19 +21,21 @@ class ViewTabs(QTabWidget):
         self.comparison = chart_views.ComparisonView(workspace)
         self.thrust = chart_views.ThrustView(workspace)
         self.orbit = OrbitView(workspace)
+        self.ground = GroundView(workspace)
         self.relative = chart_views.RelativeView(workspace)
         self.residuals = ResidualView(workspace)
         self.elements = chart_views.ElementsView(workspace)
         self.method_charts = chart_views.MethodChartsView(workspace)
         self.coverage = chart_views.CoverageView(workspace)
         for page, title, tip in (
-            (self.timeline, "Timeline", "Every burn of the arc, and the running total of delta-v."),
+            (self.timeline, "Timeline", "Every burn and thrust arc, and the running total of delta-v."),
             (self.landscape, "Cost landscape", "How well a burn at each epoch explains the data."),
-            (self.maps, "Heat maps", "One long burn by start and length, and two burns by their epochs."),
+            (self.maps, "Heat maps", "One long burn by start and duration, and two burns by their epochs."),
             (self.comparison, "Methods", "Each method's burn epoch on one landscape."),
             (self.thrust, "Thrust", "The acceleration against time, with its 3σ bands."),
-            (self.orbit, "3D orbit", "The orbit before, after and without the burn."),
-            (self.relative, "Relative motion", "How each candidate drifts from the orbit with no burn."),
+            (self.orbit, "3D orbit", "The orbit round the globe, and the rivals' paths from close by."),
+            (self.ground, "Ground track", "Where the satellite is over the Earth."),
+            (self.relative, "Relative motion", "How far each rival is from the orbit with no maneuver."),
             (self.residuals, "Residuals", "Measured minus computed. Exclude observations here."),
             (self.elements, "Elements", "The mean elements across the burns."),
             (self.method_charts, "Method's charts", "The charts that belong to the method that was run."),
@@ -54,18 +56,20 @@ class ViewTabs(QTabWidget):
     def _offered(self) -> dict[View, bool]:
         """In the order in which they would be opened."""
         result, event = self._workspace.result, self._workspace.selected_event
-        thrusting = bool(result and result.thrust and result.thrust.spans_s)
+        arcs = result.thrust_arcs if result else ()
+        thrusting = bool(arcs or (result and result.thrust and result.thrust.spans_s))
         has_residuals = bool(result and (result.residuals or result.residuals_ballistic))
         return {
             self.comparison: self._workspace.comparison is not None,
-            self.thrust: bool(result and result.thrust),
-            self.timeline: bool(result and len(result.detected_events) > 1),
+            self.timeline: bool(result and len(result.detected_events) + len(arcs) > 1),
+            self.thrust: bool(arcs or (result and result.thrust)),
             self.landscape: bool(result and any(each.landscape for each in result.events)),
             self.maps: bool(event and event.surfaces),
             self.elements: bool(result and result.elements),
             self.method_charts: bool(result and result.charts),
             self.residuals: has_residuals or bool(event and any(each.residuals for each in event.candidates)),
             self.orbit: result is not None,
+            self.ground: result is not None,
             self.relative: thrusting or bool(result and result.detected_events),
             self.coverage: True,
         }

@@ -1,16 +1,18 @@
 """A tab that has `core` describe what to draw, on the thread pool, and then draws it."""
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, TypeVar
 
 from PySide6.QtCore import SignalInstance
 
 from core.model.errors import AnalysisError
 from core.model.progress import Progress
+from core.report.scene.model import contenders
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.views.figure import Figure
 from maneuver_gui.views.plotting.chart_canvas import ChartCanvas
-from maneuver_gui.views.plotting.mark_painter import Highlight
+from maneuver_gui.views.plotting.marks import Highlight
 from maneuver_gui.widgets.parts import column
 from maneuver_gui.workspace import Workspace
 
@@ -22,7 +24,7 @@ class View(Panel):
     waiting = "Drawing…"
 
     def __init__(self, workspace: Workspace, figure: Figure, *signals: SignalInstance) -> None:
-        super().__init__(workspace, workspace.selection_changed, *signals)
+        super().__init__(workspace, workspace.selection_changed, workspace.unit_changed, *signals)
         self.setLayout(column(figure))
         self._figure = figure
         self._channel = f"view {id(self)}"
@@ -58,9 +60,11 @@ class View(Panel):
     def shows_subject(self) -> bool:
         return self.subject() == self._subject
 
-    def burns_of(self, indices: tuple[int, ...]) -> tuple[Any, ...]:
-        event = self.workspace.selected_event
-        return tuple(event.candidates[index].maneuvers for index in indices) if event else ()
+    @property
+    def with_rivals(self) -> tuple[int, ...]:
+        """The candidates shown, then their rivals, unless the analyst is comparing two."""
+        event, drawn = self.workspace.selected_event, self.shown_candidates
+        return tuple(dict.fromkeys([*drawn, *contenders(event)])) if event and len(drawn) < 2 else drawn
 
     def select_candidates_on(self, canvas: ChartCanvas) -> None:
         canvas.mark_selected.connect(self.workspace.select_candidate)
@@ -84,11 +88,15 @@ class View(Panel):
         if subject != self._subject:
             self._figure.show_message(self.waiting)
 
+        def start(progress: Progress) -> T:
+            import_module("matplotlib.dates")  # for the ticks; on the window's thread it would stall
+            return work(progress)
+
         def done(made: T) -> None:
             same_subject, self._subject = subject == self._subject, subject
             show(made, same_subject)
 
-        self.workspace.jobs.start(self._channel, self.waiting, work, done, self._explain, quiet=True)
+        self.workspace.jobs.start(self._channel, self.waiting, start, done, self._explain, quiet=True)
 
     def say(self, text: str) -> None:
         """Show words instead of a drawing."""

@@ -81,7 +81,7 @@ def work_through(analyst, stalls_ms):
     assert len(workspace.inputs.excluded_ids) > 1000
     orbit = analyst.open("orbit")
     with watched("orbit: play", stalls_ms):
-        analyst.press(orbit.play)
+        analyst.press(orbit.time.play)
         pause(2000)
 
 

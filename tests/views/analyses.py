@@ -11,6 +11,7 @@ from core.model.inputs import Inputs, Truth
 from core.model.observations import Kind, Observations, Sensor, Site
 from core.model.orbit import Burn, ForceModel, Orbit
 from core.model.result import Candidate, Event, Landscape, Maneuver, Residuals, Result, Surface
+from core.model.thrust import ThrustArc
 from core.project import Analysis
 
 START_S = parse_time("2023-01-16T12:00:00")
@@ -95,3 +96,46 @@ def long_arc(burns=5):
     events = tuple(event(shift_s=30 * DAY_S * number) for number in range(burns))
     result = Result("auto", "GEO-SAT", 0.999, events, forces=POINT_MASS, elements=elements)
     return Analysis(Inputs("GEO-SAT", orbits=(ORBIT,)), result=result)
+
+
+def thrust_arc(start_s, end_s, rtn_m_s2, **others):
+    arc = ThrustArc(
+        start_s, end_s, np.array(rtn_m_s2), np.full(3, 2e-6), 0.0, 0.01, 60.0, 60.0, 0.99, **others
+    )
+    return replace(arc, total_dv_m_s=sum(firing.size_m_s for firing in arc.firings()))
+
+
+RAISING = thrust_arc(START_S + 2 * HOUR_S, START_S + 12 * HOUR_S, [0, 1e-4, 0], label="orbit raising")
+KEEPING = thrust_arc(
+    START_S + 24 * HOUR_S,
+    START_S + 61 * HOUR_S,
+    [2e-5, 0, 5e-5],
+    label="north-south station keeping",
+    duty_cycle=1 / 12,
+    repeat_s=12 * HOUR_S,
+    alternates=True,
+    unresolved=("radial",),
+)
+
+
+def thrusting(arcs=(RAISING, KEEPING), events=()):
+    time_s = START_S + HOUR_S * np.arange(72.0)
+    raised_m = np.interp(time_s, (RAISING.start_s, RAISING.end_s), (0, 2 * RADIUS_M * 3.6 / SPEED_M_S))
+    elements = ElementHistory(time_s, RADIUS_M + raised_m, 0.02 * raised_m / RADIUS_M, 0 * time_s)
+    result = Result(
+        "auto",
+        "GEO-SAT",
+        0.999,
+        events,
+        initial_orbit=ORBIT,
+        forces=POINT_MASS,
+        elements=elements,
+        thrust_arcs=arcs,
+    )
+    return Analysis(
+        Inputs("GEO-SAT", orbits=(ORBIT,), observations=observations(160), sensors=SENSORS), result=result
+    )
+
+
+def thrusting_and_burn():
+    return thrusting((KEEPING,), (event(),))

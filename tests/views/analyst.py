@@ -129,4 +129,6 @@ class Analyst:
 
 
 def legend(canvas, plot=0):
-    return [series.label for series in canvas.chart.plots[plot].series]
+    """What is written in it."""
+    shown = canvas.legend if hasattr(canvas, "legend") else canvas.rows[plot].legend
+    return [label.item.toPlainText() for _, label in shown.items]

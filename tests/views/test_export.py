@@ -36,7 +36,7 @@ def save(analyst, figure, kind, path):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("landscape", "WRMS"), ("maps", "Length"), ("orbit", "Before"), ("relative", "Radial")],
+    [("landscape", "WRMS"), ("maps", "Duration"), ("orbit", "Before"), ("relative", "Radial")],
 )
 def test_a_view_is_copied_in_each_format(rivals, clipboard, name, words):
     figure = rivals.open(name).widget

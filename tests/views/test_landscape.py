@@ -8,8 +8,8 @@ from PySide6.QtCore import QPoint, Qt
 
 from core.report.palette import colour
 from maneuver_gui.appearance.theme import DARK
-from tests.views.analyses import HOUR_S, MINIMA_S, START_S, three_rivals
-from tests.views.analyst import CONTROL
+from tests.views.analyses import HOUR_S, MINIMA_S, PROBABILITIES, START_S, three_rivals
+from tests.views.analyst import CONTROL, legend
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def canvas(rivals):
 
 def test_three_plots_share_one_utc_axis(canvas):
     titles = [box.plot.y_axis.label for box in canvas.boxes]
-    assert [title.split()[0] for title in titles] == ["Probability", "WRMS", "Δv"]
+    assert [title.split()[0] for title in titles] == ["Probability", "WRMS", "|Δv|"]
     assert len({(box.x(), box.width(), *box.viewRange()[0]) for box in canvas.boxes}) == 1
     ticks = {text: place for place, text in canvas.boxes[-1].ticks(0)}
     assert ticks["17 Jan"] == START_S + 12 * HOUR_S
@@ -31,6 +31,31 @@ def test_each_minimum_is_numbered_above_its_epoch(rivals, canvas):
         tag = rivals.tag(canvas, index)
         assert abs(tag.x() - rivals.at(canvas, epoch_s).x()) <= 2
         assert rivals.sees(colour(index), tag, reach=10) > 10
+
+
+def test_a_marker_sits_on_its_peak_though_the_fitted_epoch_is_beside_it(analyst):
+    analyst.begin(with_landscape(lambda landscape: replace(landscape, epoch_s=landscape.epoch_s + 600)))
+    canvas = analyst.views.landscape.widget.canvas
+    for rank, (epoch_s, probability) in enumerate(zip(MINIMA_S, PROBABILITIES, strict=True)):
+        peak = analyst.at(canvas, epoch_s + 600, probability * HOUR_S / (900 * np.sqrt(2 * np.pi)))
+        assert analyst.sees(colour(rank), peak, reach=2) >= 20
+
+
+def test_the_legend_names_every_mark_and_a_plot_can_be_enlarged(rivals, canvas):
+    assert legend(canvas) == ["Tracks", "True burn", "① One impulse", "② One impulse", "③ One impulse"]
+    assert legend(canvas, 1) == ["The method's limit"]
+    height = canvas.boxes[1].height()
+    rivals.press(canvas.rows[1].enlarge)
+    (alone,) = canvas.boxes
+    assert alone.plot.y_axis.label == "WRMS" and alone.height() > 3 * height
+    assert {"The method's limit", "② One impulse"} <= set(legend(canvas))
+    rivals.press(canvas.rows[0].enlarge)
+    assert len(canvas.boxes) == 3
+
+
+@pytest.mark.parametrize("dark", [False, True])
+def test_no_two_rivals_share_a_colour(dark):
+    assert len({colour(index, dark) for index in range(-6, 60)}) == 66
 
 
 def test_clicking_a_number_selects_and_control_overlays(rivals, canvas):

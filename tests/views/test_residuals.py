@@ -77,7 +77,7 @@ def test_a_click_excludes_an_observation_and_another_brings_it_back(rivals, view
     assert not view.run_again.isVisible()
     rivals.click(outlier_point(rivals, canvas))
     assert workspace.inputs.excluded_ids.tolist() == [OUTLIER_ID]
-    assert workspace.stale and view.run_again.isVisible() and "Excluded" in legend(canvas)
+    assert workspace.stale and view.run_again.isVisible() and "Excluded by you" in legend(canvas)
     box = canvas.boxes[0]
     top = rivals.on(canvas, box.pos()).y() + 4
     rivals.click(QPoint(outlier_point(rivals, canvas).x(), max(outlier_point(rivals, canvas).y(), top)))

@@ -5,13 +5,26 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.earth.constants import DAY_S
 from core.earth.time import format_utc
 from core.model.errors import AnalysisError
 from core.report.scene.building import build_scene
+from core.report.scene.following import BESIDE, following_picture
 from core.report.scene.globe import coastlines, globe_image
+from core.report.scene.ground import drift_chart, ground_track_chart
 from core.report.scene.picture import Camera, picture
 from core.report.scene.relative import relative_chart
-from tests.views.analyses import DVS_M_S, MINIMA_S, RADIUS_M, SPEED_M_S, three_rivals
+from tests.views.analyses import (
+    DVS_M_S,
+    MINIMA_S,
+    ORBIT,
+    RADIUS_M,
+    RAISING,
+    SPEED_M_S,
+    START_S,
+    three_rivals,
+    thrusting,
+)
 
 
 @pytest.fixture(scope="module")
@@ -61,18 +74,18 @@ def test_the_globe_is_turned_as_astropy_turns_it(scene):
 
 
 def test_the_arrow_of_a_transverse_burn_points_along_the_flight(scene):
-    push = scene.paths[0].pushes[0]
-    ahead = scene.at(scene.ballistic, push.epoch_s + 30) - scene.at(scene.ballistic, push.epoch_s - 30)
-    assert push.direction == pytest.approx(ahead / np.linalg.norm(ahead), abs=1e-3)
+    burn = scene.paths[0].burns[0]
+    ahead = scene.at(scene.ballistic, burn.epoch_s + 30) - scene.at(scene.ballistic, burn.epoch_s - 30)
+    assert burn.direction == pytest.approx(ahead / np.linalg.norm(ahead), abs=1e-3)
 
 
-def test_what_is_behind_the_earth_is_hidden(scene):
-    time_s = MINIMA_S[0]
+def test_what_is_behind_the_earth_is_hidden(analysis):
+    scene, time_s = build_scene(analysis.inputs, analysis.result, 0, (0,)), MINIMA_S[0]
     satellite = scene.at(scene.propagated, time_s)
     near, far = (picture(scene, Camera.above(side * satellite), time_s) for side in (1, -1))
     assert {"GEO-SAT", "East", "West"} <= {pin.label for pin in near.pins} and near.arrows
     assert not far.pins and not far.arrows
-    before = next(stroke.points for stroke in far.strokes if stroke.label == "Before")
+    before = next(stroke.points for stroke in far.strokes if stroke.label == "Before the maneuver")
     assert np.isnan(before[-1]).all() and np.isfinite(before[0]).all()
 
 
@@ -96,3 +109,51 @@ def test_with_no_maneuver_the_orbit_is_drawn_alone_and_relative_motion_says_why_
     assert not build_scene(analysis.inputs, quiet).paths
     with pytest.raises(AnalysisError, match="No maneuver was found"):
         relative_chart(analysis.inputs, quiet)
+
+
+def test_a_thrust_arc_moves_the_satellite_as_hills_equations_say():
+    analysis = thrusting((RAISING,))
+    radial, along, _ = (plot.series[0] for plot in relative_chart(analysis.inputs, analysis.result).plots)
+    rate, during = SPEED_M_S / RADIUS_M, radial.x <= RAISING.end_s
+    angle, size_km = rate * np.maximum(radial.x[during] - RAISING.start_s, 0), 1e-7 / rate**2
+    assert radial.y[during] == pytest.approx(2 * size_km * (angle - np.sin(angle)), abs=0.2)
+    assert along.y[during] == pytest.approx(size_km * (4 * (1 - np.cos(angle)) - 1.5 * angle**2), abs=0.2)
+
+
+def test_the_ellipsoid_grows_from_the_fitted_covariance_as_hills_equations_say(analysis):
+    """With an error of 1 mm/s along the track alone, the ellipsoid is a needle."""
+    found, sigma_m_s, rate = analysis.result.events[0], 1e-3, SPEED_M_S / RADIUS_M
+    known = replace(ORBIT, covariance=np.diag([0, 0, 0, 0, sigma_m_s**2, 0]))
+    events = (replace(found, candidates=(replace(found.answer, orbit_before=known),)),)
+    scene = build_scene(analysis.inputs, replace(analysis.result, events=events))
+    angle = rate * (MINIMA_S[0] - 600 - START_S)
+    radial_m, along_m = (
+        3 * sigma_m_s / rate * np.array([2 * (1 - np.cos(angle)), 4 * np.sin(angle) - 3 * angle])
+    )
+    from_the_side = Camera(-np.pi / 2, 0.0)
+    before, after = (following_picture(scene, from_the_side, MINIMA_S[0] + s) for s in (-600, 600))
+    (outline,) = (stroke.points for stroke in before.strokes if stroke.filled)
+    assert np.abs(outline).max(axis=0) == pytest.approx(np.abs([along_m, radial_m]), rel=0.005)
+    assert not any(stroke.filled for stroke in after.strokes)  # this fit has no orbit after the burn
+
+
+def test_a_line_of_sight_points_at_its_sensor(scene):
+    time_s = scene.stations[0].tracks_s[0].mean()
+    satellite, site = (scene.at(rows, time_s) for rows in (scene.propagated, scene.stations[0].position))
+    radial, normal = satellite / np.linalg.norm(satellite), np.array([0.0, 0, 1])
+    wanted = (site - satellite) @ np.array([np.cross(normal, radial), normal, radial]).T @ BESIDE.axes[:2].T
+    sensor = next(pin for pin in following_picture(scene, BESIDE, time_s).pins if pin.is_sensor)
+    assert sensor.label == "Toward East"
+    assert sensor.point / np.linalg.norm(sensor.point) == pytest.approx(
+        wanted / np.linalg.norm(wanted), abs=1e-3
+    )
+
+
+def test_a_geostationary_object_stands_over_one_longitude_and_drifts_west_after_a_forward_burn(scene):
+    sidereal_deg = 280.46061837 + 360.98564736629 * (START_S - 69.184) / DAY_S  # IAU 1982
+    precessed_deg = 0.0128 * 23.04  # the equinox since J2000, at 46.1″ a year
+    satellite = ground_track_chart(scene, MINIMA_S[0]).plots[0].marks[0]
+    assert satellite.x == pytest.approx((precessed_deg - sidereal_deg + 180) % 360 - 180, abs=0.02)
+    still, moved = drift_chart(scene).plots[0].series[:2]
+    day_later = np.searchsorted(np.linspace(*scene.time_s[[0, -1]], len(moved.x)), MINIMA_S[0] + 86164)
+    assert (moved.x - still.x)[day_later] == pytest.approx(-3 * 360 * 0.15 / SPEED_M_S, rel=0.01)

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from core.analysis.examples import example_named
 from core.analysis.loading import load
 from core.analysis.running import analyze
 from core.project import Analysis
-from core.report.scene.picture import picture
+from core.report.rivals import ranking
 from tests.views.analyst import SHIFT, legend
 
 HOUR_S = 3600.0
@@ -42,6 +43,7 @@ def away_from_candidates_s(event):
 
 def test_zooming_to_seconds_computes_the_curves_again(analyst, view):
     canvas, event = view.widget.canvas, analyst.workspace.selected_event
+    analyst.choose(view.measure, "WRMS")
     analyst.scroll(analyst.at(canvas, event.answer.maneuvers[0].epoch_s, plot=1), 28)
     analyst.wait(lambda: epochs_in_view(canvas) > 100)
     assert np.ptp(canvas.x_range) < 60
@@ -49,6 +51,21 @@ def test_zooming_to_seconds_computes_the_curves_again(analyst, view):
     middle_s = np.mean(canvas.x_range)
     coarse = np.interp(middle_s, event.landscape.epoch_s, event.landscape.wrms)
     assert np.interp(middle_s, fine.x, fine.y) == pytest.approx(coarse, rel=0.02)
+
+
+def test_delta_chi2_stands_beside_wrms_and_is_what_two_fits_differ_by(analyst, view):
+    canvas, workspace = view.widget.canvas, analyst.workspace
+    analyst.choose(view.measure, "Δχ² and WRMS")
+    _, chi2, wrms, _ = canvas.chart.plots
+    assert wrms.y_axis.label == "WRMS" and legend(canvas, 1) == ["Confidence levels"]
+    for level in (mark for mark in chi2.marks if mark.x is None):
+        assert 100 * stats.chi2.cdf(level.y, 1) == pytest.approx(float(level.label[:-2]), abs=0.3)
+    event, curve = workspace.selected_event, chi2.series[0]
+    fits = [event.candidates[rival.lead] for rival in ranking(event).shown[:2]]
+    drawn = np.interp([fit.maneuvers[0].epoch_s for fit in fits], curve.x, curve.y)
+    squares = [np.sum((fit.residuals.value / fit.residuals.sigma) ** 2) for fit in fits]
+    assert np.diff(drawn) == pytest.approx(np.diff(squares) / event.scan.noise_scale**2, abs=0.5)
+    assert curve.y.min() == 0 and abs(np.diff(drawn)) > 1
 
 
 def test_a_click_on_any_epoch_fits_a_burn_there_and_undo_removes_it(analyst, view):
@@ -121,7 +138,5 @@ def test_thrust_is_shown_in_either_axes_with_its_truth_and_as_an_arrow(analyst):
     analyst.choose(view.axes, "Inertial axes")
     assert view.widget.canvas.chart.plots[0].y_axis.label.startswith("GCRF x")
     globe = analyst.open("orbit").canvas
-    true, estimated = (
-        arrow.tip - arrow.tail for arrow in picture(globe.scene, globe.camera, globe.time_s).arrows
-    )
+    true, estimated = (arrow.tip - arrow.tail for arrow in globe.shown.arrows)
     assert true @ estimated > 0.999 * np.linalg.norm(true) * np.linalg.norm(estimated)

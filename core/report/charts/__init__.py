@@ -4,6 +4,7 @@ from core.report.charts.history import coverage_chart, elements_chart, timeline_
 from core.report.charts.landscape import (
     close_up,
     comparison_chart,
+    has_chi2,
     landscape_chart,
     landscape_readout,
     with_detail,
@@ -17,6 +18,7 @@ __all__ = [
     "comparison_chart",
     "coverage_chart",
     "elements_chart",
+    "has_chi2",
     "landscape_chart",
     "landscape_readout",
     "residual_chart",

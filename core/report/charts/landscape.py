@@ -2,30 +2,48 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from core.model.arrays import Floats
 from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.inputs import Inputs
-from core.model.result import Candidate, Comparison, Event, Landscape
+from core.model.result import Candidate, Comparison, Event, Landscape, Maneuver
 from core.report import numbers
-from core.report.charts.marks import DECADES, known_burn_lines, labelled_once, numbered_candidates
+from core.report.charts.marks import (
+    DECADES,
+    candidate_mark,
+    known_burn_lines,
+    labelled_once,
+    marked_candidates,
+)
 from core.report.landscape_framing import likely_span_s
-from core.report.palette import GREY
+from core.report.palette import CURVE, GREY
 from core.report.rivals import EXPLANATION_NAMES, explanation_of, leading_event
+
+FitMeasure = Literal["chi2", "wrms"]
+
+# Quantiles of χ² with one degree of freedom: the epoch, with the orbit and the delta-v fitted at each.
+CONFIDENCE_LEVELS = {"68 %": 1.0, "95 %": 3.841, "99.7 %": 9.0}
 
 _HOUR_S = 3600.0
 _MOST_TRACKS = 300
+_HIGHEST_CHI2 = 14.0
 _EPOCH_AXIS = Axis("Burn epoch (UTC)", is_time=True)
 
 
 def landscape_chart(
-    event: Event, inputs: Inputs, landscape: Landscape | None = None, chosen: Collection[int] = ()
+    event: Event,
+    inputs: Inputs,
+    landscape: Landscape | None = None,
+    chosen: Collection[int] = (),
+    unit: numbers.Unit | None = None,
+    measures: tuple[FitMeasure, ...] = ("chi2",),
 ) -> Chart | None:
-    """Probability, WRMS and delta-v of the best impulse at each epoch, from `landscape` if given.
+    """Probability, fit and delta-v of the best impulse at each epoch, from `landscape` if given.
 
-    The candidates in `chosen` are numbered however unlikely they are.
+    The candidates in `chosen` are numbered however unlikely they are. WRMS stands in where there is no χ².
     """
     landscape = landscape or event.landscape
     if landscape is None or not len(landscape.epoch_s):
@@ -33,52 +51,69 @@ def landscape_chart(
     start_s, end_s = _padded(landscape.epoch_s)
     backdrop = _track_spans(inputs, start_s, end_s) + known_burn_lines(inputs, start_s, end_s)
     minima = [
-        (
-            Mark(numbers.rank_mark(index), x=burn.epoch_s, colour=index, selects=index),
-            _is_on(landscape, candidate),
-        )
-        for index, candidate in numbered_candidates(event, chosen)
-        # A pair is no minimum of these curves, and has its own map: only one that matters is marked here too.
-        if len(candidate.maneuvers) == 1 or index in (event.adopted, *chosen) or candidate.probability >= 0.1
-        for burn in candidate.maneuvers
+        (replace(candidate_mark(event, index), x=burn.epoch_s), burn, event.candidates[index])
+        for index in marked_candidates(event, chosen)
+        for burn in event.candidates[index].maneuvers
         if start_s <= burn.epoch_s <= end_s
     ]
-    plots: list[Plot] = []
-    for plot in (_density_plot(landscape), _wrms_plot(landscape), _size_plot(landscape)):
-        own = (mark for mark, is_on in minima if is_on or not plots)
-        on_curve = tuple(replace(mark, y=_height(plot.series[0], mark.x)) for mark in own)
-        plots.append(replace(plot, marks=backdrop + plot.marks + on_curve))
-        backdrop = tuple(replace(mark, label="") for mark in backdrop)
+    density = _density_plot(landscape)
+    peaks = tuple(
+        _on_curve(density, replace(mark, x=_peak_s(landscape, burn, candidate)))
+        for mark, burn, candidate in minima
+    )
+    plots = [replace(density, marks=backdrop + peaks)]
+    backdrop = tuple(replace(mark, label="") for mark in backdrop)
+    chi2 = delta_chi2(event, landscape) if "chi2" in measures else None
+    others = [] if chi2 is None else [_chi2_plot(landscape, chi2)]
+    others += [_wrms_plot(landscape)] if chi2 is None or "wrms" in measures else []
+    for plot in (*others, _size_plot(landscape, unit)):
+        own = (_on_curve(plot, mark) for mark, _, candidate in minima if _is_on(landscape, candidate))
+        plots.append(replace(plot, marks=(*backdrop, *plot.marks, *own)))
     caption = (
         "How probable each epoch is, given a maneuver; then how well the best single burn at that epoch "
         "fits the data, and how large it would be."
     )
-    caption += " Numbers mark the candidates." if minima else ""
+    if chi2 is not None:
+        caption += " The data alone rule out, with the confidence shown, the epochs above a dashed line."
     if event.detected and not _is_on(landscape, event.answer):
-        kind = explanation_of(event.answer)
-        caption += (
-            f" The answer is {EXPLANATION_NAMES[kind]}, so its own WRMS and Δv are not on these curves."
-        )
+        kind = EXPLANATION_NAMES[explanation_of(event.answer)]
+        caption += f" The answer is {kind}, so its own fit and Δv are not on these curves."
     return Chart("Cost landscape", replace(_EPOCH_AXIS, limits=(start_s, end_s)), tuple(plots), caption)
 
 
-def landscape_readout(event: Event, epoch_s: float, landscape: Landscape | None = None) -> str:
+def has_chi2(event: Event) -> bool:
+    """Whether its WRMS comes from its scan, which knows the number of rows and the noise."""
+    return event.scan is not None and event.landscape is not None and not event.landscape.own_curves
+
+
+def delta_chi2(event: Event, landscape: Landscape) -> Floats | None:
+    """N (WRMS² − least WRMS²) / s², for N rows whose noise was found to be s times the stated."""
+    if event.scan is None or event.landscape is None or not has_chi2(event):
+        return None
+    least = np.fmin.reduce(np.append(event.landscape.wrms, landscape.wrms))
+    return event.scan.row_count * (landscape.wrms**2 - least**2) / event.scan.noise_scale**2
+
+
+def landscape_readout(
+    event: Event, epoch_s: float, landscape: Landscape | None = None, unit: numbers.Unit | None = None
+) -> str:
     """The solution at the trial epoch nearest to this one."""
     landscape = landscape or event.landscape
     if landscape is None or not len(landscape.epoch_s):
         return ""
     row = int(np.argmin(np.abs(landscape.epoch_s - epoch_s)))
-    dv_m_s = landscape.dv_rtn_m_s[row]
-    unit = numbers.speed_unit(float(np.linalg.norm(dv_m_s)))
+    dv_m_s, unit = landscape.dv_rtn_m_s[row], unit or _suited_unit(landscape)
     size = float(np.linalg.norm(dv_m_s)) * unit.per_si
     parts = (
         f"{axis} {numbers.to_place_of(dv * unit.per_si, size)}"
         for axis, dv in zip("RTN", dv_m_s, strict=True)
     )
+    chi2 = delta_chi2(event, landscape)
+    above_best = "" if chi2 is None else f", Δχ² {chi2[row]:.1f}"
     return (
         f"{numbers.utc(landscape.epoch_s[row])} UTC\n{'  '.join(parts)} {unit.name}\n"
-        f"WRMS {numbers.significant(landscape.wrms[row], 4)}\n"
-        f"Probability density {numbers.significant(landscape.density_per_s[row] * _HOUR_S, 2)} /h"
+        f"WRMS {numbers.significant(landscape.wrms[row], 4)}{above_best}\n"
+        f"Probability density {numbers.significant(landscape.density_per_s[row] * _HOUR_S, 2)} per hour"
     )
 
 
@@ -117,13 +152,13 @@ def comparison_chart(comparison: Comparison) -> Chart | None:
     else:
         return None
     lines = tuple(
-        Mark(f"{result.method}" * (number == 0), x=burn.epoch_s, colour=index, selects=index)
+        Mark(result.method * (number == 0), burn.epoch_s, colour=index, selects=index, meaning=result.method)
         for index, result in enumerate(comparison.results)
         for number, burn in enumerate(result.maneuvers)
     )
     unlabelled = tuple(replace(line, label="") for line in lines)
     plots = tuple(
-        replace(plot, series=(replace(plot.series[0], colour=GREY),), marks=marks)
+        replace(plot, marks=marks)
         for plot, marks in ((_density_plot(landscape), lines), (_wrms_plot(landscape), unlabelled))
     )
     likely_s = likely_span_s(source.events[index or 0]) or landscape.epoch_s
@@ -154,14 +189,22 @@ def _density_plot(landscape: Landscape) -> Plot:
     per_hour = np.nan_to_num(landscape.density_per_s * _HOUR_S, posinf=0.0)
     peak = float(per_hour.max()) or 1.0
     floor = float(np.clip(per_hour.min(), peak * 10.0**-DECADES, peak / 100))
-    curve = Series("Probability density", landscape.epoch_s, np.maximum(per_hour, floor))
+    curve = Series("Probability density", landscape.epoch_s, np.maximum(per_hour, floor), colour=CURVE)
     return Plot(
-        Axis("Probability (1/h)", log=True, limits=(floor / 2, peak * (peak / floor) ** 0.25)), (curve,)
+        Axis("Probability per hour", log=True, limits=(floor / 2, peak * (peak / floor) ** 0.25)), (curve,)
     )
 
 
+def _chi2_plot(landscape: Landscape, chi2: Floats) -> Plot:
+    levels = tuple(
+        Mark(name, y=level, meaning="Confidence levels") for name, level in CONFIDENCE_LEVELS.items()
+    )
+    axis = Axis("Δχ² from the best fit", limits=(-0.1 * _HIGHEST_CHI2, _HIGHEST_CHI2))
+    return Plot(axis, (Series("Δχ²", landscape.epoch_s, chi2, colour=CURVE),), levels)
+
+
 def _wrms_plot(landscape: Landscape) -> Plot:
-    limit = () if landscape.wrms_limit is None else (Mark("Threshold", y=landscape.wrms_limit, colour=1),)
+    limit = () if landscape.wrms_limit is None else (Mark("The method's limit", y=landscape.wrms_limit),)
     known = np.isfinite(landscape.wrms)
     epoch_s, wrms = landscape.epoch_s[known], landscape.wrms[known]
     axis = Axis("WRMS", log=_spans_decades(wrms))
@@ -172,14 +215,19 @@ def _wrms_plot(landscape: Landscape) -> Plot:
         top = float(max(1.5 * least, 1.2 * (landscape.wrms_limit or 0.0), least + 1.5 * (usual - least)))
         if wrms.max() > 1.5 * top and top < 10 * least:
             axis = Axis("WRMS", limits=(least - 0.08 * (top - least), top))
-    return Plot(axis, (Series("WRMS", landscape.epoch_s, landscape.wrms),), limit)
+    return Plot(axis, (Series("WRMS", landscape.epoch_s, landscape.wrms, colour=CURVE),), limit)
 
 
-def _size_plot(landscape: Landscape) -> Plot:
+def _suited_unit(landscape: Landscape) -> numbers.Unit:
+    likeliest = np.argmax(np.nan_to_num(landscape.density_per_s))
+    return numbers.speed_unit(float(np.linalg.norm(landscape.dv_rtn_m_s[likeliest])))
+
+
+def _size_plot(landscape: Landscape, unit: numbers.Unit | None) -> Plot:
     size_m_s = np.linalg.norm(landscape.dv_rtn_m_s, axis=1)
-    unit = numbers.speed_unit(size_m_s[np.argmax(np.nan_to_num(landscape.density_per_s))])
+    unit = unit or _suited_unit(landscape)
     log = _spans_decades(size_m_s)
-    series = [Series("|Δv|", landscape.epoch_s, size_m_s * unit.per_si)]
+    series = [Series("|Δv|", landscape.epoch_s, size_m_s * unit.per_si, colour=CURVE)]
     limits = None
     if log:
         # Where a burn could not be seen at all its estimate is zero, which a logarithmic axis cannot show.
@@ -187,8 +235,8 @@ def _size_plot(landscape: Landscape) -> Plot:
         limits = (float(max(shown.min(), np.median(shown) / 1e3) / 3), float(shown.max() * 3))
     if landscape.show_radial:
         radial = np.abs(landscape.dv_rtn_m_s[:, 0]) * unit.per_si
-        series.append(Series("|radial Δv|", landscape.epoch_s, radial, "dashed", colour=2))
-    return Plot(Axis(f"Δv ({unit.name})", log=log, limits=limits), tuple(series))
+        series.append(Series("|radial Δv|", landscape.epoch_s, radial, "dashed", colour=GREY))
+    return Plot(Axis(f"|Δv| ({unit.name})", log=log, limits=limits), tuple(series))
 
 
 def _track_spans(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark, ...]:
@@ -200,9 +248,26 @@ def _track_spans(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark, ..
     return labelled_once(Mark("Tracks", x=track.start_s, x_end=track.end_s) for track in tracks)
 
 
-def _height(curve: Series, x: float | None) -> float:
+def _peak_s(landscape: Landscape, burn: Maneuver, candidate: Candidate) -> float:
+    """The top of the slope that a lone burn stands on, unless that lies beyond its 3σ."""
+    if candidate.hand_picked or len(candidate.maneuvers) > 1:
+        return burn.epoch_s
+    epoch_s, density = landscape.epoch_s, np.nan_to_num(landscape.density_per_s, posinf=0.0)
+    row = int(np.argmin(np.abs(epoch_s - burn.epoch_s)))
+    while True:
+        around = range(max(row - 1, 0), min(row + 2, len(epoch_s)))
+        if density[uphill := max(around, key=density.__getitem__)] <= density[row]:
+            break
+        row = uphill
+    return float(epoch_s[row]) if abs(epoch_s[row] - burn.epoch_s) <= 3 * burn.sigma_epoch_s else burn.epoch_s
+
+
+def _on_curve(plot: Plot, mark: Mark) -> Mark:
+    curve = plot.series[0]
     known = np.isfinite(curve.y)
-    return float(np.interp(x or 0.0, curve.x[known], curve.y[known])) if known.any() else 1.0
+    return replace(
+        mark, y=float(np.interp(mark.x or 0.0, curve.x[known], curve.y[known])) if known.any() else 1.0
+    )
 
 
 def _padded(times_s: Floats) -> tuple[float, float]:

@@ -6,14 +6,15 @@ from dataclasses import replace
 from core.model.chart import Axis, Mark
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
-from core.model.result import Candidate, Event
-from core.report.palette import ANNOUNCED, TRUTH
-from core.report.rivals import WORTH_NAMING, explanation_of
+from core.model.result import Event, Result
+from core.report.numbers import capitalized
+from core.report.palette import ANNOUNCED, GREY, THRUST, TRUTH
+from core.report.rivals import EXPLANATION_NAMES, explanation_of, ranking
 
 TIME_AXIS = Axis("Time (UTC)", is_time=True)
 DECADES = 6  # of probability shown below the peak
 
-_ALWAYS_NUMBERED, _MOST_NUMBERED = 3, 8
+_MOST_FIRINGS = 400  # more are drawn as one span
 
 
 def labelled_once(marks: Iterable[Mark]) -> tuple[Mark, ...]:
@@ -22,6 +23,14 @@ def labelled_once(marks: Iterable[Mark]) -> tuple[Mark, ...]:
 
 def burn_lines(label: str, burns: Iterable[Burn], colour: int) -> tuple[Mark, ...]:
     return labelled_once(Mark(label, x=burn.epoch_s, colour=colour) for burn in burns)
+
+
+def answer_lines(result: Result) -> tuple[Mark, ...]:
+    """The burns found. Those of a lone event stand for its answer, and have its number and colour."""
+    if len(result.detected_events) != 1:
+        return burn_lines("Burn", result.maneuvers, GREY)
+    event = result.detected_events[0]
+    return tuple(replace(candidate_mark(event, event.adopted), x=burn.epoch_s) for burn in result.maneuvers)
 
 
 def known_burn_lines(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark, ...]:
@@ -34,13 +43,29 @@ def known_burn_lines(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark
     return true + burn_lines("Announced burn", inside(inputs.announced), ANNOUNCED)
 
 
-def numbered_candidates(event: Event, chosen: Collection[int]) -> list[tuple[int, Candidate]]:
-    most = _MOST_NUMBERED if event.detected else _ALWAYS_NUMBERED
-    return [
-        (index, candidate)
-        for index, candidate in enumerate(event.candidates)
-        if index in (event.adopted, *chosen)
-        or candidate.hand_picked
-        or (index < most and candidate.probability >= WORTH_NAMING)
-        or (index < _ALWAYS_NUMBERED and explanation_of(candidate) == "impulse")
-    ]
+def thrust_spans(result: Result) -> tuple[Mark, ...]:
+    """When the engine was on in each thrust arc, under the arc's own name."""
+    return tuple(
+        Mark(f"Thrust: {arc.label}" if arc.label else "Thrust", start_s, x_end=end_s, colour=THRUST)
+        for arc in result.thrust_arcs
+        for firings in [[(firing.start_s, firing.end_s) for firing in arc.firings()]]
+        for start_s, end_s in (firings if len(firings) <= _MOST_FIRINGS else [(arc.start_s, arc.end_s)])
+    )
+
+
+def marked_candidates(event: Event, chosen: Collection[int] = ()) -> list[int]:
+    """Those that have a row of their own in the table, then the answer and the chosen."""
+    ranked = ranking(event)
+    leads = [rival.lead for rival in (*ranked.shown, *ranked.picked)]
+    return list(dict.fromkeys([*leads, event.adopted, *chosen])) if event.candidates else []
+
+
+def candidate_mark(event: Event, index: int) -> Mark:
+    """As "② 26 %" in its colour, yet to be placed. A candidate folded into another's row has no share."""
+    ranked, candidate = ranking(event), event.candidates[index]
+    rival, number = ranked.of(index), ranked.mark(index)
+    kind = (
+        "an epoch that you picked" if candidate.hand_picked else EXPLANATION_NAMES[explanation_of(candidate)]
+    )
+    label = f"{number} {rival.percent if index == rival.lead else ''}".strip()
+    return Mark(label, colour=rival.rank, selects=index, meaning=f"{number} {capitalized(kind)}")

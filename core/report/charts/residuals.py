@@ -52,7 +52,7 @@ def residual_distribution_charts(residuals: Residuals | None) -> tuple[Chart, ..
     grid = np.linspace(-reach, reach, 201)
     expected = count * (edges[1] - edges[0]) * np.exp(-(grid**2) / 2) / np.sqrt(2 * np.pi)
     bars = Series("Residuals", (edges[1:] + edges[:-1]) / 2, counts.astype(float), "bars")
-    histogram = Plot(Axis("Count"), (bars, Series("Stated noise", grid, expected, colour=1)))
+    histogram = Plot(Axis("Count"), (bars, Series("Expected", grid, expected, colour=1)))
 
     # Thinned evenly in quantile, so that the tails, where a fault shows, keep every point.
     normal = NormalDist()
@@ -63,7 +63,7 @@ def residual_distribution_charts(residuals: Residuals | None) -> tuple[Chart, ..
     ends = quantiles[[0, -1]]
     series = (
         Series("Residuals", quantiles, weighted[ranks], "points"),
-        Series("Stated noise", ends, ends, colour=1),
+        Series("Expected", ends, ends, colour=1),
     )
     return (
         Chart("Histogram", Axis("Residual (σ)"), (histogram,)),
@@ -97,5 +97,5 @@ def _kind_plot(residuals: Residuals, kind: Kind, rows: Flags) -> Plot:
             )
         )
     if np.any(rows & ~residuals.kept):
-        series.append(replace(points("Left out", rows & ~residuals.kept, GREY), style="crosses"))
+        series.append(replace(points("Rejected by the fit", rows & ~residuals.kept, GREY), style="crosses"))
     return Plot(Axis(f"{capitalized(kind.label)} ({unit_name})"), tuple(series))

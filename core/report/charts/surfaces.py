@@ -1,4 +1,4 @@
-"""Heat maps over two times: a long burn's start and length, or the epochs of a pair."""
+"""Heat maps over two times: a long burn's start and duration, or the epochs of a pair."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -9,9 +9,8 @@ from core.model.arrays import Floats
 from core.model.chart import Axis, Chart, HeatMap, Mark, Plot
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
-from core.model.result import Event, Explanation, Surface
-from core.report import numbers
-from core.report.charts.marks import DECADES, numbered_candidates
+from core.model.result import Event, Surface
+from core.report.charts.marks import DECADES, candidate_mark, marked_candidates
 from core.report.palette import TRUTH
 
 _HOUR_S = 3600.0
@@ -22,31 +21,29 @@ def surface_charts(
 ) -> tuple[Chart, ...]:
     """A heat map for each kind of explanation that has two times to it, with its candidates numbered."""
     accounts = [
-        (Mark(numbers.rank_mark(index), colour=index, selects=index), candidate.maneuvers)
-        for index, candidate in numbered_candidates(event, chosen)
+        (candidate_mark(event, index), event.candidates[index].maneuvers)
+        for index in marked_candidates(event, chosen)
     ]
     true = inputs.truth.burns if inputs is not None and inputs.truth is not None else ()
     true = tuple(burn for burn in true if event.window_s[0] <= burn.epoch_s <= event.window_s[1])
     return tuple(
-        _surface_chart(surface, [*accounts, (Mark("True", colour=TRUTH), true)], dict(event.explanations))
+        _surface_chart(surface, [*accounts, (Mark("True burn", colour=TRUTH), true)])
         for surface in event.surfaces
         if surface.log10_probability.size
     )
 
 
-def _surface_chart(
-    surface: Surface, accounts: list[tuple[Mark, Sequence[Burn]]], chances: dict[Explanation, float]
-) -> Chart:
+def _surface_chart(surface: Surface, accounts: list[tuple[Mark, Sequence[Burn]]]) -> Chart:
     if surface.explanation == "finite":
-        title, x_label, y_axis, y_scale = "One long burn", "Start (UTC)", Axis("Length (min)"), 1 / 60
+        title, x_label, y_axis, y_scale = "One long burn", "Start (UTC)", Axis("Duration (min)"), 1 / 60
         if surface.y_s.max() > 3 * _HOUR_S:
-            y_axis, y_scale = Axis("Length (h)"), 1 / _HOUR_S
-        caption = "The probability of each start and length, relative to the best."
+            y_axis, y_scale = Axis("Duration (h)"), 1 / _HOUR_S
+        caption = "The probability of each start and duration, relative to the best."
     else:
         title, x_label, y_scale = "Two burns", "First burn (UTC)", 1.0
         y_axis = Axis("Second burn (UTC)", is_time=True)
         caption = "The probability of each pair of epochs, relative to the best."
-    places = [(Mark(""), place) for place in surface.minima]
+    places = [(Mark("Local peak"), place) for place in surface.minima]
     places += [(mark, place) for mark, burns in accounts if (place := _place_on(surface, burns))]
     marks = [
         replace(mark, x=x_s, y=y_s * y_scale)
@@ -57,9 +54,6 @@ def _surface_chart(
     if surface.explanation == "pair":
         values = np.where(surface.y_s[:, None] < surface.x_s, np.nan, values)
     heat_map = HeatMap("log₁₀ relative probability", surface.x_s, surface.y_s * y_scale, values)
-    if surface.explanation in chances:
-        caption += f" This kind of maneuver has {numbers.percent(chances[surface.explanation])} in all."
-    caption += " Dots mark its peaks, and numbers the candidates." if marks else ""
     return Chart(title, Axis(x_label, is_time=True), (Plot(y_axis, (), tuple(marks), heat_map),), caption)
 
 

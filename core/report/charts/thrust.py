@@ -1,21 +1,32 @@
-"""Continuous thrust against time."""
+"""Continuous thrust against time: as a filter and a smoother see it, or as thrust arcs."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from core.model.arrays import Floats
 from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.inputs import Inputs
+from core.model.orbit import Burn, ThrustProfile
 from core.model.result import Result
 from core.model.thrust import ThrustCurve, ThrustEstimates
 from core.report import numbers
-from core.report.charts.marks import TIME_AXIS, known_burn_lines, labelled_once
-from core.report.palette import TRUTH
+from core.report.charts.marks import TIME_AXIS, answer_lines, known_burn_lines, labelled_once, thrust_spans
+from core.report.palette import CURVE, THRUST, TRUTH
+
+_INSTANT_S = 1e-3
 
 
-def thrust_chart(result: Result, inputs: Inputs, in_rtn: bool = True) -> Chart | None:
-    """Each component of the acceleration, filtered and smoothed, then the delta-v that it adds up to."""
+def thrust_chart(
+    result: Result, inputs: Inputs, in_rtn: bool = True, dv_unit: numbers.Unit | None = None
+) -> Chart | None:
+    """Each component of the acceleration, filtered and smoothed, then the delta-v that it adds up to.
+
+    Thrust arcs are constant in RTN, and are drawn in those axes only.
+    """
+    dv_unit = dv_unit or numbers.dv_unit(result)
     if (thrust := result.thrust) is None:
-        return None
+        return _arcs_chart(result, inputs, dv_unit) if result.thrust_arcs and in_rtn else None
     time_s = thrust.smoothed.time_s
     smoothed, sigma = _components(thrust.smoothed, in_rtn)
     truth = _true_acceleration(inputs, thrust.smoothed, in_rtn)
@@ -42,13 +53,89 @@ def thrust_chart(result: Result, inputs: Inputs, in_rtn: bool = True) -> Chart |
         limits = ((framed.min() - margin) * unit.per_si, (framed.max() + margin) * unit.per_si)
         plots.append(Plot(Axis(f"{name} ({unit.name})", limits=limits), tuple(series)))
 
-    dv_unit = numbers.speed_unit(float(thrust.accumulated_dv_m_s[-1]))
-    total = Series("Accumulated Δv", time_s, thrust.accumulated_dv_m_s * dv_unit.per_si)
-    spans = labelled_once(Mark("Thrusting", x=start, x_end=end, colour=2) for start, end in thrust.spans_s)
+    total = Series("Accumulated Δv", time_s, thrust.accumulated_dv_m_s * dv_unit.per_si, colour=CURVE)
+    spans = labelled_once(
+        Mark("Thrusting", x=start, x_end=end, colour=THRUST) for start, end in thrust.spans_s
+    )
     marks = spans + known_burn_lines(inputs, time_s[0], time_s[-1])
-    plots.append(Plot(Axis(f"Δv ({dv_unit.name})"), (total,), marks))
+    plots.append(Plot(Axis(f"Total Δv ({dv_unit.name})"), (total,), marks))
     caption = "The filter knows only the data up to each time; the smoother uses all of them."
     return Chart("Thrust history", TIME_AXIS, tuple(plots), caption)
+
+
+def running_total(burns: Sequence[Burn], also_s: Sequence[float] = ()) -> tuple[Floats, Floats]:
+    """Delta-v spent against time, at each burn's start and end and at `also_s`."""
+    edges_s = np.array([(burn.start_s, max(burn.end_s, burn.start_s + _INSTANT_S)) for burn in burns])
+    time_s = np.union1d(edges_s, also_s)
+    total_m_s = np.zeros(len(time_s))
+    for burn, span_s in zip(burns, edges_s, strict=True):
+        total_m_s += np.interp(time_s, span_s, (0.0, burn.size_m_s))
+    return time_s, total_m_s
+
+
+def _arcs_chart(result: Result, inputs: Inputs, dv_unit: numbers.Unit) -> Chart:
+    """An unbroken arc is drawn at its mean over the duty cycle, and a repeating one firing by firing."""
+    arcs = result.thrust_arcs
+    firings = [(firing, arc) for arc in arcs for firing in arc.firings()]
+    burns = [firing for firing, _ in firings]
+    tracked_s = inputs.observations.time_s
+    also_s = [tracked_s.min(), tracked_s.max()] if len(tracked_s) else []
+    total_s, total_m_s = running_total([*burns, *result.maneuvers], also_s)
+    time_s = _both_sides_s(burns, total_s[[0, -1]])
+    value, sigma = rtn_acceleration(burns, time_s), np.zeros((len(time_s), 3))
+    for firing, arc in firings:
+        during = (firing.start_s <= time_s) & (time_s <= firing.end_s)
+        sigma[during] = arc.sigma_acceleration_rtn_m_s2 * (1.0 if arc.repeat_s else arc.duty_cycle)
+    unit = numbers.acceleration_unit(float(np.abs(value).max()))
+    value, spread = value * unit.per_si, 3 * np.nan_to_num(sigma, posinf=0.0) * unit.per_si
+    impulses = answer_lines(result)
+    true_burns = [burn for burn in inputs.truth.burns if burn.duration_s > 0] if inputs.truth else []
+    profile = (
+        inputs.truth.thrust if inputs.truth and inputs.truth.thrust and inputs.truth.thrust.in_rtn else None
+    )
+    true_s = _both_sides_s(true_burns, np.append(total_s[[0, -1]], profile.time_s if profile else []))
+    true = rtn_acceleration(true_burns, true_s) + (profile_at(profile, true_s) if profile else 0.0)
+    plots = []
+    for k, axis in enumerate(numbers.AXES):
+        lower, upper = value[:, k] - spread[:, k], value[:, k] + spread[:, k]
+        series = [
+            Series("±3σ", time_s, lower, "band", THRUST, upper),
+            Series("Estimated", time_s, value[:, k], colour=THRUST),
+        ]
+        if true.any():
+            series.append(Series("True", true_s, true[:, k] * unit.per_si, "dashed", TRUTH))
+        doubt = ", not resolved" if any(axis in arc.unresolved for arc in arcs) else ""
+        plots.append(Plot(Axis(f"{axis.capitalize()} ({unit.name}){doubt}"), tuple(series), impulses))
+    total = Series("Accumulated Δv", total_s, total_m_s * dv_unit.per_si, colour=CURVE)
+    plots.append(Plot(Axis(f"Total Δv ({dv_unit.name})"), (total,), thrust_spans(result) + impulses))
+    caption = "The acceleration in each thrust arc, and the delta-v that the arcs and any burns add up to."
+    if any(arc.duty_cycle < 1 and not arc.repeat_s for arc in arcs):
+        caption += " Where the engine's pauses cannot be placed, it is the mean over them."
+    if arcs[-1].ongoing:
+        caption += " The thrust had not stopped when the data ended."
+    return Chart("Thrust history", TIME_AXIS, tuple(plots), caption)
+
+
+def rtn_acceleration(burns: Sequence[Burn], time_s: Floats) -> Floats:
+    """(n, 3), of the finite burns among these."""
+    rtn = np.zeros((len(time_s), 3))
+    for burn in burns:
+        if burn.duration_s > 0:
+            rtn[(time_s >= burn.start_s) & (time_s <= burn.end_s)] += burn.dv_rtn_m_s / burn.duration_s
+    return rtn
+
+
+def profile_at(profile: ThrustProfile, time_s: Floats) -> Floats:
+    """(n, 3), in the profile's own axes."""
+    return np.column_stack(
+        [np.interp(time_s, profile.time_s, each, 0, 0) for each in profile.acceleration_m_s2.T]
+    )
+
+
+def _both_sides_s(burns: Sequence[Burn], also_s: Floats) -> Floats:
+    """Times just before and after each start and stop, at which a line shows the steps."""
+    edges_s = np.array([(burn.start_s, burn.end_s) for burn in burns]).ravel()
+    return np.union1d([edges_s - _INSTANT_S, edges_s + _INSTANT_S], also_s[~np.isin(also_s, edges_s)])
 
 
 def _components(estimates: ThrustEstimates | ThrustCurve, in_rtn: bool) -> tuple[Floats, Floats]:
@@ -65,13 +152,8 @@ def _true_acceleration(inputs: Inputs, estimates: ThrustEstimates, in_rtn: bool)
 
     time_s = estimates.time_s
     axes = rtn_axes(np.hstack([estimates.position_m, estimates.velocity_m_s]))
-    rtn = np.zeros((len(time_s), 3))
+    rtn = rtn_acceleration(inputs.truth.burns, time_s)
     if (profile := inputs.truth.thrust) is not None:
-        rows = np.column_stack(
-            [np.interp(time_s, profile.time_s, a, 0, 0) for a in profile.acceleration_m_s2.T]
-        )
+        rows = profile_at(profile, time_s)
         rtn += rows if profile.in_rtn else np.einsum("nji,nj->ni", axes, rows)
-    for burn in inputs.truth.burns:
-        if burn.duration_s > 0:
-            rtn[(time_s >= burn.start_s) & (time_s <= burn.end_s)] += burn.dv_rtn_m_s / burn.duration_s
     return rtn if in_rtn else np.einsum("nij,nj->ni", axes, rtn)

@@ -7,13 +7,13 @@ import numpy as np
 from core.earth.constants import EARTH_ROTATION_RAD_S
 from core.model.arrays import Floats
 from core.model.result import Event
-from core.report.rivals import WORTH_NAMING
+from core.report.rivals import ranking
 
-MOST_CONTENDERS = 4
+DIRECTIONS = ("Radial", "Along-track", "Normal")
 
 
 @dataclass(frozen=True, eq=False)
-class Push:
+class DeltaV:
     """A burn: where it happens, and its direction as a unit vector."""
 
     label: str
@@ -24,13 +24,19 @@ class Push:
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """One account of the trajectory. It leaves the ballistic orbit at `parts_s`."""
+    """One account of the trajectory. It leaves the ballistic orbit at `parts_s`.
+
+    `offset_m` is from that orbit, as `offsets_m` gives it. `covariance_m2` is the position's, in RTN, with
+    its nine elements in a row, and NaN where it is not known.
+    """
 
     label: str
     colour: int
     parts_s: float
     position: Floats
-    pushes: tuple[Push, ...] = ()
+    offset_m: Floats
+    covariance_m2: Floats
+    burns: tuple[DeltaV, ...] = ()
     is_truth: bool = False
     thrust_m_s2: Floats | None = None  # continuous, in GCRF, at each of the scene's times
 
@@ -54,6 +60,7 @@ class Scene:
     earth_to_gcrf: Floats
     sun_direction: Floats
     ballistic: Floats
+    rtn_to_gcrf: Floats  # at the leading path, with the nine elements in a row
     paths: tuple[Path, ...] = ()
     stations: tuple[Station, ...] = ()
 
@@ -68,13 +75,25 @@ class Scene:
         if not self.paths:
             return float(self.time_s[0] + self.time_s[-1]) / 2
         leading = self.paths[0]
-        if leading.thrust_m_s2 is not None and leading.thrust_m_s2.any():
+        if leading.thrust_m_s2 is not None and leading.thrust_m_s2.any() and not leading.burns:
             thrusting_s = self.time_s[leading.thrust_m_s2.any(axis=1)]
             return float(thrusting_s[len(thrusting_s) // 2])
-        return leading.pushes[0].epoch_s if leading.pushes else leading.parts_s
+        return leading.burns[0].epoch_s if leading.burns else leading.parts_s
+
+    @property
+    def is_geostationary(self) -> bool:
+        return abs(self.period_s * EARTH_ROTATION_RAD_S / (2 * np.pi) - 1) < 0.05
+
+    @property
+    def moments_s(self) -> Floats:
+        """The epoch of every burn and the middle of every track, in order."""
+        tracks_s = [middle_s for station in self.stations for middle_s in station.tracks_s.mean(axis=1)]
+        burns_s = [burn.epoch_s for path in self.paths if not path.is_truth for burn in path.burns]
+        moments_s = np.union1d(tracks_s, burns_s)
+        return moments_s[(self.time_s[0] <= moments_s) & (moments_s <= self.time_s[-1])]
 
     def at(self, rows: Floats, time_s: float | Floats) -> Floats:
-        """Interpolate any of the (n, 3) arrays."""
+        """Interpolate any of the arrays of rows."""
         row, share = self._locate(time_s)
         return rows[row] + share[..., None] * (rows[row + 1] - rows[row])
 
@@ -94,8 +113,7 @@ class Scene:
 
 
 def contenders(event: Event) -> tuple[int, ...]:
-    """The answer and its nearest rivals."""
+    """The answer, then the other rivals that have a row in the table."""
     if not event.detected:
         return ()
-    likely = [index for index, rival in enumerate(event.candidates) if rival.probability >= WORTH_NAMING]
-    return tuple(sorted({event.adopted, *likely[:MOST_CONTENDERS]}))
+    return tuple(dict.fromkeys([event.adopted, *(rival.lead for rival in ranking(event).shown)]))

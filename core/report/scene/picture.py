@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from core.earth.constants import EARTH_RADIUS_M
 from core.model.arrays import Flags, Floats
+from core.report.charts.legend import LegendEntry
 from core.report.numbers import acceleration, utc
-from core.report.palette import GREY
-from core.report.scene.globe import Pixels, coastlines, globe_image
-from core.report.scene.model import Path, Push, Scene, Station
+from core.report.palette import GREY, SIGHT, THRUST
+from core.report.scene.globe import coastlines
+from core.report.scene.model import DeltaV, Path, Scene, Station
 
-SIGHT_COLOUR = 4
 POINTS_A_REVOLUTION = 360
 ARROW_SHARE = 0.42  # of the orbit's radius. An arrow shows direction only: its label gives the size
 TRUE_ARROW_SHARE = 0.55  # longer, so that it shows beyond an estimate that lies on it
@@ -53,6 +54,14 @@ class Stroke:
     colour: int
     dashed: bool = False
     faint: bool = False
+    filled: bool = False  # a closed outline
+
+    @property
+    def entry(self) -> LegendEntry:
+        """Each path has an outline and a faint stroke, so one grey entry stands for them all."""
+        style = "band" if self.filled else "thin" if self.faint else "dashed" if self.dashed else "line"
+        shared = (self.filled or self.faint) and self.colour != SIGHT
+        return LegendEntry(self.label, style, GREY if shared else self.colour)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,21 +81,35 @@ class Pin:
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
-    """`earth_to_view` and `sun_in_view` are what `globe_image` needs."""
+class EarthView:
+    """The first two are what `globe_image` needs."""
 
     earth_to_view: Floats
     sun_in_view: Floats
     coastlines: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Points are in units of `unit_m`. `triad` holds the radial, along-track and normal directions."""
+
     strokes: tuple[Stroke, ...]
     arrows: tuple[Arrow, ...]
     pins: tuple[Pin, ...]
     moment: str
     axes: str
+    unit_m: float = 1.0
+    earth: EarthView | None = None
+    triad: Floats | None = None
 
     @property
-    def caption(self) -> str:
-        return f"One revolution around {self.moment}, in {self.axes}."
+    def legend(self) -> list[LegendEntry]:
+        drawn = [each for each in self.strokes if each.label and np.isfinite(each.points).any()]
+        entries = [each.entry for each in sorted(drawn, key=lambda each: each.faint or each.filled)]
+        entries += [LegendEntry("With no maneuver", "points", GREY)] * (self.triad is not None)
+        entries += [LegendEntry("Direction of Δv", "arrow", GREY) for _ in self.arrows]
+        entries += [LegendEntry("Sensor", "sensor", SIGHT) for pin in self.pins if pin.is_sensor]
+        return list(dict.fromkeys(entries))
 
 
 def opening_camera(scene: Scene) -> Camera:
@@ -103,12 +126,6 @@ def in_other_axes(camera: Camera, scene: Scene, time_s: float) -> Camera:
     return Camera.above((earth if camera.earth_fixed else earth.T) @ camera.axes[2], not camera.earth_fixed)
 
 
-def still(scene: Scene, globe_pixels: int = 900) -> tuple[Picture, Pixels]:
-    """The opening view with its globe, for paper."""
-    shown = picture(scene, opening_camera(scene), scene.focus_s)
-    return shown, globe_image(shown.earth_to_view, shown.sun_in_view, globe_pixels)
-
-
 def picture(scene: Scene, camera: Camera, time_s: float) -> Picture:
     """Orbits are drawn for half a revolution either side of the moment."""
     view = _View(scene, camera, time_s)
@@ -116,14 +133,17 @@ def picture(scene: Scene, camera: Camera, time_s: float) -> Picture:
     earth_to_view = gcrf_to_view @ scene.earth_at(time_s)
     coast = coastlines() @ earth_to_view.T
     return Picture(
-        earth_to_view,
-        gcrf_to_view @ scene.at(scene.sun_direction, time_s),
-        np.where(coast[:, 2:] > 0, coast[:, :2], np.nan),
         (*_orbits(view), *_lines_of_sight(view)),
         tuple(_arrows(view)),
         tuple(pin for pin in _pins(view) if np.isfinite(pin.point).all()),
         f"{utc(time_s)} UTC",
         "Earth-fixed axes" if camera.earth_fixed else "inertial axes",
+        EARTH_RADIUS_M,
+        EarthView(
+            earth_to_view,
+            gcrf_to_view @ scene.at(scene.sun_direction, time_s),
+            np.where(coast[:, 2:] > 0, coast[:, :2], np.nan),
+        ),
     )
 
 
@@ -174,11 +194,16 @@ def _orbits(view: _View) -> Iterator[Stroke]:
     scene = view.scene
     estimates = [path for path in scene.paths if not path.is_truth]
     parts_s = estimates[0].parts_s if estimates else np.inf
-    yield Stroke("Before" if estimates else "Orbit", view.arc(scene.ballistic, end_s=parts_s), GREY)
+    yield Stroke(
+        "Before the maneuver" if estimates else "Orbit", view.arc(scene.ballistic, end_s=parts_s), GREY
+    )
     for rank, path in enumerate(scene.paths):
         yield Stroke(path.label, view.arc(path.position, path.parts_s), path.colour, dashed=rank > 0)
+    if estimates and (thrust := estimates[0].thrust_m_s2) is not None:
+        burning = np.where(thrust.any(axis=1, keepdims=True), estimates[0].position, np.nan)
+        yield Stroke("Engine on", view.arc(burning), THRUST)
     if estimates:
-        yield Stroke("Without the maneuver", view.arc(scene.ballistic, parts_s), GREY, dashed=True)
+        yield Stroke("With no maneuver", view.arc(scene.ballistic, parts_s), GREY, dashed=True)
 
 
 def _lines_of_sight(view: _View) -> Iterator[Stroke]:
@@ -193,8 +218,8 @@ def _lines_of_sight(view: _View) -> Iterator[Stroke]:
         middles_s = middles_s[(view.span_s[0] < middles_s) & (middles_s < view.span_s[1])]
         others.append(_sight(view, station, middles_s[:: 1 + len(middles_s) // 24]))
         now.append(_sight(view, station, np.full(int(active.any()), view.time_s)))
-    yield Stroke("Lines of sight", np.concatenate(others), SIGHT_COLOUR, faint=True)
-    yield Stroke("", np.concatenate(now), SIGHT_COLOUR)
+    yield Stroke("Line of sight at another time", np.concatenate(others), SIGHT, faint=True)
+    yield Stroke("Line of sight", np.concatenate(now), SIGHT)
 
 
 def _sight(view: _View, station: Station, times_s: Floats) -> Floats:
@@ -207,26 +232,26 @@ def _sight(view: _View, station: Station, times_s: Floats) -> Floats:
 
 def _arrows(view: _View) -> Iterator[Arrow]:
     for path in reversed(view.scene.paths):  # the leading one is drawn last, on top
-        for push in (*path.pushes, *_thrust_now(view, path)):
-            tail = view.flatten(push.position, push.epoch_s)
-            if view.span_s[0] <= push.epoch_s <= view.span_s[1] and np.isfinite(tail).all():
-                heading = (view.rotation(push.epoch_s) @ push.direction)[:2]
+        for burn in (*path.burns, *thrust_now(view.scene, path, view.time_s)):
+            tail = view.flatten(burn.position, burn.epoch_s)
+            if view.span_s[0] <= burn.epoch_s <= view.span_s[1] and np.isfinite(tail).all():
+                heading = (view.rotation(burn.epoch_s) @ burn.direction)[:2]
                 share = TRUE_ARROW_SHARE if path.is_truth else ARROW_SHARE
-                tip = tail + share * np.linalg.norm(push.position) * heading
-                yield Arrow(push.label, tail, tip, path.colour)
+                tip = tail + share * np.linalg.norm(burn.position) * heading
+                yield Arrow(burn.label, tail, tip, path.colour)
 
 
-def _thrust_now(view: _View, path: Path) -> Iterator[Push]:
-    scene, time_s = view.scene, view.time_s
-    if path.thrust_m_s2 is not None and (thrust := scene.at(path.thrust_m_s2, time_s)).any():
+def thrust_now(scene: Scene, path: Path, time_s: float) -> Iterator[DeltaV]:
+    drawn = path.is_truth or path is scene.paths[0]  # every rival has the same thrust arcs
+    if drawn and path.thrust_m_s2 is not None and (thrust := scene.at(path.thrust_m_s2, time_s)).any():
         label = f"{'True' if path.is_truth else 'Thrust'} {acceleration(float(np.linalg.norm(thrust)))}"
-        yield Push(label, time_s, scene.at(path.position, time_s), _unit(thrust))
+        yield DeltaV(label, time_s, scene.at(path.position, time_s), _unit(thrust))
 
 
 def _pins(view: _View) -> Iterator[Pin]:
     scene = view.scene
     for station in scene.stations:
-        yield Pin(station.name, view.point(station.position), SIGHT_COLOUR, is_sensor=True)
+        yield Pin(station.name, view.point(station.position), SIGHT, is_sensor=True)
     yield Pin("" if scene.paths else scene.object_name, view.point(scene.ballistic), GREY)
     for path in reversed(scene.paths):
         yield Pin(scene.object_name if path is scene.paths[0] else "", view.point(path.position), path.colour)

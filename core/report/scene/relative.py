@@ -12,15 +12,16 @@ from core.model.errors import AnalysisError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
 from core.model.result import Result
-from core.report.numbers import length_unit, rank_mark
-from core.report.scene.model import contenders
+from core.report.charts.marks import thrust_spans
+from core.report.numbers import length_unit
+from core.report.scene.model import DIRECTIONS, contenders
 from core.report.scene.trajectories import Account, Trajectories, propagate_accounts
 
 POINTS_A_REVOLUTION = 60
 MOST_POINTS = 20_000
-DIRECTIONS = ("Radial", "Along-track", "Normal")
 CAPTION = (
-    "Each trajectory, less the orbit with no maneuver. Where rivals part, a track would tell them apart."
+    "How far each explanation puts the satellite from where it would be with no maneuver. "
+    "Where the curves part, a new track could tell them apart."
 )
 
 
@@ -45,8 +46,8 @@ def relative_chart(
 def relative_charts(
     inputs: Inputs, result: Result, event_index: int, candidates: tuple[int, ...], progress: Progress
 ) -> RelativeCharts:
-    if not candidates and not (result.thrust and result.thrust.spans_s):
-        raise AnalysisError("No maneuver was found, so nothing moves relative to the ballistic orbit")
+    if not candidates and not result.thrust_arcs and not (result.thrust and result.thrust.spans_s):
+        raise AnalysisError("No maneuver was found, so the satellite keeps to its orbit")
     trajectories = propagate_accounts(inputs, result, event_index, candidates, progress)
     revolutions = (trajectories.end_s - trajectories.start_s) / trajectories.period_s
     count = int(np.clip(POINTS_A_REVOLUTION * revolutions, 600, MOST_POINTS))
@@ -56,19 +57,26 @@ def relative_charts(
     offsets = np.array(
         [offsets_m(ballistic, propagated.states(time_s)[:, :3]) for _, propagated in trajectories.propagated]
     )
-    units = [length_unit(largest_m) for largest_m in np.abs(offsets).max(axis=(0, 1))]
-    axes = [Axis(f"{name} offset ({unit.name})") for name, unit in zip(DIRECTIONS, units, strict=True)]
-    radial, along, normal = np.moveaxis(offsets * [unit.per_si for unit in units], -1, 0)
+    unit = length_unit(np.abs(offsets).max())
+    axes = [Axis(f"{name} offset ({unit.name})") for name in DIRECTIONS]
+    radial, along, normal = np.moveaxis(offsets * unit.per_si, -1, 0)
+    colours = [account.colour for account in accounts]
 
     def lines(xs: Floats, ys: Floats) -> tuple[Series, ...]:
         return tuple(
-            Series(account.label, x, y, "dashed", account.colour)
-            if account.is_truth
-            else Series(account.label, x, y, colour=account.colour, candidate=account.colour)
-            for account, x, y in zip(accounts, np.broadcast_to(xs, ys.shape), ys, strict=True)
+            # A candidate that is folded into another's row shares its colour.
+            Series(
+                each.label,
+                x,
+                y,
+                "dashed" if each.is_truth or each.colour in colours[:k] else "line",
+                each.colour,
+                candidate=each.index,
+            )
+            for k, (each, x, y) in enumerate(zip(accounts, np.broadcast_to(xs, ys.shape), ys, strict=True))
         )
 
-    tracks = _track_marks(inputs, trajectories)
+    tracks = _track_marks(inputs, trajectories) + thrust_spans(result)
     plots = [
         Plot(axis, lines(time_s, ys), tracks) for axis, ys in zip(axes, (radial, along, normal), strict=True)
     ]
@@ -78,8 +86,8 @@ def relative_charts(
         Chart(
             "Path in the orbit's plane",
             axes[1],
-            (Plot(axes[0], lines(along, radial), (Mark("Ballistic satellite", 0.0, 0.0),)),),
-            "The path in the orbit's plane, as seen from the satellite that did not maneuver.",
+            (Plot(axes[0], lines(along, radial), (Mark("With no maneuver", 0.0, 0.0),)),),
+            "Each path in the orbit's plane, as seen from where the satellite would be with no maneuver.",
         ),
     )
 
@@ -107,8 +115,8 @@ def _track_marks(inputs: Inputs, trajectories: Trajectories) -> tuple[Mark, ...]
 
 def _burn_marks(accounts: list[Account]) -> tuple[Mark, ...]:
     return tuple(
-        Mark(rank_mark(account.colour), burn.epoch_s, 0.0, colour=account.colour, selects=account.colour)
+        Mark(account.label.split()[0], burn.epoch_s, 0.0, colour=account.colour, selects=account.index)
         for account in accounts
-        if not account.is_truth
+        if account.index is not None
         for burn in account.burns
     )

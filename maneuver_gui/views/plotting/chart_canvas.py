@@ -1,30 +1,38 @@
 """A chart's plots, stacked on one x axis, under one crosshair."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QFontMetricsF, QKeyEvent, QMouseEvent, QPainter, QPolygonF, QResizeEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QFontMetricsF, QKeyEvent, QMouseEvent, QPainter, QPolygonF
 
 from core.model.chart import Axis, Chart
+from core.report.charts.legend import LegendEntry, entries_by_plot, tagged_once
 from core.report.exports.spreadsheets import chart_csv
 from core.report.ticks import axis_title
 from maneuver_gui.appearance.theme import Theme
+from maneuver_gui.views.plotting.axes import PlotAxis
+from maneuver_gui.views.plotting.canvas import Canvas
 from maneuver_gui.views.plotting.frame import Range, counts_along_x, fitted_y_range, home_x_range
-from maneuver_gui.views.plotting.heat_painter import COLOUR_BAR_PIXELS, draw_colour_bar
-from maneuver_gui.views.plotting.ink import CENTRED, Ink, one_line, pen, small_font, tinted
-from maneuver_gui.views.plotting.legend import Legend, entries_by_plot
-from maneuver_gui.views.plotting.mark_painter import Highlight
+from maneuver_gui.views.plotting.heat_map import COLOUR_BAR_PIXELS, ColourBar
+from maneuver_gui.views.plotting.ink import one_line, pen, tinted
+from maneuver_gui.views.plotting.layer import Layer, text_box
+from maneuver_gui.views.plotting.legend import ROW_PIXELS, Legend
+from maneuver_gui.views.plotting.marks import Highlight
 from maneuver_gui.views.plotting.plot_box import PlotBox, X, Y
-from maneuver_gui.views.plotting.readout import draw_readout, readout
+from maneuver_gui.views.plotting.readout import readout, show_readout
+from maneuver_gui.widgets.parts import button
 
 Tool = Literal["span", "lasso"]
 
 NO_CHART = Chart("", Axis(""), ())
-MARGIN_PIXELS = 4
+RIGHT_PIXELS = 24
+WIDEST_MAP = 1.3  # of its true width
 DEEPEST_ZOOM = 1e-9  # of the whole range
 KEY_ZOOMS = {Qt.Key.Key_Plus: 0.5, Qt.Key.Key_Equal: 0.5, Qt.Key.Key_Minus: 2.0}
 KEY_PANS = {Qt.Key.Key_Left: -0.2, Qt.Key.Key_Right: 0.2}
@@ -34,31 +42,51 @@ def _same_scale(one: Axis, other: Axis) -> bool:
     return (one.label, one.log) == (other.label, other.log)
 
 
-class TickLabels(pg.AxisItem):
-    """Words the ticks of a box, which draws their grid itself."""
+class PlotRow:
+    """A plot with its axes, and above it its legend and the link that enlarges it."""
 
-    def __init__(self, box: PlotBox, dimension: int) -> None:
-        super().__init__(("bottom", "left")[dimension], maxTickLength=0)
-        self._box, self._dimension = box, dimension
-        self.setPen(pg.mkPen(None))
-        self.setStyle(autoExpandTextSpace=False, autoReduceTextSpace=False, hideOverlappingLabels=30)
-        self.linkToView(box)
+    def __init__(self, canvas: Canvas, enlarge: Callable[[], None]) -> None:
+        self.box = PlotBox(canvas.ink)
+        self.x_axis, self.y_axis = PlotAxis(self.box, X), PlotAxis(self.box, Y)
+        self.legend = Legend()
+        self.colour_bar: ColourBar | None = None
+        self.items: list[pg.GraphicsWidget] = [
+            self.box,
+            self.box.layer,
+            self.x_axis,
+            self.y_axis,
+            self.legend,
+        ]
+        for item in self.items:
+            canvas.addItem(item)
+        self.enlarge = button(
+            "", enlarge, "Give this plot the room of the others, or bring them back.", "link"
+        )
+        self.enlarge.setParent(canvas)
+        self.enlarge.setFont(canvas.ink.font)
 
-    def generateDrawSpecs(self, painter: QPainter) -> Any:
-        self._tickLevels = [self._box.ticks(self._dimension)]
-        return super().generateDrawSpecs(painter)
+    def place(self, area: QRectF, last: bool) -> None:
+        box, heat_map = self.box, self.box.plot.heat_map
+        self.legend.setPos(area.right() - self.legend.width(), area.top() - self.legend.height())
+        if box.plot.is_map and (x_limits := box.x_axis.limits) and (y_limits := box.plot.y_axis.limits):
+            true_width = area.height() * np.ptp(x_limits) / np.ptp(y_limits)
+            spare = max(area.width() - WIDEST_MAP * true_width, 0) // 2
+            area = area.adjusted(spare, 0, -spare, 0)
+        box.setGeometry(area)
+        box.redraw()
+        self.y_axis.place(QRectF(0, area.top(), area.left(), area.height()))
+        self.x_axis.place(QRectF(area.left(), area.bottom(), area.width(), ROW_PIXELS * last), last)
+        if heat_map is not None and self.colour_bar is None:
+            self.colour_bar = ColourBar()
+            box.scene().addItem(self.colour_bar)
+            self.items.append(self.colour_bar)
+        if self.colour_bar is not None:
+            self.colour_bar.setVisible(heat_map is not None)
+            if heat_map is not None:
+                self.colour_bar.place(heat_map, area, box.ink)
 
-    def place(self, area: QRectF, ink: Ink) -> None:
-        self.setTickFont(ink.font)
-        self.setTextPen(ink.theme.muted)
-        if self._dimension == Y:
-            self.setWidth(area.width())
-        else:
-            self.setHeight(area.height())
-        self.setGeometry(area)
 
-
-class ChartCanvas(pg.GraphicsView):
+class ChartCanvas(Canvas):
     mark_selected = Signal(int)
     mark_overlaid = Signal(int)  # clicked with Ctrl
     point_clicked = Signal(object)  # its id
@@ -68,27 +96,28 @@ class ChartCanvas(pg.GraphicsView):
     zoomed = Signal()
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        super().__init__(theme)
         self.setMinimumSize(160, 90)
         self.chart = NO_CHART
         self.describe_x: Callable[[float], str] | None = None  # replaces the usual readout
-        self._ink = Ink(theme, small_font(self.font()))
-        self._rows: list[tuple[PlotBox, TickLabels, TickLabels]] = []
-        self._legends: list[Legend] = []
+        self.rows: list[PlotRow] = []
+        self.enlarged: int | None = None  # the plot that is shown alone
+        self._entries: list[list[LegendEntry]] = []
+        self._titles, self._pointer = Layer(), Layer()
+        for depth, layer in enumerate((self._titles, self._pointer), 1):
+            layer.setZValue(depth)
+            self.addItem(layer)
         self._highlight = Highlight()
         self._tool: Tool | None = None
-        self._armed = False
+        self._armed = self._tracing = self._settling = False
         self.home_range: Range = (0.0, 1.0)
         self.x_range = self.home_range
         self.reading = ""  # what the crosshair says
-        self._mouse: QPointF | None = None
-        self._trace: QPolygonF | None = None
-        self.set_theme(theme)
 
     @property
     def boxes(self) -> list[PlotBox]:
-        return [box for box, _, _ in self._rows[: len(self.chart.plots)]]
+        """Those in view."""
+        return [row.box for row in self.rows[: len(self._entries)]]
 
     @property
     def title(self) -> str:
@@ -104,30 +133,29 @@ class ChartCanvas(pg.GraphicsView):
     def set_chart(self, chart: Chart, keep_zoom: bool = False) -> None:
         keep_zoom = keep_zoom and _same_scale(chart.x_axis, self.chart.x_axis)
         x_range = self.x_range if keep_zoom and self.is_zoomed else None
-        while len(self._rows) < len(chart.plots):
+        if len(chart.plots) != len(self.chart.plots) or chart.title != self.chart.title:
+            self.enlarged = None
+        shown = chart if self.enlarged is None else replace(chart, plots=(chart.plots[self.enlarged],))
+        self.chart, self.home_range, self._entries = chart, home_x_range(chart), entries_by_plot(shown)
+        while len(self.rows) < len(shown.plots):
             self._add_row()
-        self.chart, self.home_range = chart, home_x_range(chart)
+        for index, row in enumerate(self.rows):
+            for item in row.items:
+                item.setVisible(index < len(shown.plots))
+            row.enlarge.setVisible(index < len(shown.plots) and len(chart.plots) > 1)
+            row.enlarge.setText("Enlarge" if self.enlarged is None else "Show every plot")
+            row.enlarge.adjustSize()
         whole_x = counts_along_x(chart)
-        tagged: set[tuple[str, float | None]] = set()
-        for box, plot in zip(self.boxes, chart.plots, strict=True):
+        for box, plot in zip(self.boxes, tagged_once(shown.plots), strict=True):
             box.y_by_hand &= keep_zoom and _same_scale(box.plot.y_axis, plot.y_axis)
-            tags = {(mark.label, mark.x) for mark in plot.marks if mark.selects is not None}
-            box.plot, box.x_axis, box.tagged = plot, chart.x_axis, not tags <= tagged
-            box.whole_x = whole_x
-            tagged |= tags
-        self._show_x(*(x_range or self.home_range))
+            box.plot, box.x_axis, box.whole_x = plot, chart.x_axis, whole_x
         self.setAccessibleName(chart.title)
-        self._restyle()
-
-    def set_theme(self, theme: Theme) -> None:
-        self._ink = Ink(theme, small_font(self.font()))
-        self.setBackground(theme.surface)
-        self._restyle()
+        self._show_x(*(x_range or self.home_range))
 
     def set_highlight(self, highlight: Highlight) -> None:
         if highlight != self._highlight:
             self._highlight = highlight
-            self._restyle()
+            self.redraw()
 
     def set_tool(self, tool: Tool | None, armed: bool = False) -> None:
         """What a drag does with Shift held or, once armed, without."""
@@ -150,7 +178,7 @@ class ChartCanvas(pg.GraphicsView):
             box.setXRange(*self.x_range, padding=0)
             if not box.y_by_hand:
                 box.setYRange(*fitted_y_range(box.plot, box.x_axis, self.x_range, self.is_zoomed), padding=0)
-        self._lay_out()
+        self.redraw()
 
     def reset_zoom(self) -> None:
         for box in self.boxes:
@@ -171,94 +199,69 @@ class ChartCanvas(pg.GraphicsView):
         else:
             event.ignore()
 
-    # Layout and painting
+    # Layout
 
     def _add_row(self) -> None:
-        box = PlotBox(self._ink)
-        box.moved.connect(self._follow)
-        box.clicked.connect(self._click)
-        box.traced.connect(self._follow_trace)
-        self._rows.append((box, TickLabels(box, X), TickLabels(box, Y)))
-        for item in self._rows[-1]:
-            self.addItem(item)
+        row = PlotRow(self, partial(self._enlarge, len(self.rows)))
+        row.box.moved.connect(self._follow)
+        row.box.clicked.connect(self._click)
+        row.box.traced.connect(self._follow_trace)
+        self.rows.append(row)
 
-    def _restyle(self) -> None:
-        for index, (box, x_labels, y_labels) in enumerate(self._rows):
-            box.ink, box.highlight = self._ink, self._highlight
-            box.setVisible(index < len(self.chart.plots))
-            y_labels.setVisible(index < len(self.chart.plots))
-            x_labels.setVisible(index == len(self.chart.plots) - 1)
-            box.update()
-        self._lay_out()
+    def _enlarge(self, index: int) -> None:
+        self.enlarged = index if self.enlarged is None else None
+        self.set_chart(self.chart, keep_zoom=True)
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        if hasattr(self, "_trace"):  # pyqtgraph resizes while it is being built
-            self._lay_out()
-
-    def _lay_out(self) -> None:
-        if not self.chart.plots:
+    def redraw(self) -> None:
+        rows, ink = self.rows[: len(self._entries)], self.ink
+        if not rows:
             return
-        metrics = QFontMetricsF(self._ink.font)
-        line = round(metrics.height()) + 3
-        widest = max(
-            (metrics.horizontalAdvance(text) for box in self.boxes for _, text in box.ticks(Y)), default=0
-        )
-        left = max(16 * np.ceil((widest + 12) / 16), 48)  # in steps, so that a pan does not shake the plots
-        heated = any(plot.heat_map is not None for plot in self.chart.plots)
-        width = max(self.width() - left - (COLOUR_BAR_PIXELS + MARGIN_PIXELS if heated else 22), 10)
-        self._legends = [
-            Legend(axis_title(box.plot.y_axis, *box.viewRange()[Y]), entries, width, self._ink)
-            for box, entries in zip(self.boxes, entries_by_plot(self.chart), strict=True)
-        ]
-        headers = [round(legend.height) + MARGIN_PIXELS for legend in self._legends]
-        shares = np.array([plot.height for plot in self.chart.plots])
-        heights = np.maximum((self.height() - sum(headers) - 2 * line) * shares // shares.sum(), 10)
-        bottom = 0
-        for (box, x_labels, y_labels), header, height in zip(self._rows, headers, heights, strict=False):
-            top, bottom = bottom + header, bottom + header + height
-            box.setGeometry(QRectF(left, top, width, height))
-            y_labels.place(QRectF(0, top, left, height), self._ink)
-            x_labels.place(QRectF(left, bottom, width, line + 2), self._ink)
-        self.viewport().update()
+        for box in self.boxes:
+            box.ink, box.highlight = ink, self._highlight
+        left = self._left_margin()
+        heated = any(box.plot.heat_map is not None for box in self.boxes)
+        width = max(self.width() - left - (COLOUR_BAR_PIXELS if heated else RIGHT_PIXELS), 10)
+        titles = [self._y_title(box, width) for box in self.boxes]
+        headers = []
+        for row, title, entries in zip(rows, titles, self._entries, strict=True):
+            taken = text_box(title, ink.bold).width() + (0 if row.enlarge.isHidden() else row.enlarge.width())
+            headers.append(row.legend.fill_beside(entries, taken + 8, width, ink) + 2)
+        x_title = self.x_title()
+        shares = np.array([box.plot.height for box in self.boxes])
+        room = self.height() - sum(headers) - ROW_PIXELS * (2 if x_title else 1) + 2
+        heights = np.maximum(room * shares // shares.sum(), 10)
+        self._titles.setGeometry(QRectF(self.rect()))
+        self._pointer.setGeometry(QRectF(self.rect()))
+        with self._titles.redrawn():
+            bottom = 0
+            for row, title, header, height in zip(rows, titles, headers, heights, strict=True):
+                self._titles.text(title, QPointF(left - 6, bottom + 2), ink.bold, ink.theme.text)
+                row.enlarge.move(round(left + text_box(title, ink.bold).width() - 2), round(bottom + 2))
+                row.place(QRectF(left, bottom + header, width, height), row is rows[-1])
+                bottom += header + height
+            corner = QPointF(left + width / 2 + text_box(x_title, ink.font).left(), bottom + ROW_PIXELS - 3)
+            self._titles.text(x_title, corner, ink.font, ink.theme.text)
+        if left != self._left_margin() and not self._settling:  # the ticks depend on the heights just set
+            self._settling = True
+            self.redraw()
+        self._settling = False
 
-    def drawForeground(self, painter: QPainter, _: QRectF) -> None:
-        if not self.chart.plots:
-            return
-        ink = self._ink
-        painter.setClipRect(self.rect())  # Qt's SVG writer would keep the clip of the last item
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for box, legend in zip(self.boxes, self._legends, strict=True):
-            legend.draw(painter, box.pos() - QPointF(0, legend.height + 1))
-            if box.plot.heat_map is not None:
-                draw_colour_bar(painter, box.plot.heat_map, box.geometry(), ink)
-        last, line = self.boxes[-1].geometry(), QFontMetricsF(ink.font).height() + 2
-        painter.setFont(ink.font)
-        painter.setPen(pen(ink.theme.text))
-        title = one_line(axis_title(self.chart.x_axis, *self.x_range))
-        painter.drawText(QRectF(0, last.bottom() + line, last.left() + last.right(), line), CENTRED, title)
-        if self._trace is not None:
-            painter.setPen(pen(ink.theme.accent, 1.4))
-            painter.setBrush(tinted(ink.theme.accent, 0.15))
-            painter.drawPolygon(self._trace)
-        elif self._mouse is not None:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-            painter.setPen(pen(tinted(ink.theme.muted, 0.8), 0))
-            x, y = self._mouse.x(), self._mouse.y()
-            for area in (box.geometry() for box in self.boxes):
-                painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
-                if area.contains(self._mouse):
-                    painter.drawLine(QLineF(area.left(), y, area.right(), y))
-            draw_readout(painter, self.reading, self._mouse, QRectF(self.rect()), ink)
+    def x_title(self) -> str:
+        return one_line(axis_title(self.chart.x_axis, *self.x_range))
+
+    def _y_title(self, box: PlotBox, width: float) -> str:
+        title = one_line(axis_title(box.plot.y_axis, *box.viewRange()[Y]))
+        return QFontMetricsF(self.ink.bold).elidedText(title, Qt.TextElideMode.ElideRight, width)
+
+    def _left_margin(self) -> float:
+        """In steps, so that a pan does not shake the plots."""
+        metrics = QFontMetricsF(self.ink.font)
+        widths = (metrics.horizontalAdvance(text) for box in self.boxes for _, text in box.ticks(Y))
+        return max(16 * math.ceil((max(widths, default=0) + 12) / 16), 48)
 
     def draw(self, painter: QPainter) -> None:
-        """The chart as it stands, without the crosshair, for export."""
-        self._mouse = None
-        for box in self.boxes:
-            box.set_cached(False)
-        self.render(painter, QRectF(self.rect()), self.rect())
-        for box in self.boxes:
-            box.set_cached(True)
+        self._hover(QPointF(-1, -1))
+        super().draw(painter)
 
     # The mouse
 
@@ -270,7 +273,8 @@ class ChartCanvas(pg.GraphicsView):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        self._hover(event.position())
+        if not self._tracing:
+            self._hover(event.position())
 
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
@@ -278,22 +282,24 @@ class ChartCanvas(pg.GraphicsView):
 
     def _hover(self, position: QPointF) -> None:
         box = next((box for box in self.boxes if box.geometry().contains(position)), None)
-        self._mouse, text, cursor = None, "", Qt.CursorShape.ArrowCursor
-        if box is not None:
-            self._mouse, pixel, frame = position, position - box.pos(), box.frame
-            text = (
-                self.describe_x(frame.x.value(pixel.x()))
-                if self.describe_x
-                else readout(box.plot, frame, pixel)
-            )
-            cursor = (
-                Qt.CursorShape.CrossCursor
-                if box.mark_at(pixel) is None
-                else Qt.CursorShape.PointingHandCursor
-            )
+        self.reading, cursor = "", Qt.CursorShape.ArrowCursor
+        with self._pointer.redrawn():
+            if box is not None:
+                pixel, frame, area = position - box.pos(), box.frame, box.geometry()
+                self.reading = (
+                    self.describe_x(frame.x.value(pixel.x()))
+                    if self.describe_x
+                    else readout(box.plot, frame, pixel)
+                )
+                on_mark = box.mark_at(pixel) is not None
+                cursor = Qt.CursorShape.PointingHandCursor if on_mark else Qt.CursorShape.CrossCursor
+                x, y = position.x() + 0.5, position.y() + 0.5
+                hairs = [(x, each.y(), x, each.geometry().bottom()) for each in self.boxes]
+                hairs.append((area.left(), y, area.right(), y))
+                x0, y0, x1, y1 = np.transpose(hairs)
+                self._pointer.segments(x0, y0, x1, y1, pen(tinted(self.ink.theme.muted, 0.7), 0))
+                show_readout(self._pointer, self.reading, position, self.ink)
         self.viewport().setCursor(cursor)
-        self.viewport().update()
-        self.reading = text
 
     def _click(self, box: PlotBox, pixel: QPointF, with_control: bool) -> None:
         if (index := box.mark_at(pixel)) is not None:
@@ -305,15 +311,16 @@ class ChartCanvas(pg.GraphicsView):
 
     def _follow_trace(self, box: PlotBox, trace: QPolygonF, ended: bool) -> None:
         left, right = sorted(min(max(end.x(), 0.0), box.width()) for end in (trace.first(), trace.last()))
-        if ended:
-            self._trace = None
-            if self._tool == "lasso":
-                self.points_lassoed.emit(box.ids_within(trace))
-            elif left < right:
-                self.span_dragged.emit(box.frame.x.value(left), box.frame.x.value(right))
-        elif self._tool == "lasso":
-            self._trace = trace.translated(box.pos())
-        else:
-            top, bottom = self.boxes[0].geometry().top(), self.boxes[-1].geometry().bottom()
-            self._trace = QPolygonF(QRectF(box.pos().x() + left, top, right - left, bottom - top))
-        self.viewport().update()
+        self._tracing, accent = not ended, self.ink.theme.accent
+        with self._pointer.redrawn():
+            if self._tracing and self._tool == "lasso":
+                corners = pg.functions.ndarray_from_qpolygonf(trace) + box.pos().toTuple()
+                x, y = np.vstack([corners, corners[0]]).T
+                self._pointer.line(x, y, pen(accent, 1.4))
+            elif self._tracing:
+                top, bottom = self.boxes[0].y(), self.boxes[-1].geometry().bottom()
+                self._pointer.bars(box.x() + left, top, box.x() + right, bottom, tinted(accent, 0.2))
+        if ended and self._tool == "lasso":
+            self.points_lassoed.emit(box.ids_within(trace))
+        elif ended and left < right:
+            self.span_dragged.emit(box.frame.x.value(left), box.frame.x.value(right))

@@ -7,6 +7,7 @@ import numpy as np
 
 from core.model.arrays import Flags, Floats
 from core.model.chart import Axis, Chart, Plot, Series
+from core.report.charts.legend import tag_of
 
 Range = tuple[float, float]
 
@@ -83,7 +84,7 @@ def fitted_y_range(plot: Plot, x_axis: Axis, x_range: Range, zoomed: bool) -> Ra
     """The axis's own limits. Without them, or inside them once zoomed, what the data in view need."""
     axis = plot.y_axis
     limits = _spread(axis, scaled(axis, axis.limits), 0.0) if axis.limits else (-np.inf, np.inf)
-    if axis.limits and not zoomed:
+    if axis.limits and (plot.is_map or not zoomed):
         return limits
     if plot.heat_map is not None:
         return _spread(axis, cell_edges(plot.heat_map.y), 0.0)
@@ -93,13 +94,13 @@ def fitted_y_range(plot: Plot, x_axis: Axis, x_range: Range, zoomed: bool) -> Ra
     levels += [mark.y for mark in points if x_range[0] <= scaled(x_axis, mark.x) <= x_range[1]]
     extents = [_extent(axis, levels)]
     for series in plot.series:
-        # Observations that a fit left out may be wild. They are shown at the edge instead.
+        # Observations that a fit left out may be far out. They are shown at the edge instead.
         if not (series.style == "crosses" and series.ids is not None and len(plot.series) > 1):
             rows = in_view(series, scaled(x_axis, series.x), *x_range)
             extents += [_extent(axis, values[rows]) for values in _heights(series)]
     low, high = _spread(axis, np.clip(np.concatenate(extents), *limits), 0.08)
-    if any(mark.selects is not None and mark.label for mark in points):
-        high += 0.22 * (high - low)
+    if any(map(tag_of, points)):
+        high += 0.25 * (high - low)
     return low, high
 
 

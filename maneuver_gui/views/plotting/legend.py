@@ -1,140 +1,99 @@
-"""The strip above a plot, with the name of its y axis and its legend. Lying outside, it hides no data."""
+"""A pyqtgraph legend that takes as many columns as fit its width."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import html
+import math
+from collections.abc import Sequence
+from typing import Any
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetricsF
 
-from core.model.chart import Chart, Mark, Plot
-from maneuver_gui.views.plotting.ink import LEFT, Ink, draw_dot, one_line, pen, tinted
+from core.report.charts.legend import FILL_OPACITIES, LegendEntry
+from maneuver_gui.views.plotting.ink import Ink, one_line, pen
+from maneuver_gui.views.plotting.layer import NO_PEN
 
-SAMPLE_PIXELS = 20
-GAP_PIXELS = 12
-LONGEST_LABEL_PIXELS = 220
-MOST_ROWS = 3
-FILL_OPACITIES = {"band": 0.24, "inner band": 0.45, "bars": 0.7}
-
-
-@dataclass(frozen=True)
-class LegendEntry:
-    """`style` is a series' style, "upright" for a vertical line, or "inner band" for a band on a band."""
-
-    label: str
-    style: str
-    colour: int
-
-
-def entries_by_plot(chart: Chart) -> list[list[LegendEntry]]:
-    """An entry stands once, above the first plot that has it."""
-    seen: set[LegendEntry] = set()
-    legends = []
-    for plot in chart.plots:
-        legends.append(
-            [entry for entry in dict.fromkeys(_entries(plot)) if entry.label and entry not in seen]
-        )
-        seen.update(legends[-1])
-    return legends
+ROW_PIXELS = 20  # pyqtgraph's sample is this square
+SPACING_PIXELS = 4
+GAP_PIXELS = 4
+LONGEST_LABEL_PIXELS = 260
+SYMBOLS = {
+    "points": ("o", 7),
+    "crosses": ("x", 8),
+    "upright": ("|", 13),
+    "sensor": ("t1", 10),
+    "arrow": ("t2", 10),
+}
 
 
-def _entries(plot: Plot) -> Iterator[LegendEntry]:
-    banded: set[int] = set()
-    for series in plot.series:
-        inner = series.style == "band" and series.colour in banded
-        yield LegendEntry(series.label, "inner band" if inner else series.style, series.colour)
-        if series.style == "band":
-            banded.add(series.colour)
-    yield from (
-        LegendEntry(mark.label, _style(mark), mark.colour) for mark in plot.marks if mark.selects is None
-    )
+class Legend(pg.LegendItem):
+    def __init__(self) -> None:
+        super().__init__(horSpacing=SPACING_PIXELS, pen=NO_PEN)
+        self.layout.setContentsMargins(0, 0, 0, 0)
+        self.setEnabled(False)  # a click on a sample would hide only the sample
+        self.entries: Sequence[LegendEntry] = ()
+        self._shown: object = None
+
+    def fill(self, entries: Sequence[LegendEntry], width: float, ink: Ink, most_rows: int = 3) -> None:
+        """With a `width` of 0 it is one column."""
+        texts = _texts(entries, ink)
+        widths = _widths(texts, ink)
+        columns = max(len(entries), 1)
+        while columns > 1 and _width(widths, columns) > width:
+            columns -= 1
+        count = len(entries) if len(entries) <= most_rows * columns else most_rows * columns - 1
+        if count < len(entries):
+            texts[count:] = [f"and {len(entries) - count} more"]
+        shown = (tuple(entries), columns, ink)
+        if shown != self._shown:
+            self._shown, self.entries = shown, entries
+            self.clear()
+            self.columnCount = columns
+            for index, text in enumerate(texts):
+                self._add(entries[index] if index < count else None, text, index, ink)
+            self.size = (_width(widths[: len(texts)], columns), ROW_PIXELS * math.ceil(len(texts) / columns))
+            self.layout.activate()
+            self.resize(*self.size)
+
+    def fill_beside(self, entries: Sequence[LegendEntry], taken: float, width: float, ink: Ink) -> float:
+        """Beside a title that has `taken` some of the width, or below it. Gives the height of both."""
+        beside = _width(_widths(_texts(entries, ink), ink), math.ceil(len(entries) / 2) or 1) <= width - taken
+        self.fill(entries, width - taken * beside, ink)
+        return float(max(self.height() + ROW_PIXELS * (not beside and bool(entries)), ROW_PIXELS))
+
+    def _add(self, entry: LegendEntry | None, text: str, index: int, ink: Ink) -> None:
+        sample = pg.ItemSample(_sample(entry, ink) if entry else pg.PlotCurveItem(pen=NO_PEN))
+        label = pg.LabelItem(justify="left", color=ink.theme.muted)
+        label.item.document().setDocumentMargin(0)
+        label.item.setFont(ink.font)
+        label.setText(html.escape(text))
+        label.setMinimumWidth(label.itemRect().width() + GAP_PIXELS)
+        label.setMaximumHeight(label.itemRect().height())
+        row, column = divmod(index, self.columnCount)
+        self.items.append((sample, label))
+        self.layout.addItem(sample, row, 2 * column)
+        self.layout.addItem(label, row, 2 * column + 1, Qt.AlignmentFlag.AlignVCenter)
 
 
-def _style(mark: Mark) -> str:
-    if mark.x_end is not None:
-        return "band"
-    return "dashed" if mark.x is None else "upright" if mark.y is None else "points"
+def _texts(entries: Sequence[LegendEntry], ink: Ink) -> list[str]:
+    metrics, elide = QFontMetricsF(ink.font), Qt.TextElideMode.ElideRight
+    return [metrics.elidedText(one_line(entry.label), elide, LONGEST_LABEL_PIXELS) for entry in entries]
 
 
-class Legend:
-    """A title on the left, and the entries flowing against the right edge."""
-
-    def __init__(self, title: str, entries: Sequence[LegendEntry], width: float, ink: Ink) -> None:
-        self._ink, self._width = ink, width
-        metrics, bold = QFontMetricsF(ink.font), QFontMetricsF(ink.bold)
-        self._title = bold.elidedText(one_line(title), Qt.TextElideMode.ElideRight, width)
-        self._row_height = metrics.height() + 2
-        self._rows: list[list[tuple[LegendEntry | None, str, float]]] = [[]]
-        room = width - bold.horizontalAdvance(self._title)
-        for index, entry in enumerate(entries):
-            text = metrics.elidedText(
-                one_line(entry.label), Qt.TextElideMode.ElideRight, LONGEST_LABEL_PIXELS
-            )
-            needed = GAP_PIXELS + SAMPLE_PIXELS + metrics.horizontalAdvance(text)
-            if len(self._rows) == MOST_ROWS and needed + 90 > room and index < len(entries) - 1:
-                self._rows[-1].append((None, f"and {len(entries) - index} more", 90))
-                break
-            if needed > room and len(self._rows) < MOST_ROWS:
-                self._rows.append([])
-                room = width
-            self._rows[-1].append((entry, text, needed))
-            room -= needed
-
-    @property
-    def height(self) -> float:
-        return len(self._rows) * self._row_height
-
-    def draw(self, painter: QPainter, corner: QPointF) -> None:
-        painter.setFont(self._ink.bold)
-        painter.setPen(pen(self._ink.theme.text))
-        painter.drawText(QRectF(corner.x(), corner.y(), self._width + 1, self._row_height), LEFT, self._title)
-        painter.setFont(self._ink.font)
-        for number, row in enumerate(self._rows):
-            x = corner.x() + self._width - sum(needed for _, _, needed in row) + GAP_PIXELS
-            y = corner.y() + number * self._row_height
-            for entry, text, needed in row:
-                if entry is not None:
-                    _draw_sample(painter, entry, QPointF(x + 8, y + self._row_height / 2), self._ink)
-                painter.setPen(pen(self._ink.theme.muted))
-                painter.drawText(
-                    QRectF(x + SAMPLE_PIXELS * bool(entry), y, needed, self._row_height), LEFT, text
-                )
-                x += needed
+def _widths(texts: list[str], ink: Ink) -> list[float]:
+    around = ROW_PIXELS + 2 * SPACING_PIXELS + GAP_PIXELS
+    return [around + QFontMetricsF(ink.font).horizontalAdvance(text) for text in texts]
 
 
-def draw_key(
-    painter: QPainter, title: str, entries: Sequence[LegendEntry], corner: QPointF, ink: Ink
-) -> QRectF:
-    """A legend as a column under its title. Gives the area that it covers."""
-    metrics = QFontMetricsF(ink.font)
-    line = metrics.height() + 3
-    widths = (SAMPLE_PIXELS + 4 + metrics.horizontalAdvance(entry.label) for entry in entries)
-    width = max(QFontMetricsF(ink.bold).horizontalAdvance(title), *widths, 0) + 2
-    area = QRectF(corner.x(), corner.y(), width, line * (len(entries) + 1))
-    painter.fillRect(area.adjusted(-4, -2, 4, 2), tinted(ink.theme.surface, 0.85))
-    painter.setFont(ink.bold)
-    painter.setPen(pen(ink.theme.text))
-    painter.drawText(QRectF(area.left(), area.top(), width, line), LEFT, title)
-    painter.setFont(ink.font)
-    for number, entry in enumerate(entries, 1):
-        top = area.top() + number * line
-        _draw_sample(painter, entry, QPointF(area.left() + 8, top + line / 2), ink)
-        painter.setPen(pen(ink.theme.muted))
-        painter.drawText(QRectF(area.left() + SAMPLE_PIXELS + 4, top, width, line), LEFT, entry.label)
-    return area
+def _width(widths: list[float], columns: int) -> float:
+    return sum(max(widths[column::columns], default=0) for column in range(columns))
 
 
-def _draw_sample(painter: QPainter, entry: LegendEntry, centre: QPointF, ink: Ink) -> None:
-    colour = ink.colour(entry.colour)
-    if entry.style in FILL_OPACITIES:
-        fill = ink.colour(entry.colour, FILL_OPACITIES[entry.style])
-        painter.fillRect(QRectF(-6, -5, 12, 10).translated(centre), fill)
-    elif entry.style == "points":
-        draw_dot(painter, centre, 2.5, colour, pen(colour))
-    else:
-        strokes = {
-            "crosses": [(-3, -3, 3, 3), (-3, 3, 3, -3)],
-            "upright": [(0, -6, 0, -1), (0, 1, 0, 6)],
-            "dashed": [(-8, 0, -2, 0), (2, 0, 8, 0)],
-        }.get(entry.style, [(-8, 0, 8, 0)])
-        painter.setPen(pen(colour, 1.8))
-        painter.drawLines([QLineF(*stroke).translated(centre) for stroke in strokes])
+def _sample(entry: LegendEntry, ink: Ink) -> Any:
+    """An empty item in the entry's style, for the legend to take its sample from."""
+    colour = ink.colour(entry.colour, FILL_OPACITIES.get(entry.style, 1.0))
+    if entry.style in ("line", "thin", "steps", "dashed"):
+        width = 0.7 if entry.style == "thin" else 1.8
+        return pg.PlotCurveItem(pen=pen(colour, width, entry.style == "dashed"), antialias=True)
+    symbol, size = SYMBOLS.get(entry.style, ("s", 11))
+    return pg.ScatterPlotItem(symbol=symbol, size=size, brush=colour, pen=NO_PEN, antialias=True)

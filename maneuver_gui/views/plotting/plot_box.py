@@ -1,28 +1,28 @@
-"""One plot of a chart: it paints its data, and turns the mouse's gestures into signals."""
+"""One plot of a chart: it shows its data, and turns the mouse's gestures into signals."""
 
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QFontMetricsF, QPainter, QPolygonF
-from PySide6.QtWidgets import QGraphicsItem
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QFontMetricsF, QPolygonF
 
 from core.model.arrays import Flags, Floats, Ints
 from core.model.chart import Axis, Plot, Series
 from core.report.ticks import Ticks, ticks
 from maneuver_gui.views.plotting.frame import Scale, Viewport
-from maneuver_gui.views.plotting.heat_painter import draw_heat_map
-from maneuver_gui.views.plotting.ink import Ink, pen
-from maneuver_gui.views.plotting.mark_painter import (
+from maneuver_gui.views.plotting.heat_map import show_heat_map
+from maneuver_gui.views.plotting.ink import Ink
+from maneuver_gui.views.plotting.layer import Layer
+from maneuver_gui.views.plotting.marks import (
     REACH_PIXELS,
     Highlight,
     Target,
-    draw_backdrop,
-    draw_marks,
-    draw_window,
+    show_backdrop,
+    show_marks,
+    show_window,
 )
-from maneuver_gui.views.plotting.series_painter import draw_series, shown_points
+from maneuver_gui.views.plotting.series import show_series, shown_points
 
 X, Y = 0, 1
 TICK_SPACING_PIXELS = (85, 24)
@@ -43,19 +43,12 @@ class PlotBox(pg.ViewBox):
         self.x_axis = Axis("")
         self.whole_x = False
         self.highlight = Highlight()
-        self.tagged = True
+        self.layer = Layer()
         self.traces = False
         self.y_by_hand = False
         self.targets: list[Target] = []
         self._trace: QPolygonF | None = None
-        self.set_cached(True)
-        self.sigRangeChanged.connect(self._repaint)
         self.sigRangeChangedManually.connect(self._tell_moved)
-
-    def set_cached(self, cached: bool) -> None:
-        """The cache lets the crosshair move without a repaint. It must be off to export vectors."""
-        modes = QGraphicsItem.CacheMode
-        self.setCacheMode(modes.DeviceCoordinateCache if cached else modes.NoCache)
 
     @property
     def frame(self) -> Viewport:
@@ -74,39 +67,24 @@ class PlotBox(pg.ViewBox):
             found = found[::2]
         return found
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        frame, plot, ink, highlight = self.frame, self.plot, self.ink, self.highlight
-        painter.setClipRect(self.rect(), Qt.ClipOperation.IntersectClip)
-        painter.fillRect(self.rect(), ink.theme.surface)
-        self._draw_grid(painter, frame)
-        if plot.heat_map is not None:
-            draw_heat_map(painter, plot.heat_map, frame)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        draw_backdrop(painter, plot.marks, frame, ink, highlight)
-        for series in sorted(plot.series, key=self._depth):
-            draw_series(painter, series, frame, ink, bold=highlight.holds(series.candidate))
-        if highlight.window is not None:
-            draw_window(painter, highlight.window, frame, ink)
-        self.targets = draw_marks(painter, plot.marks, frame, ink, highlight, self.tagged)
+    def redraw(self) -> None:
+        layer, frame, plot, ink, highlight = self.layer, self.frame, self.plot, self.ink, self.highlight
+        self.setBorder(ink.theme.border)
+        layer.setGeometry(self.geometry())
+        with layer.redrawn():
+            if plot.heat_map is not None:
+                show_heat_map(layer, plot.heat_map, frame)
+            show_backdrop(layer, plot.marks, frame, ink, highlight)
+            for series in sorted(plot.series, key=self._depth):
+                show_series(layer, series, frame, ink, bold=highlight.holds(series.candidate))
+            if highlight.window is not None:
+                show_window(layer, highlight.window, frame, ink)
+            self.targets = show_marks(layer, plot.marks, frame, ink, highlight)
 
     def _depth(self, series: Series) -> tuple[bool, ...]:
         chosen = self.highlight.holds(series.candidate)
         selected = chosen and series.candidate == self.highlight.selected
         return series.style != "band", series.style in ("dashed", "crosses"), chosen, selected
-
-    def _draw_grid(self, painter: QPainter, frame: Viewport) -> None:
-        painter.setPen(pen(self.ink.theme.grid, 0))
-        for place, _ in self.ticks(X):
-            x = (place - frame.x.low) / frame.x.per_pixel
-            painter.drawLine(QLineF(x, 0, x, frame.height))
-        for place, _ in self.ticks(Y):
-            y = (frame.y.high - place) / frame.y.per_pixel
-            painter.drawLine(QLineF(0, y, frame.width, y))
-        painter.setPen(pen(self.ink.theme.border, 0))
-        painter.drawRect(QRectF(0, 0, frame.width - 1, frame.height - 1))
-
-    def _repaint(self) -> None:
-        self.update()
 
     def _tell_moved(self) -> None:
         self.moved.emit(self)
@@ -168,8 +146,8 @@ class PlotBox(pg.ViewBox):
             )
 
     def _moved_axis(self, axis: int | None) -> int | None:
-        """Over the data only x moves, and y follows. A heat map moves both ways."""
-        if axis is None and self.plot.heat_map is None:
+        """Over the data only x moves, and y follows. A map moves both ways."""
+        if axis is None and self.plot.heat_map is None and not self.plot.is_map:
             return X
         self.y_by_hand |= axis != X
         return axis

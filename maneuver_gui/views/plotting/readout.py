@@ -1,19 +1,18 @@
 """What the crosshair says of any plot."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtCore import QPointF
 
 from core.model.chart import Plot
 from core.report.ticks import reading
 from maneuver_gui.views.plotting.frame import SCATTERED, Viewport
-from maneuver_gui.views.plotting.heat_painter import value_at
-from maneuver_gui.views.plotting.ink import LEFT, Ink, one_line, pen, tinted
-from maneuver_gui.views.plotting.mark_painter import REACH_PIXELS
-from maneuver_gui.views.plotting.series_painter import shown_points
+from maneuver_gui.views.plotting.heat_map import value_at
+from maneuver_gui.views.plotting.ink import Ink, one_line, pen, tinted
+from maneuver_gui.views.plotting.layer import Layer, text_box
+from maneuver_gui.views.plotting.marks import REACH_PIXELS
+from maneuver_gui.views.plotting.series import shown_points
 
 OFFSET_PIXELS = 14
-PADDING_PIXELS = 6
 MOST_VALUES = 5
 
 
@@ -56,25 +55,13 @@ def readout(plot: Plot, frame: Viewport, pixel: QPointF) -> str:
     return "\n".join(map(one_line, parts))
 
 
-def draw_readout(painter: QPainter, text: str, mouse: QPointF, bounds: QRectF, ink: Ink) -> None:
-    """A card beside the mouse, on whichever side has room. Its first line is bold."""
-    if not (lines := text.splitlines()):
-        return
-    fonts = [ink.bold] + [ink.font] * (len(lines) - 1)
-    line_height = QFontMetricsF(ink.font).height() + 1
-    width = max(QFontMetricsF(font).horizontalAdvance(line) for font, line in zip(fonts, lines, strict=True))
-    card = QRectF(0, 0, width + 2 * PADDING_PIXELS + 2, len(lines) * line_height + PADDING_PIXELS)
+def show_readout(layer: Layer, text: str, mouse: QPointF, ink: Ink) -> None:
+    """A card beside the mouse, on whichever side has room."""
+    card = text_box(text, ink.font)
     card.moveTopLeft(mouse + QPointF(OFFSET_PIXELS, OFFSET_PIXELS))
-    if card.right() > bounds.right():
+    if card.right() > layer.width():
         card.moveLeft(max(mouse.x() - OFFSET_PIXELS - card.width(), 0))
-    if card.bottom() > bounds.bottom():
+    if card.bottom() > layer.height():
         card.moveTop(max(mouse.y() - OFFSET_PIXELS - card.height(), 0))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(pen(ink.theme.border))
-    painter.setBrush(tinted(ink.theme.surface, 0.95))
-    painter.drawRoundedRect(card, 4, 4)
-    painter.setPen(pen(ink.theme.text))
-    for number, (font, line) in enumerate(zip(fonts, lines, strict=True)):
-        painter.setFont(font)
-        top = card.top() + PADDING_PIXELS / 2 + number * line_height
-        painter.drawText(QRectF(card.left() + PADDING_PIXELS, top, width + 2, line_height), LEFT, line)
+    theme = ink.theme
+    layer.text(text, card.topLeft(), ink.font, theme.text, tinted(theme.surface, 0.95), pen(theme.border))
