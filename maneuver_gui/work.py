@@ -14,7 +14,7 @@ from core.model.errors import FitError
 from core.model.inputs import Inputs
 from core.model.options import Options
 from core.model.progress import Progress
-from core.model.result import Comparison, Result
+from core.model.result import Candidate, Comparison, Result
 from core.model.scan import BurnPrior
 from core.report import reasons
 from core.report.numbers import Unit, length
@@ -114,6 +114,15 @@ def why(
 
     fitted = revising.with_fits(inputs, result, event, pair, progress)
     return reasons.why(fitted, fitted.events[event], pair, inputs.observations, unit)
+
+
+def orbits_table(result: Result, candidate: Candidate | None, progress: Progress) -> Table:
+    from core.report import orbit_tables
+
+    wait_for_engine(progress)
+    return orbit_tables.side_by_side(
+        "Orbits", orbit_tables.candidate_orbits(candidate, result), result.forces
+    )
 
 
 def advise(

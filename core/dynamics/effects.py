@@ -79,9 +79,9 @@ def element_history(trajectory: Trajectory) -> ElementHistory:
         revolution_s = period_s(first.state)
         step_s = max(revolution_s / _POINTS_PER_REVOLUTION, least_step_s)
         inner_s = np.arange(start_s + revolution_s, end_s - revolution_s, step_s)
-        parts += _mean_at_epoch(first, trajectory.forces)
+        parts += mean_at_epoch(first, trajectory.forces)
         parts += [mean_elements(trajectory.states, inner_s, revolution_s)] if len(inner_s) else []
-        parts += _mean_at_epoch(last, trajectory.forces)
+        parts += mean_at_epoch(last, trajectory.forces)
     if not parts:
         return ElementHistory(*np.empty((4, 0)))
     time_s, axis_m, eccentricity, inclination_rad, longitude_rad = np.hstack(
@@ -91,7 +91,7 @@ def element_history(trajectory: Trajectory) -> ElementHistory:
     return ElementHistory(time_s, axis_m, eccentricity, inclination_rad, longitude)
 
 
-def _mean_at_epoch(orbit: Orbit, forces: ForceModel) -> list[ElementHistory]:
+def mean_at_epoch(orbit: Orbit, forces: ForceModel) -> list[ElementHistory]:
     """One row, or none for an orbit that does not last a revolution."""
     revolution_s = period_s(orbit.state)
     with suppress(PropagationError):
@@ -106,7 +106,7 @@ def _shape_after(orbit: Orbit, burns: Sequence[Burn], end_s: float) -> Floats:
     after = orbit
     with suppress(PropagationError):
         after = propagate(orbit, end_s, end_s, _SHAPING_FORCES, burns=burns, partials=False).orbit_at(end_s)
-    if semi_major_axis_m(after.state) > 0 and (means := _mean_at_epoch(after, _SHAPING_FORCES)):
+    if semi_major_axis_m(after.state) > 0 and (means := mean_at_epoch(after, _SHAPING_FORCES)):
         return np.ravel(astuple(means[0])[1:4])
     of_date = np.hstack(from_gcrf("TOD", after.epoch_s, after.position_m, after.velocity_m_s))
     return np.array(astuple(osculating(of_date))[:3])

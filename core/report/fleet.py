@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from core.model.result import Result
 from core.model.studies import Fleet, FleetRow
 from core.report.numbers import TO_THE_MINUTE_S, capitalized, counted, percent, speed, utc, utc_date
+from core.report.thrust_arcs import is_thrusting
+from core.report.verdict import describe_suspect, firmness, headline
 
 
 class FleetColumn(NamedTuple):
@@ -16,6 +19,13 @@ class FleetColumn(NamedTuple):
 
     def cell(self, row: FleetRow) -> str:
         return "" if (value := self.value(row)) is None else self.wording(value)
+
+
+def finding(result: Result) -> str:
+    """What the verdict says that a row's other fields would not."""
+    is_open = firmness(result) != "firm" and len(result.detected_events) < 2
+    said = headline(result) if is_open or is_thrusting(result) or not result.explained else ""
+    return f"{said} {describe_suspect(result)}".strip()
 
 
 def remark(row: FleetRow) -> str:

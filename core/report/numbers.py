@@ -146,6 +146,11 @@ def percent(probability: float) -> str:
     return f"{share:.0f} %" if 0.95 <= share <= 99 else f"{share:.1f} %"
 
 
+def rough_percent(probability: float) -> str:
+    """Of a chance that was counted from a few hundred draws."""
+    return "<2 %" if probability < 0.02 else ">98 %" if probability > 0.98 else percent(probability)
+
+
 def percentages(parts: Sequence[float], of: str = "") -> list[str]:
     """The parts of a whole, rounded by largest remainder so that they add to 100 %.
 

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from core.dynamics.effects import mean_at_epoch
 from core.dynamics.elements import osculating, period_s
 from core.earth.frames import from_gcrf, rtn_axes
 from core.model.arrays import Floats
 from core.model.chart import Table
-from core.model.orbit import Orbit
+from core.model.orbit import ForceModel, Orbit
 from core.model.result import Candidate, Result
 from core.report.numbers import UNKNOWN, iso_stamps, significant, utc
 from core.report.rivals import latest_orbit
@@ -27,13 +28,14 @@ def candidate_orbits(candidate: Candidate | None, result: Result) -> dict[str, O
     return {name: orbit for name, orbit in named.items() if orbit is not None}
 
 
-def side_by_side(title: str, orbits: Mapping[str, Orbit]) -> Table:
-    columns = [_described(orbit) for orbit in orbits.values()]
+def side_by_side(title: str, orbits: Mapping[str, Orbit], forces: ForceModel | None) -> Table:
+    """It propagates each orbit for its mean elements."""
+    columns = [_described(orbit, forces or ForceModel(4)) for orbit in orbits.values()]
     names = dict.fromkeys(name for column in columns for name in column)
     rows = tuple((name, *(column.get(name, UNKNOWN) for column in columns)) for name in names)
     caption = (
-        "States are in GCRF. Elements, here as everywhere, refer to the equator of date. These are "
-        "osculating and swing within each revolution; a maneuver's effect and the charts give mean ones."
+        "States are in GCRF, and elements refer to the equator of date. Osculating elements swing within "
+        "each revolution; a maneuver's effect and the charts give the mean ones."
     )
     return Table(title, ("", *orbits), rows, caption)
 
@@ -53,13 +55,17 @@ def describe_prior(orbit: Orbit) -> str:
     return f"At {utc(orbit.epoch_s)} UTC; 1σ along R, T and N: {position} m and {velocity} mm/s."
 
 
-def _described(orbit: Orbit) -> dict[str, str]:
+def _described(orbit: Orbit, forces: ForceModel) -> dict[str, str]:
     elements = osculating(np.hstack(from_gcrf("TOD", orbit.epoch_s, orbit.position_m, orbit.velocity_m_s)))
     cells = {"Epoch (UTC)": iso_stamps(np.array([orbit.epoch_s]))[0]}
     for axis, position_m in zip("xyz", orbit.position_m, strict=True):
         cells[f"{axis} (km)"] = f"{position_m / 1e3:.4f}"
     for axis, velocity_m_s in zip("xyz", orbit.velocity_m_s, strict=True):
         cells[f"v{axis} (km/s)"] = f"{velocity_m_s / 1e3:.7f}"
+    for mean in mean_at_epoch(orbit, forces) if elements.semi_major_axis_m > 0 else ():
+        cells["Mean semi-major axis (km)"] = f"{mean.semi_major_axis_m[0] / 1e3:.4f}"
+        cells["Mean eccentricity"] = f"{mean.eccentricity[0]:.7f}"
+        cells["Mean inclination (°)"] = f"{np.degrees(mean.inclination_rad[0]):.5f}"
     cells |= {
         "Osculating semi-major axis (km)": f"{elements.semi_major_axis_m / 1e3:.4f}",
         "Osculating eccentricity": f"{elements.eccentricity:.7f}",

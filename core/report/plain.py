@@ -73,8 +73,7 @@ def _what_next(result: Result, best_pass: AdvisedPass | None) -> str:
             return "Use the new orbit for predictions from now on; the earlier one no longer holds."
         return "Nothing is needed beyond routine tracking."
     if best_pass is not None and best_pass.chance_to_settle >= _WORTH_OBSERVING:
-        time, chance = utc(best_pass.best_s, numbers.TO_THE_MINUTE_S), percent(best_pass.chance_to_settle)
-        return (
-            f"Observe it from {best_pass.sensor} at {time} UTC, which is {chance} likely to settle the time."
-        )
+        time = utc(best_pass.best_s, numbers.TO_THE_MINUTE_S)
+        verb = "should" if best_pass.chance_to_settle >= SURE else "may"
+        return f"Observe it from {best_pass.sensor} on {time} UTC, which {verb} settle when it maneuvered."
     return "Get more data, or the operator's record of its burns, before relying on the details in doubt."

@@ -45,9 +45,7 @@ class ScenarioForm(QTabWidget):
             *(NumberField(name, "h", HOURS, in_si=HOUR_S) for name in ("From", "Until")),
             *(NumberField(axis, "mm/s²", (-1e3, 1e3), in_si=1e-3, blank="0") for axis in AXES),
         ]
-        self.keep_thrust = check_box(
-            "Propagate the scenario's own thrust, unless another is given here", True
-        )
+        self.keep_thrust = check_box("Keep the scenario's own thrust, unless another is given here", True)
         self.schedules = [ScheduleForm(schedule, scenario.start_s) for schedule in scenario.schedules]
         rules = scenario.rules
         self.rules = {key: check_box(text, getattr(rules, key)) for key, text in RULES.items()}

@@ -1,16 +1,18 @@
 """The tables under the views. A tab appears when the result has something for it."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
 from core.methods.registry import METHODS
+from core.model.chart import Table
 from core.model.result import Comparison
 from core.report import tables
 from core.report.agreement import agreement
-from core.report.orbit_tables import candidate_orbits, side_by_side
 from core.report.thrust_arcs import arcs_table
 from core.report.verdict import cautions
+from maneuver_gui import work
 from maneuver_gui.panels.advice import AdvicePanel
 from maneuver_gui.panels.candidates import CandidatesPanel
 from maneuver_gui.panels.panel import Panel
@@ -123,13 +125,11 @@ class DetailsPanel(Panel):
         if result is None:
             return
         residuals = workspace.residuals
-        orbits = candidate_orbits(candidate if event and event.detected else None, result)
         shown = (
             tables.announced_table(result, inputs, workspace.dv_unit),
             tables.residual_statistics_table(residuals) if residuals else None,
             tables.set_aside_table(result, inputs),
             *result.tables,
-            side_by_side("Orbits", orbits) if orbits else None,
         )
         blocks = (
             sentences("Warnings", cautions(result)),
@@ -138,6 +138,14 @@ class DetailsPanel(Panel):
             *map(tabulated, shown),
         )
         self.sheet.show_blocks(blocks, workspace.theme)
+
+        def add(orbits: Table) -> None:
+            place = self.sheet.verticalScrollBar().value()
+            self.sheet.show_blocks((*blocks, tabulated(orbits)), workspace.theme)
+            self.sheet.verticalScrollBar().setValue(place)
+
+        describe = partial(work.orbits_table, result, candidate if event and event.detected else None)
+        workspace.jobs.start("orbits", "", describe, add, quiet=True)
 
 
 class NotesPanel(Panel):

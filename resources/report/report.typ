@@ -30,6 +30,7 @@
 
 // No line breaks inside a date, between a value and its uncertainty, or before a percent sign.
 #show regex("[-+<>]?[\d.]{1,16} (± [\d.]{1,16}|%|[A-Z][a-z]{2} \d{4})"): box
+#show regex("\b[cmµk]?m/s"): box
 
 #show heading.where(level: 1): it => block(
   above: 20pt, below: 9pt, sticky: true, width: 100%, inset: (bottom: 4pt), stroke: (bottom: 0.6pt + accent),

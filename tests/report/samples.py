@@ -22,7 +22,7 @@ HOUR_S, DAY_S = 3600.0, 86400.0
 EPOCH_S = parse_time("2017-07-03T09:44:26")
 NO_DRAG = ForceModel(20, drag=False)
 SUSPECT = Suspect(
-    "time", 0.98, "The time tags of RADAR are 18 s late, as GPS time would be.", "time:RADAR=-18"
+    "time", 0.98, "The time tags of RADAR are 18 s late, as GPS time would be.", "time=gps@RADAR"
 )
 SCORED = (
     ScoredExplanation("one burn", 0.999, ()),

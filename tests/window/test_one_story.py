@@ -127,6 +127,13 @@ def test_each_track_has_its_residuals(solved):
     assert len(set(listed)) > 1
 
 
+def test_the_mean_elements_before_and_after_differ_by_the_effect_in_the_verdict(solved):
+    solved.tab(solved.bench.findings, "Details")
+    listed = solved.bench.findings.details.sheet.toPlainText().split("Mean semi-major axis (km)")[1].split()
+    (rise_km,) = re.findall(r"semi-major axis (\S+) km", solved.bench.verdict.hint.text())
+    assert float(listed[1]) - float(listed[0]) == pytest.approx(float(rise_km), abs=0.01)
+
+
 def test_the_parts_fold_and_the_views_enlarge(solved):
     bench = solved.bench
     size = bench.views.size()

@@ -146,7 +146,7 @@ def test_the_window_asks_whether_round_trips_are_halved_and_runs_again(loaded, m
         return Result(method, "", 0.0)
 
     monkeypatch.setattr(work, "analyze", analyze)
-    loaded.row(loaded.bench.data.summary.tree, 3, double=True)
+    loaded.row(loaded.bench.data.summary.tree, 4, double=True)
     loaded.pick("Two-way values", "Judge")
     loaded.press("OK")
     loaded.press("Run")

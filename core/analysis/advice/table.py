@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from core.earth.time import format_utc
 from core.model.chart import Table
 from core.model.studies import AdvisedPass
-from core.report.numbers import percent, significant, utc
+from core.report.numbers import rough_percent, significant, utc
 
 MOST_ROWS = 12
 
@@ -30,7 +30,7 @@ def _cells(seen: AdvisedPass) -> tuple[str, ...]:
         utc(seen.best_s, 1.0),
         "–".join(format_utc(time_s, 0)[11:16] for time_s in (seen.start_s, seen.end_s)),
         f"{significant(seen.separation_sigma, 2)} σ",
-        percent(seen.chance_to_settle),
+        rough_percent(seen.chance_to_settle),
         _angles(seen.azimuth_rad, seen.elevation_rad),
         _angles(seen.right_ascension_rad, seen.declination_rad),
         f"{significant(spread_deg, 2)}°" if spread_deg > 0.1 else f"{significant(3600 * spread_deg, 2)}″",

@@ -17,8 +17,8 @@ from core.model.result import Result
 from core.model.studies import FleetRow
 from core.project import Analysis, save_analysis
 from core.report.exports.json_result import result_json
-from core.report.thrust_arcs import is_thrusting
-from core.report.verdict import cautions, firmness, headline
+from core.report.fleet import finding
+from core.report.verdict import cautions
 from core.version import VERSION
 
 
@@ -99,7 +99,7 @@ def _row(job: BatchJob, inputs: Inputs, result: Result) -> FleetRow:
         maneuvers=len(result.maneuvers) + len(result.thrust_arcs),
         warnings=cautions(result),
         folder=job.folder,
-        finding=headline(result) if firmness(result) != "firm" or is_thrusting(result) else "",
+        finding=finding(result),
         explained=result.explained,
     )
     if pattern := result.pattern:

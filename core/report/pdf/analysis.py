@@ -204,7 +204,9 @@ def _orbits(findings: Findings, _: Progress) -> Blocks:
     )
     if not orbits:
         return
-    yield orbit_tables.side_by_side("Around the last maneuver" * findings.is_long_arc, orbits)
+    yield orbit_tables.side_by_side(
+        "Around the last maneuver" * findings.is_long_arc, orbits, findings.result.forces
+    )
     for name, orbit in orbits.items():
         if orbit.covariance is not None:
             yield orbit_tables.covariance_table(f"Covariance {name.lower()}", orbit.covariance)

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from core.model.chart import Table
 from core.model.studies import Fleet, FleetRow
 from core.report.fleet import REMARKS, describe_fleet, fleet_columns, remark
-from core.report.numbers import counted
+from core.report.numbers import counted, percent
 from core.report.pdf.document import Document, Section, Summary, present
 from core.report.verdict import SURE
 
@@ -30,7 +30,7 @@ def fleet_document(fleet: Fleet) -> Document:
         else "No object needs a closer look."
     )
     sentences = (("What happened", describe_fleet(fleet)), ("How sure", sure), ("What to do next", advice))
-    remarked = [row for row in newest_first if row.warnings and row not in to_check]
+    remarked = [row for row in newest_first if remark(row) and row not in to_check]
     contents = {
         "Needs a look": _remarks(to_check),
         "Every object": _table("", fleet, newest_first),
@@ -59,6 +59,8 @@ def _table(title: str, fleet: Fleet, rows: Sequence[FleetRow]) -> Table:
 def _remarks(rows: Sequence[FleetRow]) -> Table:
     def cells(row: FleetRow) -> tuple[str, str]:
         name = row.object_name + f" ({row.folder})" * (row.folder not in ("", row.object_name))
-        return name, "Its last maneuver broke its pattern. " * row.unusual + remark(row)
+        chance = row.last_probability or 1.0
+        doubt = f"Its last maneuver is only {percent(chance)} likely. " * (chance < SURE)
+        return name, doubt + "Its last maneuver broke its pattern. " * row.unusual + remark(row)
 
     return Table("", ("Object", "Remarks"), tuple(map(cells, rows)))
