@@ -126,6 +126,7 @@ class Event:
     adopted: int = 0
     adoption_note: str = ""
     reweighed: bool = False  # the analyst changed `prior` after the run
+    least_dv_m_s: float | None = None  # with the same effect, where the data fix only that of several burns
 
     @property
     def detected(self) -> bool:

@@ -25,6 +25,8 @@ def _what_happened(result: Result) -> str:
     said, events = headline(result), result.detected_events
     if not result.explained or not events or result.thrust_arcs:
         return said
+    if len(events) == 1 and (least_m_s := events[0].least_dv_m_s) is not None:
+        return f"{said[:-1]}, which takes a change of velocity of at least {numbers.rough_speed(least_m_s)}."
     size = numbers.rough_speed(sum(spent_m_s(event.answer) for event in events))
     return f"{said[:-1]}, with a change of velocity of about {size}{' in all' * (len(result.maneuvers) > 1)}."
 
@@ -52,6 +54,8 @@ def _sureness(event: Event) -> str:
     said = f"That it maneuvered is {percent(event.probability)} likely"
     if event.status != "confirmed":
         return f"{said}, but {STATUS_MEANINGS[event.status]}."
+    if event.least_dv_m_s is not None:
+        return f"{said}, but the time and the size of each burn are open."
     if not answer.percent:
         return f"{said}; the time is the analyst's own, and has no probability."
     rival = next((rival for rival in ranked.shown if rival is not answer), None)

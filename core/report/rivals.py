@@ -206,7 +206,7 @@ def tied_explanations(event: Event) -> list[tuple[Explanation, float]]:
 
 def in_doubt(event: Event) -> bool:
     """Whether its epoch or its kind is open."""
-    return bool(contending(event)[1:] or tied_explanations(event) or event.adopted)
+    return bool(contending(event)[1:] or tied_explanations(event) or event.adopted or event.least_dv_m_s)
 
 
 def _same_minimum(burn: Maneuver, candidate: Candidate, other: Maneuver, other_candidate: Candidate) -> bool:

@@ -99,7 +99,10 @@ def firmness(result: Result) -> Firmness:
     events = result.detected_events
     inputs_sound = 1 - sum(suspect.probability for suspect in result.suspects)
     chances = [least_certainty(result), inputs_sound, *(ranking(e).of(e.adopted).probability for e in events)]
-    doubted = any(event.status != "confirmed" or tied_explanations(event) for event in events)
+    doubted = any(
+        event.status != "confirmed" or tied_explanations(event) or event.least_dv_m_s is not None
+        for event in events
+    )
     return "doubtful" if doubted or min(chances) < SURE else "firm"
 
 
@@ -189,6 +192,8 @@ def _one_maneuver(event: Event) -> str:
         time = f"around {when(event.answer)} UTC"
     if event.adopted:
         return f"{opening} {time}, by the analyst's choice"
+    if event.least_dv_m_s is not None:
+        return f"{opening} in several burns, but the data show only what they did together"
     chance = ranked.shown[0].probability
     if chance >= SURE:
         return f"{opening} {time}"
@@ -203,6 +208,9 @@ def _one_event(event: Event, unit: Unit) -> Figures:
         doubts.append(f"That it maneuvered at all is {percent(event.probability)} likely.")
     if event.status != "confirmed":
         doubts.append(f"It is {event.status}: {STATUS_MEANINGS[event.status]}.")
+    if event.least_dv_m_s is not None:
+        least = speed(event.least_dv_m_s, unit=unit)
+        doubts.append(f"Only the burns' joint effect is known: the least Δv that would do it is {least}.")
     if tied := [EXPLANATION_NAMES[kind] for kind, _ in tied_explanations(event)]:
         doubts.append(f"The data do not choose between {listed(tied)}.")
     hidden = {name for burn in event.answer.maneuvers for name in burn.unobservable}
@@ -233,6 +241,7 @@ def _many_events(events: tuple[Event, ...], unit: Unit) -> Figures:
     doubts["only possible"] = sum(event.probability < SURE for event in events)
     doubts["uncertain in epoch"] = sum(ranking(e).of(e.adopted).probability < SURE for e in events)
     doubts["of uncertain kind"] = sum(bool(tied_explanations(event)) for event in events)
+    doubts["known only by joint effect"] = sum(event.least_dv_m_s is not None for event in events)
     said = [
         f"{number} {'is' if number == 1 else 'are'} {doubt}" for doubt, number in doubts.items() if number
     ]

@@ -40,6 +40,7 @@ def test_a_clear_burn_is_told_in_a_plain_sentence_and_then_in_figures():
             event(candidate(burn(probability=0.55)), candidate(burn(1.7, probability=0.45))),
             ("fit more than one time", "①, 55 % likely", "②, 45 %: 3 Jul 2017 11:26"),
         ),
+        (event(CLEAR, least_dv_m_s=0.004), ("only what they did together", "would do it is 4.00 mm/s")),
         (
             event(CLEAR, explanations=(("impulse", 0.4), ("pair", 0.35), ("finite", 0.25))),
             ("do not choose between one impulse, two burns and one long burn",),
