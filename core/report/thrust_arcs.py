@@ -47,12 +47,9 @@ def describe_arc(arc: ThrustArc, unit: Unit | None = None) -> str:
     rhythm = f", firing every {duration(arc.repeat_s)}" if arc.repeat_s else ""
     rhythm += ", north and south in turn" * bool(arc.repeat_s and arc.alternates)
     hidden = listed([_UNRESOLVED.get(name, name) for name in arc.unresolved], "or")
-    return (
-        f"{capitalized(_label(arc))}, {percent(arc.probability)} likely: from "
-        f"{_time(arc.start_s, arc.sigma_start_s)} {end}{rhythm}, {total} in all."
-        + f" The data cannot tell {hidden}."
-        * bool(hidden)
-    )
+    said = f"{capitalized(_label(arc))}, {percent(arc.probability)} likely: "
+    said += f"from {_time(arc.start_s, arc.sigma_start_s)} {end}{rhythm}, {total} in all."
+    return f"{said} The data cannot tell {hidden}." if hidden else said
 
 
 def arcs_table(result: Result, dv_unit: Unit | None = None) -> Table:
@@ -65,21 +62,20 @@ def arcs_table(result: Result, dv_unit: Unit | None = None) -> Table:
             numbers.AXES, arc.acceleration_rtn_m_s2, arc.sigma_acceleration_rtn_m_s2, strict=True
         )
         duty = f"{numbers.plus_minus(100 * arc.duty_cycle, 100 * arc.sigma_duty_cycle)} %"
+        stop = "still thrusting" if arc.ongoing else _time(arc.end_s, arc.sigma_end_s)
         cells = {
             "kind": capitalized(_label(arc)) + (f"\nevery {duration(arc.repeat_s)}" if arc.repeat_s else ""),
+            "probability": percent(arc.probability),
+            "total": in_unit(arc.total_dv_m_s, arc.sigma_total_dv_m_s, unit),
             "start": _time(arc.start_s, arc.sigma_start_s).replace(" UTC ", "\n"),
-            "stop": "still thrusting"
-            if arc.ongoing
-            else _time(arc.end_s, arc.sigma_end_s).replace(" UTC ", "\n"),
+            "stop": stop.replace(" UTC ", "\n"),
             **{axis: in_unit(value, sigma, push) for axis, value, sigma in components},
             "duty cycle": duty,
-            "total": in_unit(arc.total_dv_m_s, arc.sigma_total_dv_m_s, unit),
-            "probability": percent(arc.probability),
         }
         return tuple(cell + STAR * (name in arc.unresolved) for name, cell in cells.items())
 
     axes = (f"{axis} ({push.name})" for axis in "RTN")
-    header = ("Thrust", "Start (UTC)", "Stop (UTC)", *axes, "Duty cycle", f"Δv ({unit.name})", "Probability")
+    header = ("Thrust", "Probability", f"Δv ({unit.name})", "Start (UTC)", "Stop (UTC)", *axes, "Duty cycle")
     caption = "R, T and N are the acceleration while the engine fires. Uncertainties are 1σ."
     caption += " N changes sign from one firing to the next." * any(arc.alternates for arc in arcs)
     caption += f" {STAR} The data do not resolve it." * any(arc.unresolved for arc in arcs)

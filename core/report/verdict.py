@@ -267,7 +267,7 @@ def _thrust(result: Result, unit: Unit) -> str:
 
 
 def _no_burn(result: Result) -> str:
-    chance = f"The probability of one is {percent(result.maneuver_probability)}."
+    chance = f"The probability of a maneuver is {percent(result.maneuver_probability)}."
     return chance if result.smallest_visible_m_s is None else f"{chance} {describe_sensitivity(result)}"
 
 

@@ -43,7 +43,10 @@ class ReasonsPanel(Panel):
 
     def refresh(self) -> None:
         workspace, result, event = self.workspace, self.workspace.result, self.workspace.selected_event
-        has_two = event is not None and len(event.candidates) > 1
+        # Where no maneuver was found, what matters is why that won.
+        has_two = bool(
+            result and event and event.candidates[1:] and (event.detected or not result.scored[1:])
+        )
         self._top.setVisible(has_two)
         if result is None or event is None or not has_two:
             workspace.jobs.cancel(CHANNEL)

@@ -109,7 +109,7 @@ def test_a_fit_that_does_not_explain_the_data_is_no_answer(events):
 @pytest.mark.parametrize(
     ("probability", "smallest_m_s", "words"),
     [
-        (0.002, 0.00137, "No maneuver found. The probability of one is 0.2 %. The smallest burn"),
+        (0.002, 0.00137, "No maneuver found. The probability of a maneuver is 0.2 %. The smallest burn"),
         (0.002, 0.00137, "about 1.4 mm/s"),
         (0.3, 0.00137, "none ruled out"),
         (0.01, np.inf, "could have missed a burn of any size"),
