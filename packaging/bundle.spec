@@ -31,7 +31,7 @@ contents = Analysis(
     module_collection_mode={"core": "py"},
     hooksconfig={"matplotlib": {"backends": ["SVG", "Agg"]}},
     # NRLMSIS 2 restricts commercial use, and is never called.
-    excludes=["pymsis.msis20f", "pymsis.msis21f", "astropy", "dask", "distributed", "pytest", "mypy", "tkinter"],
+    excludes=["pymsis.msis20f", "pymsis.msis21f", "dask", "distributed", "pytest", "mypy", "tkinter"],
 )
 archive = PYZ(contents.pure)
 programs = [

@@ -2,11 +2,13 @@
 
 import inspect
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import core.analysis
+from core.earth.time import format_utc
 
 ROOT = Path(__file__).parents[2]
 ARGUMENTS = {
@@ -47,6 +49,14 @@ def test_the_manuals_examples_run(example, tmp_path, monkeypatch, capsys):
     exec(example, {})
     assert capsys.readouterr().out
     assert (tmp_path / "report.pdf").exists() == ("report.pdf" in example)
+
+
+def test_the_maneuvers_as_an_astropy_table():
+    result = core.analysis.analyze(core.analysis.load(ROOT / "resources" / "examples" / "baranov"))
+    (row,), (burn,) = core.analysis.maneuver_table(result), result.maneuvers
+    assert row["epoch"].isot == format_utc(burn.epoch_s).removesuffix("Z")
+    assert row["dv_rtn"].to_value("mm/s") == pytest.approx(1000 * burn.dv_rtn_m_s)
+    assert len(core.analysis.maneuver_table(replace(result, events=()))) == 0
 
 
 def test_every_link_in_the_manual_leads_somewhere():

@@ -123,10 +123,131 @@ TRACKS = (
     "2021-03-04T05:00:00,Peak,SAT-1,1500.25,120.5,30.25\n2021-03-04T05:00:10,Peak,SAT-1,1490.75,121.5,31.25\n"
 )
 
-TABLES = {"sensors": SENSORS, "tracks": TRACKS, "omm_csv": OMM_CSV}
+FIXES = "time_utc,x_ecef_km,y_ecef_km,z_ecef_km,sigma_position_m\n" + "".join(
+    f"2021-03-04T05:0{minute}:00,{','.join(state.split()[:3])},3\n" for minute, state in enumerate(STATES)
+)
+FREQUENCIES = (
+    "time_utc,sensor,frequency_mhz\n2021-03-04T05:00:00,Peak,437.5081\n2021-03-04T05:00:10,Peak,437.5079\n"
+)
+# Normal points across midnight, tagged as the light leaves; then full rate, tagged as it returns.
+CRD = """H1 CRD 2 2021 3 5 1
+H2 PEAK 7999 1 1 4 ILRS
+H3 sat-1 1601101 8010 41335 0 1 1
+H4 1 2021 3 4 23 58 0 2021 3 5 0 3 0 0 0 0 0 1 0 2 0
+C0 0 532.000 std
+20 86280.000 912.50 281.50 62 0
+11 86310.250000000 0.012345678901 std 2 15.0 120 20.0 0.1 0.2 na 1.0 0 na
+11 45.500000000 0.010987654321 std 2 15.0 120 20.0 0.1 0.2 na 1.0 0 na
+H8
+H1 CRD 1 2021 3 5 7
+H2 PEAK 7999 1 1 4
+H3 sat-1 1601101 8010 41335 0 1
+H4 0 2021 3 5 6 0 0 2021 3 5 6 5 0 0 0 0 0 1 0 2 0
+C0 0 1064.000 red
+20 21600.000 915.00 275.00 80 0
+10 21630.125000000 0.009876543210 red 0 2 0 0 0
+H8
+H9
+"""
+SINEX = """%=SNX 2.02 XYZ 21:001:00000 XYZ 10:001:00000 21:001:00000 L 00006 2 S
++SITE/ID
+ 7999  A 12345M001 L Peak                    11 30  0.0  40  0  0.0   900.0
+-SITE/ID
++SITE/ECCENTRICITY
+ 7999  A    1 L 10:001:00000 19:365:86399 UNE   1.0000   0.0000   0.0000
+ 7999  A    1 L 20:001:00000 00:000:00000 UNE   3.1820  -0.2500   0.5000
+-SITE/ECCENTRICITY
++SOLUTION/EPOCHS
+ 7999  A    1 L 10:001:00000 00:000:00000 15:001:00000
+-SOLUTION/EPOCHS
++SOLUTION/ESTIMATE
+     1 STAX   7999  A    1 15:001:00000 m    2 0.479516012340000E+07 0.10000E-02
+     2 STAY   7999  A    1 15:001:00000 m    2 0.975587567800000E+06 0.10000E-02
+     3 STAZ   7999  A    1 15:001:00000 m    2 0.407856409870000E+07 0.10000E-02
+     4 VELX   7999  A    1 15:001:00000 m/y  2 -.150000000000000E-01 0.10000E-03
+     5 VELY   7999  A    1 15:001:00000 m/y  2 0.190000000000000E-01 0.10000E-03
+     6 VELZ   7999  A    1 15:001:00000 m/y  2 0.120000000000000E-01 0.10000E-03
+-SOLUTION/ESTIMATE
+%ENDSNX
+"""
+_METRES = [[f"{float(km) * 1e3:.3f}" for km in state.split()] for state in STATES]
+CPF = (
+    "H1 CPF 2 XYZ 2021 3 4 1 63 1 sat-1\n"
+    "H2 1601101 8010 41335 2021 3 4 5 0 0 2021 3 4 5 2 0 60 1 1 0 0 0 1\nH9\n"
+    + "".join(f"10 0 59277 {18000 + 60 * k}.000000 0 {' '.join(row[:3])}\n" for k, row in enumerate(_METRES))
+    + "99\n"
+)
+EOF = (
+    "<Earth_Explorer_File>\n<Earth_Explorer_Header><Fixed_Header><Mission>SAT-1</Mission></Fixed_Header>\n"
+    "<Variable_Header><Ref_Frame>EARTH_FIXED</Ref_Frame></Variable_Header></Earth_Explorer_Header>\n"
+    '<Data_Block type="xml"><List_of_OSVs count="3">\n'
+    + "".join(
+        f"<OSV><TAI>TAI=2021-03-04T05:0{k}:37.000000</TAI><UTC>UTC=2021-03-04T05:0{k}:00.000000</UTC>"
+        + "".join(
+            f'<{tag} unit="{"m/s" if tag[0] == "V" else "m"}">{value}</{tag}>'
+            for tag, value in zip(("X", "Y", "Z", "VX", "VY", "VZ"), row, strict=True)
+        )
+        + "<Quality>NOMINAL</Quality></OSV>\n"
+        for k, row in enumerate(_METRES)
+    )
+    + "</List_of_OSVs></Data_Block></Earth_Explorer_File>\n"
+)
+_SIGMAS = np.array([30.0, 200.0, 70.0, 0.1, 0.03, 0.05])
+COVARIANCE = np.outer(_SIGMAS, _SIGMAS) * 0.4 ** np.abs(np.subtract.outer(range(6), range(6)))
+_CREATED = "CREATION_DATE = 2021-03-04T00:00:00\nORIGINATOR = XYZ\n"
+OCM = f"""CCSDS_OCM_VERS = 3.0
+{_CREATED}META_START
+OBJECT_NAME = SAT-1
+TIME_SYSTEM = TAI
+EPOCH_TZERO = 2021-03-04T05:00:37
+META_STOP
+TRAJ_START
+CENTER_NAME = EARTH
+TRAJ_REF_FRAME = EME2000
+TRAJ_TYPE = CARTPV
+0.0 {STATES[0]}
+60.0 {STATES[1]}
+2021-03-04T05:02:37 {STATES[2]}
+TRAJ_STOP
+PHYS_START
+DRAG_CONST_AREA = 4.5 [m**2]
+DRAG_COEFF_NOM = 2.3
+WET_MASS = 250.0 [kg]
+PHYS_STOP
+COV_START
+COV_REF_FRAME = TNW_INERTIAL
+COV_TYPE = CARTPV
+COV_ORDERING = UTM
+60.0 {" ".join(f"{term / 1e6:.6e}" for term in COVARIANCE[np.triu_indices(6)])}
+COV_STOP
+MAN_START
+MAN_ID = TRIM
+MAN_DEVICE_ID = ALL
+MAN_REF_FRAME = RSW_ROTATING
+MAN_COMPOSITION = TIME_RELATIVE, MAN_DURA, DV_X, DV_Y, DV_Z
+MAN_UNITS = [s, km/s, km/s, km/s]
+900.0 40.0 0.00001 0.00025 -0.00002
+MAN_STOP
+"""
+_RTN = ("R", "T", "N", "RDOT", "TDOT", "NDOT")
+CDM = (
+    f"CCSDS_CDM_VERS = 1.0\n{_CREATED}MESSAGE_ID = 1\nTCA = 2021-03-04T05:00:00.000\n"
+    "MISS_DISTANCE = 500 [m]\n"
+) + "".join(
+    f"OBJECT = OBJECT{k}\nOBJECT_DESIGNATOR = 4133{4 + k}\nCATALOG_NAME = SATCAT\nOBJECT_NAME = SAT-{k}\n"
+    f"INTERNATIONAL_DESIGNATOR = 2016-01{k}A\nEPHEMERIS_NAME = NONE\nCOVARIANCE_METHOD = CALCULATED\n"
+    f"MANEUVERABLE = YES\nREF_FRAME = {frame}\nCD_AREA_OVER_MASS = 0.0{k}5 [m**2/kg]\n"
+    + "".join(f"{axis} = {value}\n" for axis, value in zip(AXES, state.split(), strict=True))
+    + "".join(f"C{_RTN[i]}_{_RTN[j]} = {k * COVARIANCE[i, j]:.6e}\n" for i in range(6) for j in range(i + 1))
+    for k, frame, state in ((1, "ITRF", "7000.0 0.0 90.0 0.1 -1.2 7.3"), (2, "EME2000", STATES[1]))
+)
+
+TABLES = {"fixes": FIXES, "frequencies": FREQUENCIES}
+TABLES |= {"sensors": SENSORS, "tracks": TRACKS, "omm_csv": OMM_CSV}
 LINES = {"opm": OPM, "oem": OEM, "tdm": TDM, "tle": TLE, "omm": OMM, "sp3": SP3, "stk": STK}
 LINES |= {"spacex": SPACEX, "gmd": GMD, "iod": IOD, "sites": SITES}
-ALL = TABLES | LINES | {"tdm_xml": TDM_XML, "omm_json": OMM_JSON}
+LINES |= {"crd": CRD, "sinex": SINEX, "cpf": CPF, "ocm": OCM, "cdm": CDM, "report": SITES + TLE + IOD}
+ALL = TABLES | LINES | {"eof": EOF, "tdm_xml": TDM_XML, "omm_json": OMM_JSON}
 
 
 def substance(value):

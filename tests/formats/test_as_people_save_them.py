@@ -3,7 +3,9 @@ import io
 import re
 import zipfile
 from datetime import datetime
+from functools import partial
 
+import ncompress
 import openpyxl
 import pytest
 
@@ -35,6 +37,7 @@ ANY_FILE = {
     "padded with NULs": lambda text: text.replace("\n", "\0\n"),
     "lower case": str.lower,
     "gzip": lambda text: gzip.compress(text.encode()),
+    "Unix compress": lambda text: ncompress.compress(text.encode()),
     "gzip in zip": lambda text: zipped(inner=gzip.compress(text.encode())),
 }
 TITLED = {"title": lambda text: "Sent on Tuesday\n\n" + text}
@@ -56,7 +59,7 @@ IN_CELLS = {
 
 @pytest.mark.parametrize("name", samples.ALL)
 def test_each_gives_the_result_of_the_clean_file(read, name):
-    clean = samples.ALL[name]
+    clean, read = samples.ALL[name], partial(read, object_name="SAT-2" if name == "cdm" else None)
     expected = substance(read(clean))
     ways = ANY_FILE | (
         TITLED | BY_LINE if name in samples.LINES else TITLED | IN_CELLS if name in samples.TABLES else {}

@@ -209,3 +209,35 @@ def test_files_added_one_by_one_give_what_they_give_together(read):
     for text in texts:
         inputs = read(text, onto=inputs)
     assert substance(inputs) == substance(read(*texts))
+
+
+def test_stk_with_padded_seconds_and_a_covariance_in_local_axes(read):
+    assert substance(read(samples.STK.replace("05:00:00.000", "5:00: 00.0"))) == substance(read(samples.STK))
+    terms = " ".join(map(str, np.diag([1.0, 4, 9, 1, 1, 1])[np.tril_indices(6)]))
+    states = samples.STK.partition("CovarianceTime")[0]
+    for axes, variances_km2 in (("RIC", [1, 4, 9]), ("VNC", [9, 1, 4]), ("TNW", [4, 1, 9])):
+        text = f"{states}CovarianceCoordinateSystem {axes}\nCovarianceTimePosVel\n0 {terms}\nEND Ephemeris\n"
+        assert np.diag(read(text).ephemeris.covariance[0])[:3] / 1e6 == pytest.approx(variances_km2)
+
+
+@pytest.mark.parametrize(
+    ("frame", "composition", "row"),
+    [
+        ("TNW", "DV_X, DV_Y, DV_Z", "0.0004 0 0"),
+        ("RTN", "ACC_X, ACC_Y, ACC_Z", "0 1e-5 0"),
+        ("VNC_ROTATING", "THR_X, THR_Y, THR_Z", "2.5 0 0"),
+    ],
+)
+def test_an_ocms_maneuver_as_delta_v_acceleration_or_thrust(read, frame, composition, row):
+    block = f"MAN_START\nMAN_REF_FRAME = {frame}\nMAN_COMPOSITION = TIME_ABSOLUTE, MAN_DURA, {composition}\n"
+    text = f"{samples.OCM.partition('MAN_START')[0]}{block}2021-03-04T05:10:37 40 {row}\nMAN_STOP\n"
+    (burn,) = read(text).announced
+    assert [*burn.dv_rtn_m_s, burn.duration_s] == pytest.approx([0, 0.4, 0, 40], abs=1e-3)
+
+
+@pytest.mark.parametrize(("form", "anomaly_deg"), [("KEPLERIAN", 120), ("KEPLERIANMEAN", 90 - 90 / np.pi)])
+def test_an_ocm_with_one_set_of_elements_is_an_orbit(read, form, anomaly_deg):
+    """At an eccentric anomaly of 90°, the object is above the ellipse's centre."""
+    block = f"TRAJ_START\nTRAJ_TYPE = {form}\n0 20000 0.5 0 0 0 {anomaly_deg}\nTRAJ_STOP\n"
+    (orbit,) = read(samples.OCM.partition("TRAJ_START")[0] + block).orbits
+    assert orbit.position_m == pytest.approx([-1e7, 2e7 * 0.75**0.5, 0], abs=1e-3)

@@ -10,6 +10,7 @@ from core.earth.frames import site_states
 from core.earth.time import parse_time
 from core.measurements.model import MeasurementModel
 from core.model.inputs import Ephemeris
+from core.model.kinds import STATE_KINDS
 from core.model.observations import NO_TRANSMITTER, Kind, Observations, Sensor, Site
 from core.model.orbit import ForceModel, Orbit
 
@@ -41,7 +42,11 @@ LINKS = [
             ("ORBITER", "ORBITER"),
         ]
     ),
-    *((kind, "HOME", None, 0) for kind in (Kind.POSITION_X, Kind.POSITION_Y, Kind.POSITION_Z)),
+]
+OTHER_LINKS = [
+    *((kind, "HOME", None, 0) for kind in STATE_KINDS),
+    (Kind.LASER_RANGE, "HOME", "HOME", 0),
+    *((Kind.FREQUENCY, "HOME", None, count_s) for count_s in (0, 30)),
 ]
 
 
@@ -86,11 +91,14 @@ def rows(kind, receiver, transmitter, count_s, at_transmit=False):
         transmitter=column(NAMES.index(transmitter) if transmitter else NO_TRANSMITTER),
         count_start_s=column(-float(count_s)),
         tagged_at_transmit=column(at_transmit),
+        onboard=column(4e8 * (kind == Kind.FREQUENCY)),
     )
 
 
 @pytest.mark.parametrize("at_transmit", [False, True], ids=["receive", "transmit"])
-@pytest.mark.parametrize("link", LINKS, ids=lambda link: f"{link[0].label}-{link[1]}-{link[2]}-{link[3]}")
+@pytest.mark.parametrize(
+    "link", LINKS + OTHER_LINKS, ids=lambda link: f"{link[0].label}-{link[1]}-{link[2]}-{link[3]}"
+)
 def test_partials_by_the_state(link, at_transmit, flights, orbiter):
     nominal, moved = flights
     model = MeasurementModel(rows(*link, at_transmit), SENSORS, [orbiter])
@@ -105,9 +113,7 @@ def test_partials_by_the_state(link, at_transmit, flights, orbiter):
         assert np.all(error < tolerance * np.linalg.norm(numeric[:, part], axis=1))
 
 
-@pytest.mark.parametrize(
-    "link", LINKS[:-3], ids=lambda link: f"{link[0].label}-{link[1]}-{link[2]}-{link[3]}"
-)
+@pytest.mark.parametrize("link", LINKS, ids=lambda link: f"{link[0].label}-{link[1]}-{link[2]}-{link[3]}")
 def test_partials_by_the_biases(link, flights, orbiter):
     priors = {"sigma_bias_range_m": 9.0, "sigma_bias_range_rate_m_s": 0.1, "sigma_bias_angle_rad": 1e-4}
     sensors = [replace(sensor, **priors, sigma_bias_time_s=0.5) for sensor in SENSORS]
@@ -121,8 +127,18 @@ def test_partials_by_the_biases(link, flights, orbiter):
         assert predicted.by_bias[:, column] == pytest.approx(numeric, abs=5e-3 * np.abs(numeric).max())
 
 
+def test_a_reflector_below_the_centre_of_mass_shortens_the_range(flights):
+    seen = replace(rows(Kind.LASER_RANGE, "HOME", "HOME", 0), onboard=np.full(len(TIMES_S), np.nan))
+    model, states = MeasurementModel(seen, SENSORS), flights[0].states(TIMES_S)
+    centred, lowered = (model.predict(flights[0], np.array([0, radial_m, 0])) for radial_m in (0.0, -0.8))
+    moved_m = centred.line_m - 0.8 * states[:, :3] / np.linalg.norm(states[:, :3], axis=1, keepdims=True)
+    expected_m = np.linalg.norm(moved_m, axis=1) - centred.distance_m
+    assert lowered.value - centred.value == pytest.approx(expected_m, abs=1e-5)
+    assert -0.8 * centred.by_bias[:, 1] == pytest.approx(expected_m, abs=1e-5)
+
+
 def test_mixed_rows_give_what_each_gives_alone(flights, orbiter):
-    parts = [rows(*link, at_transmit) for link in LINKS for at_transmit in (False, True)]
+    parts = [rows(*link, at_transmit) for link in LINKS + OTHER_LINKS for at_transmit in (False, True)]
     columns = [name for name in vars(parts[0]) if name != "sensor_names"]
     mixed = Observations(NAMES, **{c: np.concatenate([getattr(part, c) for part in parts]) for c in columns})
     order = np.argsort(mixed.time_s, kind="stable")

@@ -80,7 +80,7 @@ def quantity(text: str, unit: str, what: str, line: int | None) -> float:
     """The number in the standard's `unit`, whichever unit the brackets name."""
     if "[" not in text or not (match := _UNIT.fullmatch(text)):
         return values.number(text, what, line)
-    expected, given = (re.sub(r"[*^ ]", "", name.lower().replace("²", "2")) for name in (unit, match[2]))
+    expected, given = (re.sub(r"[*^\s]", "", name.lower().replace("²", "2")) for name in (unit, match[2]))
     factor = 1.0 if given in (expected, "") else _CONVERSIONS.get(expected, {}).get(given)
     if factor is None:
         remedy = f"Give it in {unit}." if unit else "It takes no unit."

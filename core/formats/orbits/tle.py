@@ -37,7 +37,7 @@ SIGNATURE = re.compile(
 )
 
 # A rule, a heading between rules, or a label with its value.
-_BANNER = re.compile(r"^[\W_]+$|^([^\w\s])\1\1|([-=*_~#+])\2\2$|:(\s|$)|^<.*>$")
+_BANNER = re.compile(r"^[\W_]+$|^([^\w\s])\1\1|([-=*_~#+])\2\2$|:(\s|$)")
 
 _WIDTH = 69
 # Old sets leave these blank where they are zero: the columns, and what belongs in them.

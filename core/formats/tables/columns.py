@@ -47,6 +47,7 @@ _SEXAGESIMAL = re.compile(
     re.ASCII,
 )
 _DECORATED = re.compile(r"([NSEW]?)\s*([+-]?\d+(?:[.,]\d*)?)\s*(°?)\s*([NSEW]?)", re.ASCII)
+_WITH_SIDE = re.compile(r"[NSEW]?\s*[+-]?[\d.,]+\s*[NSEW]?")
 _WITH_UNIT = re.compile(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\d\s.,:°][^\d:]{0,12})")
 _PACKING = {"hh.mmss": 1e4, "dd.mmss": 1e4, "hhmmss": 1, "ddmmss": 1, "ddmm.mm": 100}  # to make it ddmmss
 _DATE_ALONE = re.compile(r"\w{1,9}[-/. ]+\w{1,9}[-/., ]+\d{1,4}(T00:00:00)?|\d{8}|\d{4}[-/]\d{3}", re.ASCII)
@@ -93,6 +94,8 @@ class Columns:
             r"[:h°º NSW]|\dE$|^E|\dd\d+m", "\n".join(cells).replace("N/A", ""), re.MULTILINE
         ):
             given, unit = self._written_out(role, SEXAGESIMAL.get(unit, unit))
+            if all(_WITH_SIDE.fullmatch(cell) or is_blank(cell) for cell in cells):
+                given = self._unpacked(role, given)
         else:
             given = self._unpacked(role, self.table.numbers(index))
         if np.isnan(given).all():

@@ -86,6 +86,10 @@ def _velocity(axis: str) -> str:
     return f"(v|vel|velocity){axis}|{axis}(dot|vel|velocity)"
 
 
+def _counted(angle: str, side: str) -> str:
+    return f"({side})({angle})|({angle})(positive)?({side})(positive)?"
+
+
 def _bias(of: str) -> str:
     return f"bias({of})|({of})bias"
 
@@ -120,7 +124,9 @@ ROLES = {
     "gps_seconds": Role(
         "Seconds of the GPS week", "(gps)?(tow|sow|(seconds?|secs?|time)ofweek)s?|gpssec(ond)?s?"
     ),
-    "time_scale": Role("Time scale or zone", "time(scale|system|sys|zone)|scale|tz|zone|(utc|gmt|tz)offset"),
+    "time_scale": Role(
+        "Time scale or zone", "time(scale|system|sys|zone)|scale|tz|zone|(utc|gmt|tz)offset(h|hours)?"
+    ),
     "sensor": Role(
         "Sensor",
         "(sensor|(ground)?station|stn|site|observer|observatory|telescope|radar|receiver)(name|id|code)?|idsensor",
@@ -153,16 +159,18 @@ ROLES = {
     "sigma_range": Role("Noise of range", _sigma(_RANGE), LENGTH),
     "sigma_range_rate": Role("Noise of range rate", _sigma(_RATE), SPEED),
     "sigma_frequency": Role("Noise of frequency", _sigma(f"{_FREQ}|doppler|"), FREQUENCY),
-    "latitude": Role("Latitude", "(geodetic|site|sensor|sen|station)?(lat|latitude)(n|north)?", DIRECTION),
-    "latitude_south": Role("Latitude, south", "south(lat|latitude)|(lat|latitude)(s|south)", DIRECTION),
-    "longitude": Role(
-        "Longitude, east",
-        "(geodetic|site|sensor|sen|station|east)?(lon|long|lng|longitude)(e|east)?",
+    "latitude": Role(
+        "Latitude",
+        "(geodetic|site|sensor|sen|station)?(lat|latitude)(positive)?(n|north)?(positive)?",
         DIRECTION,
     ),
-    "longitude_west": Role(
-        "Longitude, west", "west(lon|long|longitude)|(lon|long|longitude)(w|west)", DIRECTION
+    "latitude_south": Role("Latitude, south", _counted("lat|latitude", "s|south"), DIRECTION),
+    "longitude": Role(
+        "Longitude, east",
+        "(geodetic|site|sensor|sen|station|east)?(lon|long|lng|longitude)(positive)?(e|east)?(positive)?",
+        DIRECTION,
     ),
+    "longitude_west": Role("Longitude, west", _counted("lon|long|longitude", "w|west"), DIRECTION),
     "height": Role(
         "Height", "(geodetic|site|sensor|sen|station|ellipsoid(al)?)?(h|height|alt|altitude)", LENGTH
     ),

@@ -31,6 +31,7 @@ _OFFSET = r"([+-]) ?(\d\d?)(?::?(\d\d)|(\.\d+))?h?"
 ZONE = re.compile(
     rf"(?<![A-Za-z])(?:(?i:UTC?|GMT) ?{_OFFSET}(?!\d)|{'|'.join(_HOURS)}|{_AMBIGUOUS}"
     r"|(?i:(local|civil|summer|standard|daylight|eastern|central|mountain|pacific)[a-z ]{0,12}time)"
+    r"|(?i:times?[a-z :]{0,10}local)"
     r"|(Europe|America|Asia|Africa|Australia|Pacific|Atlantic)/\w+)(?![A-Za-z])",
     re.ASCII,
 )
