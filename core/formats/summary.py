@@ -34,7 +34,10 @@ def examples(sensors: Sequence[Sensor], parts: Sequence[Observations]) -> tuple[
     sites = [("Site", f"{each.name}: {place_in_words(each.site)}") for each in sensors if each.site]
     if len(sites) > _MOST_SITES:
         sites[_MOST_SITES:] = [("Sites", f"and {len(sites) - _MOST_SITES:,} more")]
-    return (*sites, *([("First", first_in_words(parts))] if parts else []))
+    if not parts:
+        return tuple(sites)
+    when, measured = first_in_words(parts)
+    return *sites, ("First", f"{when} UTC: {', '.join(map(' '.join, measured))}")
 
 
 def place_in_words(site: Site) -> str:
@@ -44,8 +47,8 @@ def place_in_words(site: Site) -> str:
     return f"{abs(latitude_deg):.4f}° {north}, {abs(longitude_deg):.4f}° {east}, {site.height_m:z,.0f} m"
 
 
-def first_in_words(parts: Sequence[Observations]) -> str:
-    """What one sensor measured at the earliest time, in UTC and GCRF."""
+def first_in_words(parts: Sequence[Observations]) -> tuple[str, list[tuple[str, str]]]:
+    """The earliest time in UTC, and each kind and value that one sensor measured then, in GCRF."""
     first = min(parts, key=lambda rows: rows.time_s.min())
     row = first.time_s.argmin()
     time_s, name = first.time_s[row], first.sensor_names[first.sensor[row]]
@@ -55,8 +58,8 @@ def first_in_words(parts: Sequence[Observations]) -> str:
         for each in (rows.time_s == time_s).nonzero()[0]
         if rows.sensor_names[rows.sensor[each]] == name
     }
-    words = [f"{kind.label} {_value_in_words(kind, value)}" for kind, value in sorted(measured.items())]
-    return f"{format_times(time_s)[0]} UTC: {', '.join(words)}"
+    words = [(kind.label, _value_in_words(kind, value)) for kind, value in sorted(measured.items())]
+    return format_times(time_s)[0], words
 
 
 def _value_in_words(kind: Kind, value: float) -> str:

@@ -119,7 +119,9 @@ def _entries(inputs: Inputs, editor: Editor) -> Iterator[SummaryLine]:
     if count := len(inputs.observations):
         excluded = f", {len(inputs.excluded_ids):,} excluded" if len(inputs.excluded_ids) else ""
         yield SummaryLine("Observations", f"{count:,}{excluded}")
-        yield SummaryLine("First", first_in_words([inputs.observations]))
+        when, measured = first_in_words([inputs.observations])
+        yield SummaryLine("First, in UTC", when.replace("T", " "))
+        yield from (SummaryLine(f"  {kind}", value) for kind, value in measured)
     if inputs.ephemeris:
         states = counted(len(inputs.ephemeris.time_s), "state")
         yield SummaryLine("Ephemeris", states, remove=partial(editor.remove, "the ephemeris", ephemeris=None))

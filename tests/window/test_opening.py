@@ -186,3 +186,13 @@ def test_markup_in_a_name_stays_text(loaded, files):
     assert all(label.textFormat().name == "PlainText" for label in showing)
     loaded.tab(loaded.bench.data.tabs, "Files")
     assert odd in loaded.bench.data.files.sheet.toPlainText()
+
+
+def test_the_panel_shows_what_was_understood_and_doubts_an_orbit_from_another_year(analyst, files):
+    analyst.drop(
+        [rewritten(files["orbit"], "EPOCH = 2023", "EPOCH = 2013"), files["sensors"], files["tracks"]]
+    )
+    assert "10.0 years before the tracks" in analyst.bench.data.missing.text()
+    assert summary(analyst)["First, in UTC"].text == "2023-01-19 00:00:00.000"
+    assert summary(analyst)["  declination"].text.endswith("°")
+    assert "° N" in summary(analyst)["CANARIES"].text
