@@ -11,6 +11,7 @@ ANNOUNCED = -3
 SIGHT = -4  # sensors and their lines of sight
 THRUST = -5
 CURVE = -6  # a curve that rivals are marked on
+THRUSTS = (THRUST, -7, -8, -9)  # for thrust arcs of different kinds
 
 # On white, and on the dark theme.
 _COLOURS = {
@@ -20,6 +21,9 @@ _COLOURS = {
     SIGHT: ("#8c7a00", "#f0e442"),
     THRUST: ("#7b4fc9", "#b794f6"),
     CURVE: ("#46566b", "#b9c5d6"),
+    -7: ("#00838f", "#4dd0e1"),
+    -8: ("#b0245b", "#ff7a8a"),
+    -9: ("#5a7d1a", "#a9d35b"),
     0: ("#0072b2", "#56b4e9"),
     1: ("#d55e00", "#f07f2e"),
     2: ("#009e73", "#2fc49a"),

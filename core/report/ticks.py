@@ -2,6 +2,7 @@
 
 import math
 from datetime import UTC, datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LATEST_UNIX_S = 4e9
 
 
+@lru_cache(maxsize=256)
 def ticks(axis: Axis, low: float, high: float, most: float, whole: bool = False) -> Ticks:
     """No more than about `most` of them, at whole numbers if the axis counts something.
 
@@ -60,7 +62,7 @@ def _plain_ticks(low: float, high: float, count: int, whole: bool = False) -> Ti
     places = round_places(low, high, count, whole)
     last_digit = math.floor(math.log10(places[1] - places[0] if len(places) > 1 else high - low) + 1e-3)
     largest = max(abs(low), abs(high))
-    if 1e-4 < largest < 1e7:
+    if 1e-5 < largest < 1e7:
         layout = f".{max(0, -last_digit)}f"
     else:
         layout = f".{max(0, math.floor(math.log10(largest)) - last_digit)}e"

@@ -17,6 +17,7 @@ from maneuver_gui.widgets.parts import button
 from maneuver_gui.workspace import Workspace
 
 EVENTS_HINT = "Each vertical line is a burn. Click one to select it."
+TIMELINE_HINT = " The line marks the selected burn. Click another to open it."
 
 
 class ChartView(View):
@@ -38,13 +39,13 @@ class ChartView(View):
         candidates: tuple[int, ...] = (),
         selectable: bool = True,
     ) -> None:
-        event = self.workspace.selected_event if candidates else None
+        event, unit = self.workspace.selected_event if candidates else None, self.workspace.dv_unit
 
         def work(_: Progress) -> Chart | None:
             chart = describe()
-            return None if chart is None else with_candidates(chart, event, candidates, selectable)
+            return chart and with_candidates(charts.with_dv_unit(chart, unit), event, candidates, selectable)
 
-        self.prepare((*needs, event, candidates), work, self._show)
+        self.prepare((*needs, event, candidates, unit), work, self._show)
 
     def _show(self, chart: Chart | None, keep_zoom: bool) -> None:
         self.widget.show_chart(chart, self.empty, keep_zoom)
@@ -64,13 +65,14 @@ class BookView(View):
         describe: Callable[[Progress], tuple[Chart, ...]],
         candidates: tuple[int, ...] = (),
     ) -> None:
-        event = self.workspace.selected_event if candidates else None
+        event, unit = self.workspace.selected_event if candidates else None, self.workspace.dv_unit
         self.widget.canvas.set_highlight(self.highlight)
 
         def work(progress: Progress) -> list[Chart]:
-            return [with_candidates(chart, event, candidates) for chart in describe(progress)]
+            made = (charts.with_dv_unit(chart, unit) for chart in describe(progress))
+            return [with_candidates(chart, event, candidates) for chart in made]
 
-        self.prepare((*needs, event, candidates), work, self._show)
+        self.prepare((*needs, event, candidates, unit), work, self._show)
 
     def _show(self, made: list[Chart], keep_zoom: bool) -> None:
         self.widget.show_charts(made, NO_RESULT, keep_zoom)
@@ -95,14 +97,17 @@ class ThrustView(ChartView):
         )
         self.axes.activated.connect(self.refresh)
         self.widget.add_controls(self.axes)
+        self.select_candidates_on(self.widget.canvas)
 
     def refresh(self) -> None:
-        result, inputs, unit = self.workspace.result, self.workspace.result_inputs, self.workspace.dv_unit
+        result, inputs = self.workspace.result, self.workspace.result_inputs
         if result is not None:
             self.axes.setVisible(result.thrust is not None)
             in_rtn = result.thrust is None or self.axes.currentData()
-            describe = partial(charts.thrust_chart, result, inputs, in_rtn, unit)
-            self.draw((result, in_rtn, unit), describe, self.singled_out, selectable=False)
+            self.widget.canvas.set_highlight(self.highlight)
+            self.draw(
+                (result, in_rtn), partial(charts.thrust_chart, result, inputs, in_rtn), self.singled_out
+            )
 
 
 class ElementsView(ChartView):
@@ -159,17 +164,15 @@ class TimelineView(ChartView):
     """Its marks select events, so candidates are drawn as plain lines."""
 
     def refresh(self) -> None:
-        result, inputs, unit = self.workspace.result, self.workspace.result_inputs, self.workspace.dv_unit
+        result, inputs = self.workspace.result, self.workspace.result_inputs
         self.widget.canvas.set_highlight(Highlight(self.workspace.event_index))
 
         def describe() -> Chart | None:
-            if result is None or (chart := charts.timeline_chart(result, inputs, unit)) is None:
+            if result is None or (chart := charts.timeline_chart(result, inputs)) is None:
                 return None
-            return replace(
-                chart, caption=chart.caption + " Click a burn to open it." * bool(result.maneuvers)
-            )
+            return replace(chart, caption=chart.caption + TIMELINE_HINT * bool(result.maneuvers))
 
-        self.draw((result, unit), describe, self.singled_out, selectable=False)
+        self.draw((result,), describe, self.singled_out, selectable=False)
 
 
 class ComparisonView(ChartView):

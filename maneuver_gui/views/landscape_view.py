@@ -104,7 +104,8 @@ class LandscapeView(View):
                 from core.analysis.revising import zoom_landscape
 
                 landscape = charts.with_detail(whole, zoom_landscape(result, index, *inside_s))
-            chart = charts.landscape_chart(event, inputs, landscape, chosen, unit, measures)
+            chart = charts.landscape_chart(event, inputs, landscape, chosen, measures)
+            chart = chart and charts.with_dv_unit(chart, unit)
             return landscape, linear_probability(chart) if chart and linear else chart
 
         self.prepare((event, span_s, chosen, linear, unit, measures), work, self._show)
@@ -120,7 +121,7 @@ class LandscapeView(View):
     def _describe(self, epoch_s: float) -> str:
         event = self.workspace.selected_event
         return (
-            charts.landscape_readout(event, epoch_s, self._landscape, self.workspace.dv_unit) if event else ""
+            charts.landscape_readout(event, epoch_s, self.workspace.dv_unit, self._landscape) if event else ""
         )
 
     def _arm(self) -> None:

@@ -13,9 +13,8 @@ from maneuver_gui.workspace import Workspace
 
 GLOBE, FIXED_GLOBE, FOLLOW = "Globe, inertial axes", "Globe, Earth-fixed axes", "Follow the satellite"
 GLOBE_HINT = "Drag to turn, scroll to zoom. An arrow gives a burn's direction, not its size."
-FOLLOW_HINT = (
-    "Step with ‹ and ›: at each track the rivals lie on the line of sight, and afterwards they part."
-)
+FOLLOW_HINT = "The grey axes cross where the satellite would be with no maneuver."
+RIVALS_HINT = " Step with ‹ and ›: the rivals meet on each track's line of sight, and then part."
 
 
 class SceneView(View):
@@ -100,7 +99,9 @@ class OrbitView(SceneView):
     def _choose_viewpoint(self) -> None:
         chosen = self.viewpoint.currentText()
         self.close_up.setVisible(chosen == FOLLOW)
-        self.widget.hint.say(FOLLOW_HINT if chosen == FOLLOW else GLOBE_HINT)
+        scene = self.canvas.drawn
+        rivals = bool(scene and scene.stations and sum(not path.is_truth for path in scene.paths) > 1)
+        self.widget.hint.say(FOLLOW_HINT + RIVALS_HINT * rivals if chosen == FOLLOW else GLOBE_HINT)
         self.canvas.set_viewpoint(chosen == FOLLOW, chosen == FIXED_GLOBE, self.close_up.isChecked())
 
 

@@ -121,7 +121,8 @@ class SceneCanvas(Canvas):
         if (shown := self.shown) is None:
             return
         lens = self.lens
-        self.legend.fill(shown.legend, 0, self.ink, most_rows=len(shown.legend))
+        entries = shown.legend
+        self.legend.fill(entries, 0, self.ink, most_rows=len(entries))
         self.legend.setPos(8, 4)
         self.legend.setBrush(tinted(self.ink.theme.surface, 0.85))
         self.layer.setGeometry(lens.bounds)
@@ -183,4 +184,4 @@ class SceneCanvas(Canvas):
 
     def _move(self) -> None:
         self._moving.start()
-        self.redraw()
+        self.redraw_soon()

@@ -65,7 +65,7 @@ class TimeStrip(Canvas):
             entries_by_plot(chart)[0],
         )
         self.box.setXRange(*scene.time_s[[0, -1]], padding=0)
-        self.redraw()
+        self.redraw_soon()
 
     def redraw(self) -> None:
         area = QRectF(SIDE_PIXELS, ROW_PIXELS, self.width() - 2 * SIDE_PIXELS, ROW_PIXELS)

@@ -2,9 +2,13 @@
 
 Run it as `python -m tests.benchmarks.views`. A stall is the time between two ticks of a timer of 1 ms. It is
 given by the clock, and in the window thread's own CPU time, which a busy machine does not lengthen.
+
+pyqtgraph paints everything, but the views thin what they give it. With `--unthinned` it gets every point, at
+the full width of the pen, which shows why they do.
 """
 
 import itertools
+import math
 import os
 import sys
 import tempfile
@@ -18,6 +22,7 @@ from core.model.progress import SILENT
 from maneuver_gui import work
 from maneuver_gui.application import prepare
 from maneuver_gui.preferences import HOME_VARIABLE
+from maneuver_gui.views.plotting import layer, series
 from tests.views.analyses import three_rivals
 from tests.views.analyst import CONTROL, SHIFT, Analyst, pause
 
@@ -62,7 +67,7 @@ def work_through(analyst, stalls_ms):
             workspace.select_candidate(index)
             analyst.wait()
 
-    for name in ("residuals", "relative", "orbit", "landscape"):
+    for name in ("residuals", "relative", "orbit", "ground", "landscape"):
         with watched(f"{name}: open", stalls_ms):
             analyst.open(name)
         with watched(f"{name}: zoom and pan", stalls_ms):
@@ -83,9 +88,21 @@ def work_through(analyst, stalls_ms):
     with watched("orbit: play", stalls_ms):
         analyst.press(orbit.time.play)
         pause(2000)
+    with watched("orbit: follow and play", stalls_ms):
+        analyst.press(orbit.to_burn)
+        analyst.press(orbit.time.play)
+        pause(2000)
+
+
+def stop_thinning():
+    series.thinned_line = lambda x, y, width: (x, y)
+    series.thinned_points = lambda x, y, cell: (x, y)
+    series.MOST_LARGE_POINTS = layer.MOST_THICK_PIXELS = math.inf
 
 
 def main():
+    if "--unthinned" in sys.argv:
+        stop_thinning()
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as home:
         os.environ[HOME_VARIABLE] = home

@@ -16,6 +16,7 @@ from core.model.result import Comparison
 from core.model.studies import MonteCarlo
 from core.report.settings import ReportSettings
 from tests.report import samples
+from tests.views.analyses import thrusting_and_burn
 
 AWKWARD = (
     '#panic("x") *bold* _i_ $x^2$ @ref <b>tag</b> &amp; "quoted" \'q\' \\ `raw` [a] // c -- ... ~ -> '
@@ -187,3 +188,12 @@ def test_cancelling_leaves_the_earlier_report(tmp_path):
     with pytest.raises(Cancelled):
         report(path, samples.no_burn(), "repeat", progress=progress)
     assert path.read_text() == "earlier"
+
+
+def test_the_charts_show_thrust_arcs_in_the_chosen_unit(tmp_path):
+    analysis, path = thrusting_and_burn(), tmp_path / "thrust.pdf"
+    settings = ReportSettings(sections=("thrust", "timeline"), dv_unit="cm/s")
+    write_report(analysis.inputs, analysis.result, path, settings)
+    text = "".join(pages_of(path))
+    assert holds(text, "Total Δv (cm/s)", "Radial (µm/s²), not resolved", "Mean semi-major axis (km)")
+    assert text.count(squeezed("Thrust: north-south station keeping")) >= 2 and "(m/s)" not in text

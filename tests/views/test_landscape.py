@@ -55,7 +55,7 @@ def test_the_legend_names_every_mark_and_a_plot_can_be_enlarged(rivals, canvas):
 
 @pytest.mark.parametrize("dark", [False, True])
 def test_no_two_rivals_share_a_colour(dark):
-    assert len({colour(index, dark) for index in range(-6, 60)}) == 66
+    assert len({colour(index, dark) for index in range(-9, 60)}) == 69
 
 
 def test_clicking_a_number_selects_and_control_overlays(rivals, canvas):

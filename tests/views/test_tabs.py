@@ -37,6 +37,26 @@ def test_a_long_arc_opens_on_its_timeline_and_a_burn_opens_its_landscape(analyst
     assert first_s < MINIMA_S[0] + 90 * DAY_S < last_s < first_s + DAY_S
 
 
+def test_every_view_gives_delta_v_in_the_unit_that_the_analyst_chose(analyst):
+    steps = Plot(
+        Axis("Smallest Δv (mm/s)", limits=(0, 200)), (Series("", np.arange(2.0), np.full(2, 150.0)),)
+    )
+    analysis = long_arc(burns=2)
+    own = (Chart("Steps", Axis("Step"), (steps,)),)
+    analyst.begin(replace(analysis, result=replace(analysis.result, charts=own)))
+    analyst.workspace.choose_unit("cm/s")
+    for name, plot, wanted in (("timeline", 0, 15), ("timeline", 1, 30), ("method_charts", 0, 15)):
+        shown = analyst.open(name).widget.canvas.chart.plots[plot]
+        assert shown.y_axis.label.endswith("(cm/s)") and shown.series[0].y[-1] == pytest.approx(wanted)
+    assert shown.y_axis.limits == pytest.approx((0, 20))
+    canvas = analyst.open("landscape").widget.canvas
+    marker = analyst.at(canvas, MINIMA_S[0] + 30 * DAY_S, 15.0, plot=2)
+    assert analyst.sees(colour(0), marker, reach=2) >= 20
+    analyst.hover(marker)
+    assert "T 15.0" in canvas.reading and "cm/s" in canvas.reading
+    assert "① 15.0 cm/s" in [arrow.label for arrow in analyst.open("orbit").canvas.shown.arrows]
+
+
 def test_the_elements_of_one_maneuver_mark_the_selected_and_the_overlaid_candidate(analyst):
     analyst.begin(long_arc(burns=1))
     canvas = analyst.open("elements").widget.canvas

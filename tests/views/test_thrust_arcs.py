@@ -1,10 +1,12 @@
 """Thrust arcs on the timeline and in the Thrust, Elements and 3D views."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
-from core.report.palette import THRUST, colour
+from core.report.palette import CURVE, colour
 from tests.views.analyses import HOUR_S, KEEPING, RAISING, thrusting, thrusting_and_burn
 from tests.views.analyst import legend
 
@@ -21,7 +23,7 @@ def test_a_view_shades_each_firing_under_its_arcs_name(analyst, name, plot):
         place = analyst.at(canvas, KEEPING.start_s + hours * HOUR_S, plot=plot)
         place.setY(analyst.on(canvas, canvas.boxes[plot].pos()).y() + 3)
         seen = analyst.views.grab().toImage().pixelColor(place + QPoint(1, 0))
-        assert (seen.blue() > seen.green() + 15) == shaded
+        assert (seen.blue() > seen.red() + 15) == shaded
 
 
 def test_the_total_rises_through_the_arcs_and_any_burn(analyst):
@@ -41,9 +43,13 @@ def test_the_thrust_view_turns_the_normal_part_each_firing_and_says_what_is_not_
     canvas = analyst.views.thrust.widget.canvas
     assert canvas.isVisible() and canvas.chart.plots[0].y_axis.label == "Radial (µm/s²), not resolved"
     for hours, wanted in ((0.5, 50), (6, 0), (12.5, -50)):
-        assert analyst.sees(
-            colour(THRUST), analyst.at(canvas, KEEPING.start_s + hours * HOUR_S, wanted, 2), 2
-        )
+        assert analyst.sees(colour(CURVE), analyst.at(canvas, KEEPING.start_s + hours * HOUR_S, wanted, 2), 2)
+
+
+def test_nothing_is_drawn_past_the_data_of_thrust_that_goes_on(analyst):
+    analyst.begin(thrusting((replace(RAISING, ongoing=True),)))
+    assert "had not stopped" in analyst.views.thrust.widget.hint.text()
+    assert analyst.open("relative").widget.canvas.chart.plots[0].series[0].x[-1] == RAISING.end_s
 
 
 def test_the_3d_view_goes_to_the_thrust(analyst):

@@ -11,6 +11,7 @@ from core.analysis.loading import load
 from core.analysis.running import analyze
 from core.project import Analysis
 from core.report.rivals import ranking
+from core.report.scene.building import build_scene
 from tests.views.analyst import SHIFT, legend
 
 HOUR_S = 3600.0
@@ -66,6 +67,27 @@ def test_delta_chi2_stands_beside_wrms_and_is_what_two_fits_differ_by(analyst, v
     squares = [np.sum((fit.residuals.value / fit.residuals.sigma) ** 2) for fit in fits]
     assert np.diff(drawn) == pytest.approx(np.diff(squares) / event.scan.noise_scale**2, abs=0.5)
     assert curve.y.min() == 0 and abs(np.diff(drawn)) > 1
+
+
+def test_the_mean_elements_step_by_the_effect_that_the_verdict_gives(analyst, view):
+    plots, answer = analyst.open("elements").widget.canvas.chart.plots, analyst.workspace.candidate
+    assert all(plot.y_axis.label.startswith("Mean ") for plot in plots)
+    steps_km = np.diff(plots[0].series[0].y)
+    assert 1e3 * steps_km[np.abs(steps_km).argmax()] == pytest.approx(
+        answer.effect.semi_major_axis_m, rel=0.01
+    )
+
+
+def test_rivals_meet_on_the_line_of_sight_and_part_afterwards(ambiguous):
+    scene = build_scene(ambiguous.inputs, ambiguous.result)
+    (station,), (one, other) = scene.stations, scene.paths[:2]
+
+    def apart_arcsec(time_s):
+        sights = [scene.at(path.position - station.position, time_s) for path in (one, other)]
+        return 3600 * np.degrees(np.linalg.norm(np.cross(*sights)) / (sights[0] @ sights[1]))
+
+    tracks_s = station.tracks_s.mean(axis=1)
+    assert max(map(apart_arcsec, tracks_s)) < 2 and apart_arcsec(tracks_s[-1] + 12 * HOUR_S) > 20
 
 
 def test_a_click_on_any_epoch_fits_a_burn_there_and_undo_removes_it(analyst, view):

@@ -46,10 +46,10 @@ def deviations_chart(
         series.append(
             Series("Tracklet mean, ±1σ", tracklets.time_s, means_km, "points", 4, y_error=sigmas_km)
         )
-        plots.append(Plot(Axis(label), tuple(series), (Mark("", y=0.0),)))
+        plots.append(Plot(Axis(label), tuple(series), (Mark("With no maneuver", y=0.0),)))
     caption = (
-        "Where each line of sight meets the predicted orbit plane, less the predicted position. The "
-        f"curves are the deviations after {choice.solution.variant.title} at each root."
+        "How far from the predicted position each line of sight crosses the orbit's plane. Each curve is "
+        f"one root of the method's equations, for {choice.solution.variant.title}."
     )
     return Chart("Deviations", Axis("Time (UTC)", is_time=True), tuple(plots), caption)
 

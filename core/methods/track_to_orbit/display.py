@@ -25,7 +25,7 @@ def detection_chart(arrivals: Sequence[tuple[float, float]], options: Options) -
     plot = Plot(
         Axis("WRMS", log=True), (Series("Track", time_s, np.maximum(wrms, 0.01), "points"),), thresholds
     )
-    caption = "Each track against the reference orbit when it arrived, in its worst kind of measurement."
+    caption = "How far each track lay from the orbit predicted for it, in its worst kind of measurement."
     return Chart("Detection", Axis("Track (UTC)", is_time=True), (plot,), caption)
 
 
@@ -40,7 +40,9 @@ def stages_chart(trigger: Trigger) -> Chart:
             _point("Refined" * named, refined.epoch_s, stage.refined_wrms, "crosses", _GREY),
         )
         plots.append(
-            Plot(Axis(f"WRMS, {_tracks(stage)}", log=True), series, (Mark("", y=curves.wrms_limit),))
+            Plot(
+                Axis(f"WRMS, {_tracks(stage)}", log=True), series, (Mark("WRMS limit", y=curves.wrms_limit),)
+            )
         )
         sizes.append(_point("", chosen.epoch_s, chosen.size_m_s, "points", colour))
         sizes.append(_point("", refined.epoch_s, refined.size_m_s, "crosses", colour))

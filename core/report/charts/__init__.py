@@ -12,6 +12,7 @@ from core.report.charts.landscape import (
 from core.report.charts.residuals import residual_chart, residual_distribution_charts
 from core.report.charts.surfaces import surface_charts
 from core.report.charts.thrust import thrust_chart
+from core.report.charts.units import with_dv_unit
 
 __all__ = [
     "close_up",
@@ -27,4 +28,5 @@ __all__ = [
     "thrust_chart",
     "timeline_chart",
     "with_detail",
+    "with_dv_unit",
 ]

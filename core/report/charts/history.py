@@ -9,7 +9,7 @@ from core.model.result import Result
 from core.report import numbers
 from core.report.charts.marks import TIME_AXIS, answer_lines, labelled_once, thrust_spans
 from core.report.charts.thrust import running_total
-from core.report.palette import CURVE, GREY, THRUST, TRUTH
+from core.report.palette import CURVE, GREY, TRUTH
 
 _MOST_NUMBERED = 30
 
@@ -23,25 +23,23 @@ def elements_chart(result: Result) -> Chart | None:
         "Mean inclination (°)": np.degrees(elements.inclination_rad),
     }
     if elements.longitude_rad is not None:
-        columns["Mean longitude (° E)"] = np.degrees(np.unwrap(elements.longitude_rad))
+        columns["Mean longitude (°E)"] = np.degrees(np.unwrap(elements.longitude_rad))
     marks = thrust_spans(result) + answer_lines(result)
     plots = tuple(
         Plot(Axis(label), (Series(label.split(" (")[0], elements.time_s, values, colour=CURVE),), marks)
         for label, values in columns.items()
     )
-    caption = "Mean elements leave out the motion that repeats each revolution."
+    caption = "The swing within each revolution is averaged out, so these differ from osculating elements."
     return Chart("Mean elements", TIME_AXIS, plots, caption)
 
 
-def timeline_chart(
-    result: Result, inputs: Inputs | None = None, unit: numbers.Unit | None = None
-) -> Chart | None:
+def timeline_chart(result: Result, inputs: Inputs | None = None) -> Chart | None:
     """The size of each burn and thrust arc, and the running total. A burn's mark selects its event."""
-    burns, arcs, unit = result.maneuvers, result.thrust_arcs, unit or numbers.dv_unit(result)
+    burns, arcs = result.maneuvers, result.thrust_arcs
     if not burns and not arcs:
         return None
     epochs_s = np.array([burn.epoch_s for burn in burns])
-    sizes = np.array([burn.size_m_s for burn in burns]) * unit.per_si
+    sizes = np.array([burn.size_m_s for burn in burns])
     main_axis = np.array([np.argmax(np.abs(burn.dv_rtn_m_s)) for burn in burns])
     series = [
         Series(
@@ -52,18 +50,18 @@ def timeline_chart(
     ]
     if arcs:
         ends_s = np.ravel([(arc.start_s, arc.end_s, arc.end_s) for arc in arcs])
-        totals = np.outer([arc.total_dv_m_s * unit.per_si for arc in arcs], (1, 1, np.nan)).ravel()
-        series.append(Series("A thrust arc's total", ends_s, totals, "steps", THRUST))
+        totals = np.outer([arc.total_dv_m_s for arc in arcs], (1, 1, np.nan)).ravel()
+        series.append(Series("A thrust arc's total", ends_s, totals, "steps", CURVE))
         sizes = np.append(sizes, totals[::3])
     if inputs is not None and inputs.truth is not None and inputs.truth.burns:
         true_s, true_m_s = np.array([(burn.epoch_s, burn.size_m_s) for burn in inputs.truth.burns]).T
-        series.append(Series("True burn", true_s, true_m_s * unit.per_si, "crosses", TRUTH))
+        series.append(Series("True burn", true_s, true_m_s, "crosses", TRUTH))
     detected = [(index, event) for index, event in enumerate(result.events) if event.detected]
     marks = tuple(
         Mark(
             str(number) if len(detected) <= _MOST_NUMBERED else "",
             x=burn.epoch_s,
-            y=burn.size_m_s * unit.per_si,
+            y=burn.size_m_s,
             colour=_colour(int(np.argmax(np.abs(burn.dv_rtn_m_s)))),
             selects=index,
         )
@@ -74,12 +72,12 @@ def timeline_chart(
     if result.elements is not None and len(result.elements.time_s):
         edges_s = result.elements.time_s[[0, -1]].tolist()
     time_s, total_m_s = running_total([*burns, *(each for arc in arcs for each in arc.firings())], edges_s)
-    total = Series("Running total", time_s, total_m_s * unit.per_si, colour=CURVE)
+    total = Series("Running total", time_s, total_m_s, colour=CURVE)
     log = bool(sizes.min() > 0 and sizes.max() > 10 * sizes.min())
     spans = thrust_spans(result)
     plots = (
-        Plot(Axis(f"|Δv| ({unit.name})", log=log), tuple(series), spans + marks),
-        Plot(Axis(f"Total Δv ({unit.name})"), (total,), spans),
+        Plot(Axis("|Δv| (m/s)", log=log), tuple(series), spans + marks),
+        Plot(Axis("Total Δv (m/s)"), (total,), spans),
     )
     what = numbers.listed(["burn"] * bool(burns) + ["thrust arc"] * bool(arcs))
     return Chart("Timeline", TIME_AXIS, plots, f"The size of every {what} found, and their running total.")

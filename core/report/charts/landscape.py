@@ -38,8 +38,7 @@ def landscape_chart(
     inputs: Inputs,
     landscape: Landscape | None = None,
     chosen: Collection[int] = (),
-    unit: numbers.Unit | None = None,
-    measures: tuple[FitMeasure, ...] = ("chi2",),
+    measures: tuple[FitMeasure, ...] = ("chi2", "wrms"),
 ) -> Chart | None:
     """Probability, fit and delta-v of the best impulse at each epoch, from `landscape` if given.
 
@@ -66,7 +65,7 @@ def landscape_chart(
     chi2 = delta_chi2(event, landscape) if "chi2" in measures else None
     others = [] if chi2 is None else [_chi2_plot(landscape, chi2)]
     others += [_wrms_plot(landscape)] if chi2 is None or "wrms" in measures else []
-    for plot in (*others, _size_plot(landscape, unit)):
+    for plot in (*others, _size_plot(landscape)):
         own = (_on_curve(plot, mark) for mark, _, candidate in minima if _is_on(landscape, candidate))
         plots.append(replace(plot, marks=(*backdrop, *plot.marks, *own)))
     caption = (
@@ -95,14 +94,14 @@ def delta_chi2(event: Event, landscape: Landscape) -> Floats | None:
 
 
 def landscape_readout(
-    event: Event, epoch_s: float, landscape: Landscape | None = None, unit: numbers.Unit | None = None
+    event: Event, epoch_s: float, unit: numbers.Unit, landscape: Landscape | None = None
 ) -> str:
     """The solution at the trial epoch nearest to this one."""
     landscape = landscape or event.landscape
     if landscape is None or not len(landscape.epoch_s):
         return ""
     row = int(np.argmin(np.abs(landscape.epoch_s - epoch_s)))
-    dv_m_s, unit = landscape.dv_rtn_m_s[row], unit or _suited_unit(landscape)
+    dv_m_s = landscape.dv_rtn_m_s[row]
     size = float(np.linalg.norm(dv_m_s)) * unit.per_si
     parts = (
         f"{axis} {numbers.to_place_of(dv * unit.per_si, size)}"
@@ -218,25 +217,19 @@ def _wrms_plot(landscape: Landscape) -> Plot:
     return Plot(axis, (Series("WRMS", landscape.epoch_s, landscape.wrms, colour=CURVE),), limit)
 
 
-def _suited_unit(landscape: Landscape) -> numbers.Unit:
-    likeliest = np.argmax(np.nan_to_num(landscape.density_per_s))
-    return numbers.speed_unit(float(np.linalg.norm(landscape.dv_rtn_m_s[likeliest])))
-
-
-def _size_plot(landscape: Landscape, unit: numbers.Unit | None) -> Plot:
+def _size_plot(landscape: Landscape) -> Plot:
     size_m_s = np.linalg.norm(landscape.dv_rtn_m_s, axis=1)
-    unit = unit or _suited_unit(landscape)
     log = _spans_decades(size_m_s)
-    series = [Series("|Δv|", landscape.epoch_s, size_m_s * unit.per_si, colour=CURVE)]
+    series = [Series("|Δv|", landscape.epoch_s, size_m_s, colour=CURVE)]
     limits = None
     if log:
         # Where a burn could not be seen at all its estimate is zero, which a logarithmic axis cannot show.
         shown = series[0].y[series[0].y > 0]
         limits = (float(max(shown.min(), np.median(shown) / 1e3) / 3), float(shown.max() * 3))
     if landscape.show_radial:
-        radial = np.abs(landscape.dv_rtn_m_s[:, 0]) * unit.per_si
+        radial = np.abs(landscape.dv_rtn_m_s[:, 0])
         series.append(Series("|radial Δv|", landscape.epoch_s, radial, "dashed", colour=GREY))
-    return Plot(Axis(f"|Δv| ({unit.name})", log=log, limits=limits), tuple(series))
+    return Plot(Axis("|Δv| (m/s)", log=log, limits=limits), tuple(series))
 
 
 def _track_spans(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark, ...]:

@@ -8,7 +8,7 @@ from core.model.inputs import Inputs
 from core.model.orbit import Burn
 from core.model.result import Event, Result
 from core.report.numbers import capitalized
-from core.report.palette import ANNOUNCED, GREY, THRUST, TRUTH
+from core.report.palette import ANNOUNCED, GREY, THRUSTS, TRUTH
 from core.report.rivals import EXPLANATION_NAMES, explanation_of, ranking
 
 TIME_AXIS = Axis("Time (UTC)", is_time=True)
@@ -44,13 +44,15 @@ def known_burn_lines(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark
 
 
 def thrust_spans(result: Result) -> tuple[Mark, ...]:
-    """When the engine was on in each thrust arc, under the arc's own name."""
-    return tuple(
-        Mark(f"Thrust: {arc.label}" if arc.label else "Thrust", start_s, x_end=end_s, colour=THRUST)
-        for arc in result.thrust_arcs
-        for firings in [[(firing.start_s, firing.end_s) for firing in arc.firings()]]
-        for start_s, end_s in (firings if len(firings) <= _MOST_FIRINGS else [(arc.start_s, arc.end_s)])
-    )
+    """When the engine was on in each thrust arc. Each kind of arc has its name and its colour."""
+    kinds, marks = list(dict.fromkeys(arc.label for arc in result.thrust_arcs)), []
+    for arc in result.thrust_arcs:
+        spans_s = [(firing.start_s, firing.end_s) for firing in arc.firings()]
+        name = f"Thrust: {arc.label}" if arc.label else "Thrust"
+        colour = THRUSTS[kinds.index(arc.label) % len(THRUSTS)]
+        for start_s, end_s in spans_s if len(spans_s) <= _MOST_FIRINGS else [(arc.start_s, arc.end_s)]:
+            marks.append(Mark(name, start_s, x_end=end_s, colour=colour))
+    return tuple(marks)
 
 
 def marked_candidates(event: Event, chosen: Collection[int] = ()) -> list[int]:

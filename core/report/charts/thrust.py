@@ -12,21 +12,18 @@ from core.model.result import Result
 from core.model.thrust import ThrustCurve, ThrustEstimates
 from core.report import numbers
 from core.report.charts.marks import TIME_AXIS, answer_lines, known_burn_lines, labelled_once, thrust_spans
-from core.report.palette import CURVE, THRUST, TRUTH
+from core.report.palette import CURVE, GREY, THRUST, TRUTH
 
 _INSTANT_S = 1e-3
 
 
-def thrust_chart(
-    result: Result, inputs: Inputs, in_rtn: bool = True, dv_unit: numbers.Unit | None = None
-) -> Chart | None:
+def thrust_chart(result: Result, inputs: Inputs, in_rtn: bool = True) -> Chart | None:
     """Each component of the acceleration, filtered and smoothed, then the delta-v that it adds up to.
 
     Thrust arcs are constant in RTN, and are drawn in those axes only.
     """
-    dv_unit = dv_unit or numbers.dv_unit(result)
     if (thrust := result.thrust) is None:
-        return _arcs_chart(result, inputs, dv_unit) if result.thrust_arcs and in_rtn else None
+        return _arcs_chart(result, inputs) if result.thrust_arcs and in_rtn else None
     time_s = thrust.smoothed.time_s
     smoothed, sigma = _components(thrust.smoothed, in_rtn)
     truth = _true_acceleration(inputs, thrust.smoothed, in_rtn)
@@ -53,12 +50,12 @@ def thrust_chart(
         limits = ((framed.min() - margin) * unit.per_si, (framed.max() + margin) * unit.per_si)
         plots.append(Plot(Axis(f"{name} ({unit.name})", limits=limits), tuple(series)))
 
-    total = Series("Accumulated Δv", time_s, thrust.accumulated_dv_m_s * dv_unit.per_si, colour=CURVE)
+    total = Series("Accumulated Δv", time_s, thrust.accumulated_dv_m_s, colour=CURVE)
     spans = labelled_once(
         Mark("Thrusting", x=start, x_end=end, colour=THRUST) for start, end in thrust.spans_s
     )
     marks = spans + known_burn_lines(inputs, time_s[0], time_s[-1])
-    plots.append(Plot(Axis(f"Total Δv ({dv_unit.name})"), (total,), marks))
+    plots.append(Plot(Axis("Total Δv (m/s)"), (total,), marks))
     caption = "The filter knows only the data up to each time; the smoother uses all of them."
     return Chart("Thrust history", TIME_AXIS, tuple(plots), caption)
 
@@ -73,7 +70,7 @@ def running_total(burns: Sequence[Burn], also_s: Sequence[float] = ()) -> tuple[
     return time_s, total_m_s
 
 
-def _arcs_chart(result: Result, inputs: Inputs, dv_unit: numbers.Unit) -> Chart:
+def _arcs_chart(result: Result, inputs: Inputs) -> Chart:
     """An unbroken arc is drawn at its mean over the duty cycle, and a repeating one firing by firing."""
     arcs = result.thrust_arcs
     firings = [(firing, arc) for arc in arcs for firing in arc.firings()]
@@ -99,15 +96,15 @@ def _arcs_chart(result: Result, inputs: Inputs, dv_unit: numbers.Unit) -> Chart:
     for k, axis in enumerate(numbers.AXES):
         lower, upper = value[:, k] - spread[:, k], value[:, k] + spread[:, k]
         series = [
-            Series("±3σ", time_s, lower, "band", THRUST, upper),
-            Series("Estimated", time_s, value[:, k], colour=THRUST),
+            Series("±3σ", time_s, lower, "band", GREY, upper),
+            Series("Estimated", time_s, value[:, k], colour=CURVE),
         ]
         if true.any():
             series.append(Series("True", true_s, true[:, k] * unit.per_si, "dashed", TRUTH))
         doubt = ", not resolved" if any(axis in arc.unresolved for arc in arcs) else ""
         plots.append(Plot(Axis(f"{axis.capitalize()} ({unit.name}){doubt}"), tuple(series), impulses))
-    total = Series("Accumulated Δv", total_s, total_m_s * dv_unit.per_si, colour=CURVE)
-    plots.append(Plot(Axis(f"Total Δv ({dv_unit.name})"), (total,), thrust_spans(result) + impulses))
+    total = Series("Accumulated Δv", total_s, total_m_s, colour=CURVE)
+    plots.append(Plot(Axis("Total Δv (m/s)"), (total,), thrust_spans(result) + impulses))
     caption = "The acceleration in each thrust arc, and the delta-v that the arcs and any burns add up to."
     if any(arc.duty_cycle < 1 and not arc.repeat_s for arc in arcs):
         caption += " Where the engine's pauses cannot be placed, it is the mean over them."

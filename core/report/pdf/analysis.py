@@ -11,7 +11,7 @@ from core.model.progress import Progress
 from core.report import charts, orbit_tables, tables
 from core.report.agreement import agreement
 from core.report.candidates import all_candidates_table, candidates_table, rivals_table
-from core.report.numbers import utc_date
+from core.report.numbers import dv_unit, utc_date
 from core.report.pdf.document import (
     Block,
     Bullets,
@@ -41,7 +41,8 @@ Blocks = Iterator[Block | None]
 
 def analysis_document(findings: Findings, settings: ReportSettings, progress: Progress) -> Document:
     inputs, result = findings.inputs, findings.result
-    lead = lead_chart(findings)
+    unit, lead = findings.unit or dv_unit(result), lead_chart(findings)
+    lead = lead and charts.with_dv_unit(lead, unit)
     later = divided_warnings(result)[1]
     sections = [Section("Further warnings", (Warnings(later),))] if later else []
     # A long arc's list of maneuvers is its main finding, so it comes first.
@@ -51,7 +52,11 @@ def analysis_document(findings: Findings, settings: ReportSettings, progress: Pr
         progress.report(done / len(SECTIONS), f"Composing: {SECTIONS[key]}")
         if key in settings.sections:
             blocks = present(*_SECTION_BLOCKS[key](findings, progress.muted()))
-            blocks = tuple(block for block in blocks if not _repeats(block, lead))
+            blocks = tuple(
+                charts.with_dv_unit(block, unit) if isinstance(block, Chart) else block
+                for block in blocks
+                if not _repeats(block, lead)
+            )
             if blocks:
                 sections.append(Section(_title(key, findings), blocks))
     identity = "" if inputs.object_id in (result.object_name, "UNKNOWN") else inputs.object_id
@@ -151,7 +156,7 @@ def _views(findings: Findings, progress: Progress) -> Blocks:
     inputs, result, event = findings.inputs, findings.result, findings.event
     index = leading_event(result) or 0
     try:
-        yield Globe(build_scene(inputs, result, index, progress=progress))
+        yield Globe(build_scene(inputs, result, index, progress=progress, unit=findings.unit))
         if (event is not None and contenders(event)) or findings.is_thrusting:
             yield relative_chart(inputs, result, index, progress=progress)
     except AnalysisError as error:

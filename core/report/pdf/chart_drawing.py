@@ -154,7 +154,7 @@ def _heat_map(axes: Axes, heat: HeatMap) -> None:
 
     extent = (*edges(heat.x), *edges(heat.y))
     image = axes.imshow(
-        heat.values, "cividis", origin="lower", aspect="auto", extent=extent, interpolation="nearest"
+        heat.values, "viridis", origin="lower", aspect="auto", extent=extent, interpolation="nearest"
     )
     axes.grid(False)
     axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.02, 1)), label=heat.label)

@@ -92,7 +92,7 @@ def lead_chart(findings: Findings) -> Chart | None:
         return chart
     if event is not None and not findings.lists_candidates:
         event = replace(event, candidates=())
-    if event is not None and (chart := charts.landscape_chart(event, inputs, charts.close_up(event))):
+    if event and (chart := charts.landscape_chart(event, inputs, charts.close_up(event), measures=("chi2",))):
         return linear_probability(chart) if suits_linear(event) else chart
     return (
         charts.thrust_chart(result, inputs)

@@ -14,7 +14,7 @@ from core.report.scene.model import Scene
 
 POINTS_A_REVOLUTION = 240
 MOST_POINTS = 3000
-LATITUDE, LONGITUDE = "Geocentric latitude (° N)", "Longitude (° E)"
+LATITUDE, LONGITUDE = "Geocentric latitude (°N)", "Longitude (°E)"
 
 
 def ground_track_chart(scene: Scene, time_s: float) -> Chart:

@@ -19,10 +19,8 @@ from core.report.scene.trajectories import Account, Trajectories, propagate_acco
 
 POINTS_A_REVOLUTION = 60
 MOST_POINTS = 20_000
-CAPTION = (
-    "How far each explanation puts the satellite from where it would be with no maneuver. "
-    "Where the curves part, a new track could tell them apart."
-)
+CAPTION = "How far each explanation puts the satellite from where it would be with no maneuver."
+RIVALS_CAPTION = " Dots are burns. Where the curves part, a new track could tell them apart."
 
 
 class RelativeCharts(NamedTuple):
@@ -81,8 +79,9 @@ def relative_charts(
         Plot(axis, lines(time_s, ys), tracks) for axis, ys in zip(axes, (radial, along, normal), strict=True)
     ]
     plots[0] = replace(plots[0], marks=tracks + _burn_marks(accounts))
+    caption = CAPTION + RIVALS_CAPTION * (len(candidates) > 1)
     return RelativeCharts(
-        Chart("Relative motion", Axis("Time (UTC)", is_time=True), tuple(plots), CAPTION),
+        Chart("Relative motion", Axis("Time (UTC)", is_time=True), tuple(plots), caption),
         Chart(
             "Path in the orbit's plane",
             axes[1],

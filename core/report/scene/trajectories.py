@@ -69,6 +69,8 @@ def propagate_accounts(
     if accounts:
         accounts += _truth(inputs, None if accounts[0].thrust or accounts[0].firings else event)
     start_s, end_s = _span_s(accounts, event, orbit, period)
+    # Nothing is known of thrust that goes on after the data end.
+    end_s = min([end_s, *(arc.end_s for arc in result.thrust_arcs if arc.ongoing and arc.end_s > start_s)])
 
     def follow(start: Orbit, burns: tuple[Burn, ...] = (), **options: Any) -> Trajectory:
         return propagate(

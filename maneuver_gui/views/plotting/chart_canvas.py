@@ -18,7 +18,7 @@ from core.report.ticks import axis_title
 from maneuver_gui.appearance.theme import Theme
 from maneuver_gui.views.plotting.axes import PlotAxis
 from maneuver_gui.views.plotting.canvas import Canvas
-from maneuver_gui.views.plotting.frame import Range, counts_along_x, fitted_y_range, home_x_range
+from maneuver_gui.views.plotting.frame import HOME_MARGIN, Range, counts_along_x, fitted_y_range, home_x_range
 from maneuver_gui.views.plotting.heat_map import COLOUR_BAR_PIXELS, ColourBar
 from maneuver_gui.views.plotting.ink import one_line, pen, tinted
 from maneuver_gui.views.plotting.layer import Layer, text_box
@@ -143,7 +143,7 @@ class ChartCanvas(Canvas):
             for item in row.items:
                 item.setVisible(index < len(shown.plots))
             row.enlarge.setVisible(index < len(shown.plots) and len(chart.plots) > 1)
-            row.enlarge.setText("Enlarge" if self.enlarged is None else "Show every plot")
+            row.enlarge.setText("Show alone" if self.enlarged is None else "Show every plot")
             row.enlarge.adjustSize()
         whole_x = counts_along_x(chart)
         for box, plot in zip(self.boxes, tagged_once(shown.plots), strict=True):
@@ -214,7 +214,7 @@ class ChartCanvas(Canvas):
 
     def redraw(self) -> None:
         rows, ink = self.rows[: len(self._entries)], self.ink
-        if not rows:
+        if not rows or not self.isVisible():
             return
         for box in self.boxes:
             box.ink, box.highlight = ink, self._highlight
@@ -247,7 +247,10 @@ class ChartCanvas(Canvas):
         self._settling = False
 
     def x_title(self) -> str:
-        return one_line(axis_title(self.chart.x_axis, *self.x_range))
+        """Its dates leave out the margins, which may be other days."""
+        (first, last), axis = self.home_range, self.chart.x_axis
+        margin = (last - first) * HOME_MARGIN / (1 + 2 * HOME_MARGIN) * (1 + 1e-6)
+        return one_line(axis_title(axis, *np.clip(self.x_range, first + margin, last - margin)))
 
     def _y_title(self, box: PlotBox, width: float) -> str:
         title = one_line(axis_title(box.plot.y_axis, *box.viewRange()[Y]))

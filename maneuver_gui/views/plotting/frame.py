@@ -12,6 +12,7 @@ from core.report.charts.legend import tag_of
 Range = tuple[float, float]
 
 SCATTERED = ("points", "crosses")
+HOME_MARGIN = 0.02
 FAR_PIXELS = 1e6  # Qt's rasterizer overflows on coordinates much beyond this
 
 
@@ -71,7 +72,7 @@ def home_x_range(chart: Chart) -> Range:
         extents.append(
             _extent(axis, [mark.x for mark in plot.marks if mark.x is not None and mark.x_end is None])
         )
-    return _spread(axis, np.concatenate([[], *extents]), 0.02)
+    return _spread(axis, np.concatenate([[], *extents]), HOME_MARGIN)
 
 
 def counts_along_x(chart: Chart) -> bool:

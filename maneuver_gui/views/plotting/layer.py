@@ -13,7 +13,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainterPath, QPen
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPen
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
 from core.model.arrays import Floats
@@ -78,13 +78,23 @@ class Layer(pg.GraphicsWidget):
         size: float,
         fill: QColor,
         rim: QPen = NO_PEN,
-        symbol: str | QPainterPath = "o",
+        symbol: str = "o",
     ) -> None:
-        if np.size(x):
-            rim = QPen(rim)
-            rim.setCosmetic(True)  # or it is scaled with the symbol
-            item = self._next(pg.ScatterPlotItem)
-            item.setData(*np.atleast_1d(x, y), size=size, brush=fill, pen=rim, symbol=symbol, antialias=True)
+        if not np.size(x):
+            return
+        rim = QPen(rim)
+        rim.setCosmetic(True)  # or it is scaled with the symbol
+        item = self._next(pg.ScatterPlotItem)
+        # Given a pen or a brush, even an equal one, it would render its symbol anew.
+        same = (item.opts["pen"], item.opts["brush"].color()) == (rim, fill)
+        look = {} if same else {"pen": rim, "brush": fill}
+        item.setData(*np.atleast_1d(x, y), size=size, symbol=symbol, antialias=True, **look)
+
+    def specks(self, x: Floats, y: Floats, size: int, fill: QColor) -> None:
+        """Many points, as the shortest of lines: a `ScatterPlotItem` runs Python code for each point."""
+        ends = np.add.outer(x, (-size / 2, size / 2)).ravel()
+        pen = QPen(fill, size, c=Qt.PenCapStyle.FlatCap)
+        self._next(_specks_item).setData(ends, np.repeat(y, 2), pen=pen, connect="pairs", antialias=False)
 
     def band(self, x: Floats, lower: Floats, upper: Floats, fill: QColor) -> None:
         """NaN breaks the band."""
@@ -136,6 +146,12 @@ class Layer(pg.GraphicsWidget):
         item.show()
         self.shown.append(item)
         return item
+
+
+def _specks_item() -> Any:
+    item = pg.PlotCurveItem()
+    item.setSegmentedLineMode("on")
+    return item
 
 
 def _band_item() -> Any:

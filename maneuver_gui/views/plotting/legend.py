@@ -47,10 +47,10 @@ class Legend(pg.LegendItem):
         shown = (tuple(entries), columns, ink)
         if shown != self._shown:
             self._shown, self.entries = shown, entries
-            self.clear()
-            self.columnCount = columns
+            if (columns, len(texts)) != (self.columnCount, len(self.items)):
+                self._make_rows(columns, len(texts))
             for index, text in enumerate(texts):
-                self._add(entries[index] if index < count else None, text, index, ink)
+                self._write(index, entries[index] if index < count else None, text, ink)
             self.size = (_width(widths[: len(texts)], columns), ROW_PIXELS * math.ceil(len(texts) / columns))
             self.layout.activate()
             self.resize(*self.size)
@@ -61,18 +61,25 @@ class Legend(pg.LegendItem):
         self.fill(entries, width - taken * beside, ink)
         return float(max(self.height() + ROW_PIXELS * (not beside and bool(entries)), ROW_PIXELS))
 
-    def _add(self, entry: LegendEntry | None, text: str, index: int, ink: Ink) -> None:
-        sample = pg.ItemSample(_sample(entry, ink) if entry else pg.PlotCurveItem(pen=NO_PEN))
-        label = pg.LabelItem(justify="left", color=ink.theme.muted)
-        label.item.document().setDocumentMargin(0)
+    def _make_rows(self, columns: int, count: int) -> None:
+        self.clear()
+        self.columnCount = columns
+        for index in range(count):
+            sample, label = pg.ItemSample(None), pg.LabelItem(justify="left")
+            label.item.document().setDocumentMargin(0)
+            row, column = divmod(index, columns)
+            self.items.append((sample, label))
+            self.layout.addItem(sample, row, 2 * column)
+            self.layout.addItem(label, row, 2 * column + 1, Qt.AlignmentFlag.AlignVCenter)
+
+    def _write(self, index: int, entry: LegendEntry | None, text: str, ink: Ink) -> None:
+        sample, label = self.items[index]
+        sample.item = _sample(entry, ink)
+        sample.update()
         label.item.setFont(ink.font)
-        label.setText(html.escape(text))
+        label.setText(html.escape(text), color=ink.theme.muted)
         label.setMinimumWidth(label.itemRect().width() + GAP_PIXELS)
         label.setMaximumHeight(label.itemRect().height())
-        row, column = divmod(index, self.columnCount)
-        self.items.append((sample, label))
-        self.layout.addItem(sample, row, 2 * column)
-        self.layout.addItem(label, row, 2 * column + 1, Qt.AlignmentFlag.AlignVCenter)
 
 
 def _texts(entries: Sequence[LegendEntry], ink: Ink) -> list[str]:
@@ -89,8 +96,10 @@ def _width(widths: list[float], columns: int) -> float:
     return sum(max(widths[column::columns], default=0) for column in range(columns))
 
 
-def _sample(entry: LegendEntry, ink: Ink) -> Any:
+def _sample(entry: LegendEntry | None, ink: Ink) -> Any:
     """An empty item in the entry's style, for the legend to take its sample from."""
+    if entry is None:
+        return pg.PlotCurveItem(pen=NO_PEN)
     colour = ink.colour(entry.colour, FILL_OPACITIES.get(entry.style, 1.0))
     if entry.style in ("line", "thin", "steps", "dashed"):
         width = 0.7 if entry.style == "thin" else 1.8

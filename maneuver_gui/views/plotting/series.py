@@ -17,6 +17,7 @@ BOLD_WIDTH = 2.8
 BAND_OPACITY = 0.18
 BOLD_BAND_OPACITY = 0.42
 MOST_LARGE_POINTS = 1200
+SPECK_PIXELS = 3
 EDGE_PIXELS = 4.0
 
 
@@ -92,13 +93,15 @@ def _show_scattered(layer: Layer, series: Series, x: Floats, y: Floats, frame: V
             tips = 4.0 * np.unique(np.round(x[beyond] / 4))
             layer.points(tips, np.full(len(tips), edge), 7, colour, symbol=head)
     inside = (y >= 0) & (y <= frame.height)
-    x, y = _distinct(x[inside], y[inside], cell=1 if inside.sum() <= MOST_LARGE_POINTS else 3)
-    size = 8 if len(series.x) < 40 else 5 if len(x) <= MOST_LARGE_POINTS else 4
-    crossed = series.style == "crosses"
-    layer.points(x, y, size + 3 * crossed, colour, symbol="x" if crossed else "o")
+    x, y = thinned_points(x[inside], y[inside], cell=1 if inside.sum() <= MOST_LARGE_POINTS else SPECK_PIXELS)
+    size, crossed = 8 if len(series.x) < 40 else 5, series.style == "crosses"
+    if len(x) > MOST_LARGE_POINTS:
+        layer.specks(x, y, SPECK_PIXELS, ink.colour(series.colour))
+    else:
+        layer.points(x, y, size + 3 * crossed, colour, symbol="x" if crossed else "o")
 
 
-def _distinct(x: Floats, y: Floats, cell: int) -> tuple[Floats, Floats]:
+def thinned_points(x: Floats, y: Floats, cell: int) -> tuple[Floats, Floats]:
     """One point for each square of `cell` pixels that holds any."""
     if not len(x):
         return x, y
