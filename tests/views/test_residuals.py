@@ -139,3 +139,11 @@ def test_a_sensors_name_is_drawn_as_typed(analyst):
     view = analyst.open("residuals")
     analyst.hover(outlier_point(analyst, view.widget.canvas))
     assert name in view.widget.canvas.reading and view.sensor.findText(name) == 1
+
+
+def test_among_many_thinned_points_an_outlier_is_still_drawn_and_can_be_clicked(analyst):
+    analyst.begin(three_rivals(20_000))
+    place = outlier_point(analyst, analyst.open("residuals").widget.canvas)
+    assert analyst.sees(colour(0), place) == 16
+    analyst.click(place)
+    assert analyst.workspace.inputs.excluded_ids.tolist() == [OUTLIER_ID]

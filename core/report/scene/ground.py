@@ -57,7 +57,8 @@ def drift_chart(scene: Scene, time_s: float | None = None) -> Chart:
         longitude, latitude = _under(scene, position, times_s)
         series.append(Series(label, near(longitude), latitude, "dashed" if dashed else "line", colour))
         if time_s is not None:
-            marks.append(Mark("", *_under(scene, position, time_s), colour=colour))
+            name = "At the time shown" if position is scene.ballistic else ""
+            marks.append(Mark(name, *_under(scene, position, time_s), colour=colour))
     placed = tuple(replace(mark, x=float(near(np.array(mark.x)))) for mark in marks)
     caption = (
         "Where each explanation takes the satellite over the Earth. The daily loop comes from inclination "

@@ -17,7 +17,7 @@ BOLD_WIDTH = 2.8
 BAND_OPACITY = 0.18
 BOLD_BAND_OPACITY = 0.42
 MOST_LARGE_POINTS = 1200
-SPECK_PIXELS = 3
+SPECK_PIXELS = 4
 EDGE_PIXELS = 4.0
 
 
@@ -93,9 +93,10 @@ def _show_scattered(layer: Layer, series: Series, x: Floats, y: Floats, frame: V
             tips = 4.0 * np.unique(np.round(x[beyond] / 4))
             layer.points(tips, np.full(len(tips), edge), 7, colour, symbol=head)
     inside = (y >= 0) & (y <= frame.height)
-    x, y = thinned_points(x[inside], y[inside], cell=1 if inside.sum() <= MOST_LARGE_POINTS else SPECK_PIXELS)
+    dense = inside.sum() > MOST_LARGE_POINTS
+    x, y = thinned_points(x[inside], y[inside], cell=SPECK_PIXELS - 1 if dense else 1)
     size, crossed = 8 if len(series.x) < 40 else 5, series.style == "crosses"
-    if len(x) > MOST_LARGE_POINTS:
+    if dense and not crossed:
         layer.specks(x, y, SPECK_PIXELS, ink.colour(series.colour))
     else:
         layer.points(x, y, size + 3 * crossed, colour, symbol="x" if crossed else "o")
