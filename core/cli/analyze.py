@@ -138,7 +138,7 @@ def _print(analysis: "Analysis", result: Result, chosen_unit: str) -> None:
     from core.report.agreement import agreement
     from core.report.burns import describe_effect
     from core.report.candidates import candidates_table
-    from core.report.habits import describe_pattern
+    from core.report.habits import describe_habits
     from core.report.numbers import dv_unit
     from core.report.rivals import contending
     from core.report.thrust_arcs import arcs_table
@@ -152,8 +152,8 @@ def _print(analysis: "Analysis", result: Result, chosen_unit: str) -> None:
         say(verdict.NOT_SURE)
     elif len(events) == 1 and events[0].answer.effect is not None:
         say(describe_effect(events[0].answer.effect, events[0].answer.maneuvers))
-    if events and result.pattern is not None:
-        say(describe_pattern(result.pattern))
+    for line in describe_habits(result).splitlines():
+        say(line)
     if folders := case_folders(analysis.inputs):
         say(
             f"Warning: The orbits of {len(folders):,} folders were read as one object's. If they are "

@@ -39,7 +39,7 @@ def headline(result: Result) -> str:
     if result.thrust_arcs:
         burns = f", and {counted(len(result.maneuvers), 'separate burn')}" * bool(events)
         said = thrust_arcs.summary(result.thrust_arcs) + burns
-        said = said if least_certainty(result) >= SURE else f"possible {said}"
+        said = said if min(arc.probability for arc in result.thrust_arcs) >= SURE else f"possible {said}"
     elif len(events) > 1:
         dates = (numbers.utc_date(burn.epoch_s) for burn in (result.maneuvers[0], result.maneuvers[-1]))
         said = f"{counted(len(events), 'maneuver')} found, {_from_to(*dates)}"

@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction
 from core.methods.registry import method_named
 from core.model.result import Result
 from core.report.burns import describe_effect
-from core.report.habits import describe_pattern
+from core.report.habits import describe_habits
 from core.report.verdict import cautions, describe_suspect, figures, firmness, headline
 from maneuver_gui.appearance.styling import set_role
 from maneuver_gui.panels.panel import Panel
@@ -90,7 +90,7 @@ class VerdictPanel(Panel):
         effect = events[0].answer.effect if len(events) == 1 and result.explained else None
         lines = (
             describe_effect(effect, result.maneuvers) if effect else "",
-            describe_pattern(result.pattern) if result.pattern else "",
+            describe_habits(result),
             self.workspace.hint and f"Example: {self.workspace.hint}",
         )
         return "\n".join(filter(None, lines))

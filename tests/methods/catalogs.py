@@ -1,4 +1,4 @@
-"""Element histories made up, or made worse as catalogs are, and a score against an operator's log."""
+"""Element histories made up, or made worse as catalogs are."""
 
 import json
 from dataclasses import replace
@@ -15,10 +15,11 @@ START_S = parse_time("2015-01-01T00:00:00")
 FAULTS = ("noise", "wild sets", "gaps", "lag", "overshoot")
 
 
-def made_history(days, burns=(), geostationary=False, decay_m_s_day=3e-4, seed=0):
+def made_history(days, burns=(), geostationary=False, decay_m_s_day=3e-4, seed=0, rise=None):
     """About a set a day, carried by SGP4's own secular rates. Burns are (day, transverse, normal) in m/s.
 
     Drag varies with the Sun's rotation. A geostationary object feels the equator, the Sun and the Moon.
+    `rise(day, height in m)` adds so many m/s a day along the track.
     """
     random = np.random.default_rng(seed)
     motion, inclination = (7.29212e-5, 0.02) if geostationary else (1.04e-3, np.radians(98.6))
@@ -31,6 +32,7 @@ def made_history(days, burns=(), geostationary=False, decay_m_s_day=3e-4, seed=0
             inclination += 4e-5 * (1 + 0.6 * np.sin(day / 29) + 0.5 * np.sin(day / 2.2)) * step
         else:
             rise_m_s = -decay_m_s_day * (1 + 0.4 * np.sin(day / 4.3)) * step
+        rise_m_s += rise(day + step / 2, axis_m - 6378e3) * step if rise else 0.0
         record = Satrec()
         midway = motion - 1.5 * rise_m_s / axis_m
         record.sgp4init(WGS72, "i", 0, 0.0, 0.0, 0, 0, 1e-4, 0.0, inclination, 0.0, midway * 60, node)
@@ -87,6 +89,12 @@ def gone_stale(sets, burns, most_days, seed=0):
     return sets
 
 
+def displaced(sets, which, level_m_s, phase_m):
+    """With some sets in another orbit. `phase_m` is a third of the distance by which it lies behind."""
+    axis_m = np.cbrt(EARTH_GM_M3_S2 / np.median(sets.mean_motion_rad_s) ** 2)
+    return _shifted(sets, axis_m, which * level_m_s, which * phase_m)
+
+
 def _shifted(sets, axis_m, level_m_s, phase_m):
     return replace(
         sets,
@@ -98,12 +106,11 @@ def _shifted(sets, axis_m, level_m_s, phase_m):
 def _refitted(sets, axis_m, window_s, degree):
     """As a catalog that fits each set to the days before it, without or with a drag term."""
     orbits = mean_orbits(sets)
-    channel = orbits.along_track
     back = np.linspace(-1, 0, 29)
-    phases_m = np.interp(channel.time_s + window_s * back[:, None], channel.time_s, orbits.phase_m)
+    phases_m = np.interp(orbits.time_s + window_s * back[:, None], orbits.time_s, orbits.phase_m)
     phase_m, slope_m = np.polynomial.polynomial.polyfit(back, phases_m - orbits.phase_m, degree)[:2]
-    whole = channel.time_s > channel.time_s[0] + window_s
-    return taken(_shifted(sets, axis_m, slope_m / window_s - channel.level_m_s, phase_m), whole)
+    whole = orbits.time_s > orbits.time_s[0] + window_s
+    return taken(_shifted(sets, axis_m, slope_m / window_s - orbits.level_m_s, phase_m), whole)
 
 
 def logged_case(folder):
@@ -111,18 +118,3 @@ def logged_case(folder):
     truth = json.loads((folder / "truth.json").read_text())
     epochs_s = np.array([parse_time(burn["epoch"]) for burn in truth["maneuvers"]])
     return folder / truth["files"][0], epochs_s, tuple(map(parse_time, truth["logged"]))
-
-
-def f1_score(found_s, logged_s, span_s):
-    """Burns under a day apart are one event, which a report within 36 hours finds."""
-    event = np.cumsum(np.diff(logged_s, prepend=logged_s[0]) >= DAY_S)
-    burns = np.bincount(event)
-    reports, false = np.zeros_like(burns), 0
-    for epoch_s in found_s:
-        nearest = np.argmin(np.abs(logged_s - epoch_s))
-        if abs(logged_s[nearest] - epoch_s) < 1.5 * DAY_S and reports[event[nearest]] < burns[event[nearest]]:
-            reports[event[nearest]] += 1
-        else:
-            false += span_s[0] < epoch_s < span_s[1]
-    found = np.count_nonzero(reports)
-    return 2 * found / (found + false + len(burns))

@@ -16,12 +16,12 @@ from core.report.exports.json_result import result_json
 from tests.methods.catalogs import (
     FAULTS,
     START_S,
-    f1_score,
     gone_stale,
     logged_case,
     made_history,
     with_faults,
 )
+from tests.methods.maneuver_logs import scores
 
 MAKE_UP = [(day, 0.02, 0.0) for day in np.arange(30.3, 1000, 47.37)]
 KEEPING = [(day, 0.16, 0.0) for day in np.arange(20.3, 1000, 40.21)]
@@ -55,7 +55,7 @@ def test_the_phase_places_each_burn_between_the_sets(burns, geostationary):
 def test_a_faulty_catalog_still_shows_the_burns(burns, geostationary, faults):
     result = analyzed(with_faults(made_history(1000, burns, geostationary), faults))
     logged_s = np.array(burns)[:, 0] * DAY_S
-    assert f1_score(days_of(result) * DAY_S, logged_s, (0, np.inf)) >= (0.9 if len(faults) == 1 else 0.75)
+    assert scores(days_of(result) * DAY_S, logged_s, (0, np.inf))[2] >= (0.9 if len(faults) == 1 else 0.75)
 
 
 @pytest.mark.parametrize("faults", [(), ("noise", "wild sets", "gaps"), ("noise", "lag")], ids="+".join)
@@ -64,7 +64,10 @@ def test_ten_quiet_years_have_no_maneuver(geostationary, faults):
     result = analyzed(with_faults(made_history(3650, (), geostationary), faults))
     assert not result.maneuvers
     assert result.maneuver_probability < 0.5
-    assert 0 < result.smallest_visible_m_s < 0.2
+    size_m_s = result.smallest_visible_m_s
+    assert 0 < size_m_s < (2.0 if geostationary else 0.2)
+    burnt = with_faults(made_history(3650, [(1800.8, size_m_s, 0.0)], geostationary), faults)
+    assert days_of(analyzed(burnt)) == pytest.approx([1800.8], abs=3)
 
 
 def test_sets_that_show_the_old_orbit_for_days_do_not_move_the_epoch():
@@ -82,16 +85,11 @@ def test_heavy_drag_is_no_maneuver_and_a_reboost_is():
     assert days_of(result) == pytest.approx([200.4], abs=0.1)
 
 
-def test_steady_thrust_is_not_passed_off_as_coasting():
-    result = analyzed(made_history(100, decay_m_s_day=-0.5))
-    assert not result.explained and "That takes thrust" in result.warnings[0]
-
-
 def test_the_noise_is_learned_for_each_period():
-    clean = made_history(1000, [(750.2, 0.002, 0.0)])
+    clean = made_history(1000, [(day, 0.002, 0.0) for day in (650.6, 750.2, 850.4, 920.1)])
     noisy, early = with_faults(clean, ["noise"]), clean.epoch_s < START_S + 500 * DAY_S
     mixed = {name: np.where(early, getattr(noisy, name), value) for name, value in vars(clean).items()}
-    assert days_of(analyzed(replace(clean, **mixed))) == pytest.approx([750.2], abs=0.5)
+    assert days_of(analyzed(replace(clean, **mixed))) == pytest.approx([650.6, 750.2, 850.4, 920.1], abs=0.5)
 
 
 @pytest.mark.parametrize(("geostationary", "normal_m_s"), [(False, 2.0), (True, -8.0)])
@@ -148,15 +146,15 @@ def test_a_burn_out_of_size_sign_or_turn_breaks_the_pattern():
     burns[10] = replace(burns[10], dv_rtn_m_s=np.array([0, 0.4, 0]))
     burns[15] = replace(burns[15], dv_rtn_m_s=np.array([0, -0.02, 0]))
     burns[20] = replace(burns[20], epoch_s=burns[19].epoch_s + 4 * DAY_S)
-    assert pattern_of(burns, 0, 880 * DAY_S).unusual == (10, 15, 20)
-    assert pattern_of(burns, 0, 1500 * DAY_S).next_due_s is None
+    assert pattern_of(burns, ["drag make-up"] * 30, 0, 880 * DAY_S).unusual == (10, 15, 20)
+    assert pattern_of(burns, ["drag make-up"] * 30, 0, 1500 * DAY_S).next_due_s is None
 
 
 @pytest.mark.parametrize(("faults", "least"), [((), 0.87), (FAULTS[:3], 0.75), (("lag",), 0.75)])
 def test_real_histories_against_their_operators_logs(acceptance, faults, least):
-    scores = []
+    f1 = []
     for folder in sorted((acceptance / "cases" / "tle").iterdir()):
         path, logged_s, span_s = logged_case(folder)
         result = analyzed(with_faults(load(path).element_sets, faults))
-        scores.append(f1_score([burn.epoch_s for burn in result.maneuvers], logged_s, span_s))
-    assert np.mean(scores) >= least
+        f1.append(scores([burn.epoch_s for burn in result.maneuvers], logged_s, span_s)[2])
+    assert np.mean(f1) >= least

@@ -12,7 +12,7 @@ import pytest
 
 from core.analysis import exporting
 from core.model.diagnosis import ScoredExplanation, Suspect
-from core.model.elements import Budget
+from core.model.elements import Budget, Control, Habit, Pattern
 from core.model.errors import InputError
 from core.model.result import Comparison, SetAside
 from core.model.thrust import ThrustArc
@@ -46,7 +46,8 @@ def everything():
     diagnosed = replace(
         samples.no_burn(),
         thrust_arcs=(arc,),
-        budget=Budget(1.0, 2.0),
+        budget=Budget(1.0, 2.0, (Control("raised", arc.start_s, arc.end_s, 1.0, 0.1, 0.0),)),
+        pattern=Pattern(1e6, 0.1, 3.0, None, (), (Habit("drag make-up", 9, 1e6, 0.1, 3.0, arc.end_s),)),
         suspects=(Suspect("time", 0.9, "The time tags may be GPS time.", "time=gps"),),
         scored=(ScoredExplanation("No maneuver", 1.0, (("fit", 0.0),)),),
     )

@@ -19,7 +19,7 @@ def obstacle(inputs: Inputs) -> str | None:
 METHOD = Method(
     name="element-history",
     title="Element history",
-    purpose="Every maneuver in a TLE or OMM history, and the object's pattern. It needs no tracking data.",
+    purpose="Every maneuver in a TLE or OMM history, its pattern and its budget. It needs no tracking data.",
     citation="This product's own method, described in its manual",
     module="core.methods.element_history.run",
     obstacle=obstacle,

@@ -1,51 +1,65 @@
 """Steps along the track and tilts of the plane, put together as maneuvers."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
 from core.dynamics.effects import burn_label
+from core.earth.constants import DAY_S
 from core.methods.element_history.channels import MeanOrbits
 from core.methods.element_history.normal import Side, Tilt, sides
-from core.methods.element_history.phase import PhaseTrack
+from core.methods.element_history.phase import STALE_S
+from core.methods.element_history.survey import Coast
 from core.methods.element_history.transverse import Step, step_beside
+from core.methods.element_history.weighing import Chance
 from core.model.elements import Effect
 from core.model.result import Candidate, Event, Landscape, Maneuver
 
-LEAST_PROBABILITY = 0.2  # a break that is less likely to be a burn goes unmentioned
+TOGETHER_S = 0.5 * DAY_S
 SETS_TO_CONFIRM = 5
 LEAST_RIVAL = 0.005
 _ONE_SIGMA = (0.1587, 0.5, 0.8413)
 
 
-def events_of(orbits: MeanOrbits, track: PhaseTrack, steps: list[Step], tilts: list[Tilt]) -> list[Event]:
-    """In time order, however unlikely. Every step lies within the break of some tilt."""
-    events = [_event(orbits, step, tilt) for step, tilt in _paired(track, steps, tilts)]
-    return sorted(events, key=lambda event: event.answer.maneuvers[0].epoch_s)
+def events_of(
+    coast: Coast, of_steps: Sequence[Chance], of_tilts: Sequence[Chance]
+) -> list[tuple[Event, Chance]]:
+    """Every break that is worth a mention, in time order. A step and a tilt at one time are one maneuver."""
+    steps = dict(zip(coast.steps, of_steps, strict=True))
+    found = []
+    for tilt, chance in zip(coast.tilts, of_tilts, strict=True):
+        if chance.is_notable:
+            step = _step_with(coast, tilt, steps)
+            along = steps.pop(step, chance)
+            if along.probability >= 0.5 > chance.probability:  # a doubtful tilt must not swell a sure step
+                found.append((_event(coast, step, None, along.probability), along))
+            else:
+                likelier = max(chance, along, key=lambda each: each.probability)
+                found.append((_event(coast, step, tilt, likelier.probability), likelier))
+    found += [(_event(coast, step, None, c.probability), c) for step, c in steps.items() if c.is_notable]
+    return sorted(found, key=lambda pair: pair[0].answer.maneuvers[0].epoch_s)
 
 
-def _paired(track: PhaseTrack, steps: list[Step], tilts: list[Tilt]) -> Iterator[tuple[Step, Tilt]]:
-    for tilt in tilts:
-        within = [step for step in steps if tilt.before <= step.before < tilt.after]
-        within.sort(key=lambda step: abs(2 * tilt.changed - step.before - step.after - 1))
-        if within:
-            yield within[0], tilt
-            untilted = replace(tilt, step_m_s=np.zeros(2), probability=0.0)
-            yield from ((step, untilted) for step in within[1:])
-        elif tilt.probability >= LEAST_PROBABILITY:
-            yield step_beside(track, tilt.before, tilt.changed, tilt.after), tilt
+def _step_with(coast: Coast, tilt: Tilt, steps: dict[Step, Chance]) -> Step:
+    """The likeliest step whose epoch suits the tilt, or else what the track did across the tilt."""
+    earliest_s, latest_s = tilt.onset_s[0] - STALE_S, tilt.onset_s[1] + TOGETHER_S
+    notable = [step for step, chance in steps.items() if chance.is_notable]
+    if suited := [step for step in notable if earliest_s < step.epoch_s < latest_s]:
+        return max(suited, key=lambda step: steps[step].probability)
+    is_own = not any(step.before < tilt.after and step.after > tilt.before for step in notable)
+    return step_beside(coast.track, tilt.before, tilt.after, tilt.onset_s, is_own)
 
 
-def _event(orbits: MeanOrbits, step: Step, tilt: Tilt) -> Event:
-    probability = float(max(step.probability, tilt.probability))
+def _event(coast: Coast, step: Step, tilt: Tilt | None, probability: float) -> Event:
+    orbits = coast.orbits
     early_s, epoch_s, late_s = map(float, step.timing.quantiles_s(*_ONE_SIGMA))
     sigma_epoch_s = (late_s - early_s) / 2
-    if tilt.probability >= LEAST_PROBABILITY:
+    if tilt is not None:
         ways, sigma_normal_m_s = sides(orbits, tilt, epoch_s, sigma_epoch_s), tilt.sigma_m_s
-    else:  # a tilt that is lost in the noise only bounds the normal part
-        ways, sigma_normal_m_s = [Side(0.0, epoch_s, 1.0)], max(tilt.sigma_m_s, tilt.size_m_s)
+    else:
+        ways = [Side(0.0, epoch_s, 1.0)]
+        sigma_normal_m_s = coast.plane.bound_m_s(orbits.time_s[step.before], orbits.time_s[step.after])
     inside = step.timing.share_between(epoch_s - 3 * sigma_epoch_s, epoch_s + 3 * sigma_epoch_s)
 
     candidates = []
@@ -81,17 +95,17 @@ def _event(orbits: MeanOrbits, step: Step, tilt: Tilt) -> Event:
     )
 
 
-def _effect(orbits: MeanOrbits, step: Step, tilt: Tilt, burn: Maneuver) -> Effect:
+def _effect(orbits: MeanOrbits, step: Step, tilt: Tilt | None, burn: Maneuver) -> Effect:
     axis_m = float(orbits.semi_major_axis_m[step.before])
     motion_rad_s = float(orbits.mean_motion_rad_s[step.before])
-    raised_m = 2 * step.dv_m_s / motion_rad_s
-    turn_rad = orbits.plane_axis_rad[tilt.after]
-    about_node_m_s = tilt.step_m_s[0] * math.cos(turn_rad) - tilt.step_m_s[1] * math.sin(turn_rad)
-    eccentricity = orbits.sets.eccentricity
+    raised_m, about_node_m_s = 2 * step.dv_m_s / motion_rad_s, 0.0
+    if tilt is not None:
+        turn_rad = orbits.plane_axis_rad[tilt.after]
+        about_node_m_s = tilt.step_m_s[0] * math.cos(turn_rad) - tilt.step_m_s[1] * math.sin(turn_rad)
     return Effect(
         burn_label(axis_m, raised_m, burn.dv_rtn_m_s),
         raised_m,
-        float(eccentricity[step.after] - eccentricity[step.before]),
-        float(about_node_m_s / (motion_rad_s * axis_m)) if burn.dv_rtn_m_s[2] else 0.0,
+        float(orbits.free_eccentricity[step.after] - orbits.free_eccentricity[step.before]),
+        float(about_node_m_s / (motion_rad_s * axis_m)),
         None if orbits.longitude_rad is None else -3 * step.dv_m_s / axis_m,
     )

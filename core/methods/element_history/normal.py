@@ -6,34 +6,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.methods.element_history.breaks import Breaks, find_breaks
-from core.methods.element_history.channels import Channel, MeanOrbits, wrapped
-from core.methods.element_history.robust import student
+from core.methods.element_history.catalog import thinned
+from core.methods.element_history.channels import ANGLE_ROUNDING_RAD, MeanOrbits, wrapped
+from core.methods.element_history.natural import oblateness_rates
+from core.methods.element_history.robust import lasting, student
 from core.methods.element_history.series import ElementSeries, outlier_misses
-from core.methods.element_history.weighing import burn_probabilities
-from core.model.arrays import Flags, Floats, Ints
+from core.methods.element_history.weighing import likeness
+from core.model.arrays import Floats, Ints
 from core.model.progress import Progress
 
 SIZE_FLOOR = 0.03  # the share of a tilt that mean elements cannot be trusted for
 SMALLEST_M_S = 0.1
-ROUGHNESS = 3.0  # no phase checks a tilt, so it must stand out this much more
-CLEAR_SIGMAS = 6.0
-LASTING_SETS = 6
-CLOSE_GAPS = 2
-SHOWING_SHARE = 0.15
+CLEAR_SIGMAS = 4.5
+LASTING_SETS, WANDER_SETS = (10, 30), 200
+RECURRING = 1.5  # a likeness
+CLOSE_GAPS = 1
 TELLING_SHARE = 0.75  # a weaker leaning towards one sign is chance
 CROSSINGS = np.arange(-50, 51)
 
 
 @dataclass(frozen=True, eq=False)
 class Tilt:
-    """The plane's step between the sets `before` and `after`, about its two axes. It shows at `changed`."""
+    """The plane's step between the sets `before` and `after`, about its two axes.
+
+    It began to show between the times of `onset_s`.
+    """
 
     before: int
-    changed: int
     after: int
+    onset_s: tuple[float, float]
     step_m_s: Floats
     sigma_m_s: float
-    probability: float
+    evidence: Floats  # what `weighing.TILTS` weighs
 
     @property
     def size_m_s(self) -> float:
@@ -49,60 +53,118 @@ class Side:
     probability: float
 
 
-def tilts(
-    plane: tuple[Channel, Channel], along_track: Breaks, smallest_m_s: float, progress: Progress
-) -> list[Tilt]:
-    """Across the breaks of either axis, and across those along the track."""
-    time_s = plane[0].time_s
-    axes = [_followed(channel, progress.part(k / 2, (k + 1) / 2)) for k, channel in enumerate(plane)]
-    breaks = _gathered(axes[0].broken | axes[1].broken, along_track.gaps(len(time_s)))
-    axes = [axis.with_broken(breaks.gaps(len(time_s))) for axis in axes]
-    step_m_s, sigmas_m_s = _across(axes, breaks.before, breaks.after)
+@dataclass(frozen=True, eq=False)
+class PlaneTrack:
+    """The plane's two axes, at about a set a day: so a tilt that creeps in over a week spans few gaps."""
+
+    orbits: MeanOrbits
+    axes: tuple[ElementSeries, ...]
+
+    def across(self, before: Ints, after: Ints) -> tuple[Floats, Floats]:
+        """Steps and their sigmas (breaks, 2)."""
+        measured = [axis.across(before, after) for axis in self.axes]
+        sigmas_m_s = np.hypot(
+            np.column_stack([m.sigma for m in measured]), self.node_doubt_m_s(before, after)
+        )
+        return np.column_stack([m.step for m in measured]), sigmas_m_s
+
+    def node_doubt_m_s(self, before: Ints, after: Ints) -> Floats:
+        """A transverse burn changes the node's rate by 7 Δv / v of itself, at a time that lag blurs."""
+        orbits, inclination_rad = self.orbits, self.orbits.sets.inclination_rad[before]
+        motion, eccentricity = orbits.mean_motion_rad_s[before], orbits.sets.eccentricity[before]
+        node_rate = oblateness_rates(motion, eccentricity, np.cos(inclination_rad))[1]
+        raised_m_s, span_s = (each[after] - each[before] for each in (orbits.level_m_s, orbits.time_s))
+        return np.outer(7 * raised_m_s * node_rate * np.sin(inclination_rad) * span_s / 2, [0, 1])
+
+    def bound_m_s(self, start_s: float, end_s: float) -> float:
+        """How large a normal part a burn between these times may have had, unseen."""
+        time_s = self.orbits.time_s
+        before = np.clip(np.searchsorted(time_s, [start_s], "right") - 1, 0, len(time_s) - 2)
+        after = np.clip(np.searchsorted(time_s, [end_s]), before + 1, len(time_s) - 1)
+        step_m_s, sigmas_m_s = self.across(before, after)
+        return float(max(np.linalg.norm(step_m_s), np.sqrt(np.mean(sigmas_m_s**2))))
+
+
+def follow_plane(orbits: MeanOrbits, progress: Progress) -> tuple[PlaneTrack, Breaks]:
+    daily = thinned(orbits)
+    floor_m_s = 2 * ANGLE_ROUNDING_RAD * 2 * np.pi * daily.axis_m / daily.period_s
+    axes = [
+        _followed(daily.time_s, level_m_s, floor_m_s, progress.part(k / 2, (k + 1) / 2))
+        for k, level_m_s in enumerate(daily.plane_m_s.T)
+    ]
+    breaks = _gathered(Breaks.of_runs(axes[0].broken | axes[1].broken))
+    return PlaneTrack(daily, tuple(axis.with_broken(breaks.gaps(len(daily.time_s))) for axis in axes)), breaks
+
+
+def tilts(orbits: MeanOrbits, plane: PlaneTrack, breaks: Breaks) -> list[Tilt]:
+    """With the numbers that the sets have in `orbits`."""
+    step_m_s, sigmas_m_s = plane.across(breaks.before, breaks.after)
     size_m_s = np.linalg.norm(step_m_s, axis=1) + 1e-12
-    sigma_m_s = np.linalg.norm(sigmas_m_s * step_m_s, axis=1) / size_m_s + 1e-12
-
-    # A catalog's glitch is undone within weeks, and a burn's tilt stays.
-    earlier = np.maximum(breaks.before - LASTING_SETS, 0)
-    later = np.minimum(breaks.after + LASTING_SETS, len(time_s) - 1)
-    lasting_m_s = np.sum(_across(axes, earlier, later)[0] * step_m_s, axis=1) / size_m_s
-    proven_m_s = np.clip(lasting_m_s, 0.0, size_m_s)
-    smallest_m_s = max(smallest_m_s, SMALLEST_M_S)
-    probability = burn_probabilities(proven_m_s, ROUGHNESS * sigma_m_s, smallest_m_s, np.ones(len(breaks)))
-
-    flat_m_s = np.column_stack([axis.flat for axis in axes])
+    evidence = _evidence(plane, breaks, step_m_s, sigmas_m_s)
+    flat_m_s = np.column_stack([axis.flat for axis in plane.axes])
+    number = np.searchsorted(orbits.time_s, plane.orbits.time_s).tolist()
     found = []
     for k, (before, after) in enumerate(zip(breaks.before.tolist(), breaks.after.tolist(), strict=True)):
-        gone = (flat_m_s[before + 1 : after + 1] - flat_m_s[before]) @ step_m_s[k] / size_m_s[k] ** 2
-        changed = before + 1 + int(np.argmax(np.append(gone[:-1] > SHOWING_SHARE, True)))
+        gone = (flat_m_s[before : after + 1] - flat_m_s[before]) @ step_m_s[k] / size_m_s[k] ** 2
+        onset_s = _onset_s(plane.orbits.time_s[before : after + 1], gone)
         sigma = math.hypot(np.sqrt(np.mean(sigmas_m_s[k] ** 2)), SIZE_FLOOR * size_m_s[k])
-        found.append(Tilt(before, changed, after, step_m_s[k], sigma, probability[k]))
+        found.append(Tilt(number[before], number[after], onset_s, step_m_s[k], sigma, evidence[k]))
     return found
 
 
-def _followed(channel: Channel, progress: Progress) -> ElementSeries:
-    floor_m_s = 2 * channel.level_floor_m_s
-    level_m_s = channel.level_m_s - outlier_misses(channel.time_s, channel.level_m_s, floor_m_s)
-    series, _ = find_breaks(channel.time_s, level_m_s, floor_m_s, progress)
+def _evidence(plane: PlaneTrack, breaks: Breaks, step_m_s: Floats, sigmas_m_s: Floats) -> Floats:
+    """A catalog's plane wanders for weeks, in small jumps. A burn must stand out from that wander, and last.
+
+    Steps that recur in one direction are station keeping if they are anything, and are no part of the wander.
+    """
+    alike = likeness(step_m_s)
+    recurring_m_s, count = step_m_s * (alike > RECURRING)[:, None], len(plane.orbits.time_s)
+    starts = np.arange(0, count - 3, 2)
+    near_m_s, far_m_s, wander_m_s = np.empty((3, len(breaks), 2))
+    for k, axis in enumerate(plane.axes):
+        level_m_s = axis.flat - np.cumsum(np.bincount(breaks.after, recurring_m_s[:, k], count))
+        for lasting_m_s, sets in zip((near_m_s, far_m_s), LASTING_SETS, strict=True):
+            lasting_m_s[:, k] = lasting(level_m_s, breaks.before, breaks.after, sets) + recurring_m_s[:, k]
+        anywhere_m_s = lasting(level_m_s, starts, starts + 3, LASTING_SETS[0])
+        # In a short history the break itself would pass for wander.
+        clear = np.abs(starts[:, None] - breaks.before) > LASTING_SETS[0] * (count < WANDER_SETS)
+        for number, before in enumerate(breaks.before):
+            nearby_m_s = anywhere_m_s[clear[:, number] & (np.abs(starts - before) < WANDER_SETS)]
+            scatter_m_s = axis.scatter[0, 0, before] / 2
+            wander_m_s[number, k] = max(
+                np.median(np.abs(nearby_m_s - np.median(nearby_m_s))) if len(nearby_m_s) else 0, scatter_m_s
+            )
+    lasts = np.sum(far_m_s * step_m_s, axis=1) / (np.sum(step_m_s**2, axis=1) + 1e-30)
+    wander_m_s = np.hypot(wander_m_s, plane.node_doubt_m_s(breaks.before, breaks.after))
+    sigmas, wanders = (
+        np.linalg.norm(each, axis=1) + 0.1 for each in (step_m_s / sigmas_m_s, near_m_s / wander_m_s)
+    )
+    return np.column_stack([np.log(sigmas), np.clip(lasts, 0.0, 1.0), alike, np.log(wanders)])
+
+
+def _onset_s(time_s: Floats, gone: Floats) -> tuple[float, float]:
+    """The gap in which a quarter of the tilt shows, moved back along the line on which the rest creeps in."""
+    most = int(np.argmax(np.append(gone[:-1] > 0.75, True)))
+    unchanged = int(np.flatnonzero(gone[:most] <= 0.25)[-1])
+    back_s = (time_s[most] - time_s[unchanged + 1]) / 2
+    return float(time_s[unchanged] - back_s), float(time_s[unchanged + 1] - back_s)
+
+
+def _followed(time_s: Floats, level_m_s: Floats, floor_m_s: float, progress: Progress) -> ElementSeries:
+    level_m_s = level_m_s - outlier_misses(time_s, level_m_s, floor_m_s)
+    series, _ = find_breaks(time_s, level_m_s, floor_m_s, progress)
     runs = Breaks.of_runs(series.broken)
     measured = series.across(runs.before, runs.after)
     clear = np.abs(measured.step) > CLEAR_SIGMAS * measured.sigma
     return series.with_broken(runs.taken(clear).gaps(len(level_m_s)))
 
 
-def _gathered(tilted: Flags, stepped: Flags) -> Breaks:
-    """A tilt's break takes in those close by, since the elements need not all show a burn at once."""
-    runs = Breaks.of_runs(tilted | stepped)
-    counted = np.append(0, np.cumsum(tilted))
-    tilts = counted[runs.after] > counted[runs.before]
-    apart = (runs.before[1:] - runs.after[:-1] > CLOSE_GAPS) | ~(tilts[1:] | tilts[:-1])
+def _gathered(runs: Breaks) -> Breaks:
+    """Breaks close together are one, since the two axes need not show a burn at once."""
+    apart = runs.before[1:] - runs.after[:-1] > CLOSE_GAPS
     return (
         Breaks(runs.before[np.append(True, apart)], runs.after[np.append(apart, True)]) if len(runs) else runs
     )
-
-
-def _across(axes: list[ElementSeries], before: Ints, after: Ints) -> tuple[Floats, Floats]:
-    measured = [axis.across(before, after) for axis in axes]
-    return np.column_stack([m.step for m in measured]), np.column_stack([m.sigma for m in measured])
 
 
 def sides(orbits: MeanOrbits, tilt: Tilt, epoch_s: float, sigma_epoch_s: float) -> list[Side]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.earth.constants import DAY_S
-from core.model.arrays import Floats
-from core.model.elements import Pattern
+from core.model.arrays import Floats, Ints
+from core.model.elements import Habit, Pattern
 from core.model.orbit import Burn
 
 YEAR_S = 365.25 * DAY_S
@@ -19,29 +19,54 @@ EARLY_SHARE = 0.2  # of the rhythm at the time
 LAPSED_INTERVALS = 3.0
 
 
-def pattern_of(burns: Sequence[Burn], start_s: float, end_s: float) -> Pattern:
-    """`burns` are in time order. A habit that has lapsed gives no date for the next."""
+def pattern_of(burns: Sequence[Burn], labels: Sequence[str], start_s: float, end_s: float) -> Pattern:
+    """`burns` are in time order, and `labels` name their kinds. The next due is the earliest of any kind."""
+    if not burns:
+        return Pattern(None, None, 0.0, None)
     epoch_s, size_m_s = np.array([b.epoch_s for b in burns]), np.array([b.size_m_s for b in burns])
-    dv_per_year_m_s = float(size_m_s.sum() * YEAR_S / (end_s - start_s))
-    opening = np.flatnonzero(np.diff(epoch_s, prepend=-np.inf) > CAMPAIGN_S)
-    if len(opening) < FEWEST_FOR_A_HABIT:
-        return Pattern(None, float(np.median(size_m_s)) if burns else None, dv_per_year_m_s, None)
+    kinds, unusual = [], set()
+    for label in dict.fromkeys(labels):
+        own = np.flatnonzero(np.array(labels) == label)
+        kinds.append(_habit(label, epoch_s[own], size_m_s[own], start_s, end_s))
+        unusual |= set(own[_early(epoch_s[own])].tolist())
+    whole = _habit("", epoch_s, size_m_s, start_s, end_s)
+    if whole.usual_interval_s is not None:
+        unusual |= set(_of_a_rare_kind(np.array([b.dv_rtn_m_s for b in burns])))
+    return Pattern(
+        whole.usual_interval_s,
+        whole.usual_size_m_s,
+        whole.dv_per_year_m_s,
+        min((kind.next_due_s for kind in kinds if kind.next_due_s is not None), default=None),
+        tuple(sorted(unusual)),
+        tuple(sorted(kinds, key=lambda kind: -kind.dv_per_year_m_s)),
+    )
 
+
+def _habit(label: str, epoch_s: Floats, size_m_s: Floats, start_s: float, end_s: float) -> Habit:
+    """One that has lapsed, or that has no rhythm, gives no date for the next."""
+    opened_s, interval_s, due_s = epoch_s[_openings(epoch_s)], None, None
+    if len(opened_s) >= FEWEST_FOR_A_HABIT:
+        intervals_s = np.diff(opened_s)
+        interval_s, rhythm_s = float(np.median(intervals_s)), float(np.median(intervals_s[-RECENT:]))
+        regular = np.mean(np.abs(np.log(intervals_s[-RECENT:] / rhythm_s)) < np.log(ALIKE_FACTOR)) > 0.5
+        if regular and end_s < opened_s[-1] + LAPSED_INTERVALS * rhythm_s:
+            due_s = float(opened_s[-1] + rhythm_s)
+    a_year_m_s = float(size_m_s.sum() * YEAR_S / (end_s - start_s))
+    return Habit(label, len(epoch_s), interval_s, float(np.median(size_m_s)), a_year_m_s, due_s)
+
+
+def _openings(epoch_s: Floats) -> Ints:
+    return np.flatnonzero(np.diff(epoch_s, prepend=-np.inf) > CAMPAIGN_S)
+
+
+def _early(epoch_s: Floats) -> list[int]:
+    opening = _openings(epoch_s)
     intervals_s = np.diff(epoch_s[opening])
-    rhythm_s = float(np.median(intervals_s[-RECENT:]))
-    lapsed = end_s > epoch_s[opening[-1]] + LAPSED_INTERVALS * rhythm_s
-    early = [
+    return [
         int(opening[k + 1])
         for k in range(FEWEST_FOR_A_HABIT - 1, len(intervals_s))
         if intervals_s[k] < EARLY_SHARE * np.quantile(intervals_s[max(k - RECENT, 0) : k], 0.25)
     ]
-    return Pattern(
-        float(np.median(intervals_s)),
-        float(np.median(size_m_s)),
-        dv_per_year_m_s,
-        None if lapsed else float(epoch_s[opening[-1]] + rhythm_s),
-        tuple(sorted({*early, *_of_a_rare_kind(np.array([b.dv_rtn_m_s for b in burns]))})),
-    )
 
 
 def _of_a_rare_kind(dv_rtn_m_s: Floats) -> list[int]:

@@ -109,5 +109,7 @@ class PhaseTrack:
         least_m_s = np.clip(
             2 * self.speed.scatter[0, 0, before], 0.05 * np.abs(step_m_s), np.abs(step_m_s) / 2
         )
-        changed = np.abs(self.speed.flat[sets] - base_m_s[:, None]) > least_m_s[:, None]
-        return sets[np.arange(len(sets)), np.argmax(changed | (sets == after[:, None]), axis=1)]
+        gone_m_s = (self.speed.flat[sets] - base_m_s[:, None]) * np.sign(step_m_s)[:, None]
+        halfway = np.cumsum((gone_m_s > np.abs(step_m_s)[:, None] / 2) | (sets == after[:, None]), axis=1) > 0
+        unchanged = (np.abs(gone_m_s) <= least_m_s[:, None]) & ~halfway
+        return np.where(unchanged, sets, before[:, None]).max(axis=1) + 1

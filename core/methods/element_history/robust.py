@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.model.arrays import Floats
+from core.model.arrays import Floats, Ints
 
 # Two thirds of a normal distribution lie within 0.967 sigmas.
 _SHARE_WITHIN, _SIGMAS_WITHIN = 2 / 3, 0.967
@@ -13,7 +13,7 @@ _SHARE_WITHIN, _SIGMAS_WITHIN = 2 / 3, 0.967
 
 def running_median(values: Floats, reach: int = 2) -> Floats:
     windows = sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)
-    return np.sort(windows, axis=1)[:, reach]
+    return np.partition(windows, reach, axis=1)[:, reach]
 
 
 def running_mean(values: Floats, weights: Floats, reach: int) -> Floats:
@@ -32,6 +32,14 @@ def running_sigma(time_s: Floats, errors: Floats, at_s: Floats, count: int) -> F
     rank = min(round(_SHARE_WITHIN * count), count - 1)
     sigma = np.partition(windows, rank, axis=1)[:, rank] / _SIGMAS_WITHIN
     return np.interp(at_s, time_s[count // 2 :: stride][: len(sigma)], sigma)
+
+
+def lasting(level: Floats, before: Ints, after: Ints, count: int) -> Floats:
+    """The step between the medians of so many sets on either side of each break."""
+    reach = np.arange(count)
+    sides = np.maximum(before[:, None] - reach, 0), np.minimum(after[:, None] + reach, len(level) - 1)
+    early, late = (np.median(level[side], axis=1) for side in sides)
+    return late - early
 
 
 def student(value: Floats, width: Floats | float, freedom: float) -> Floats:

@@ -15,7 +15,8 @@ from core.model.arrays import Flags, Floats, Ints
 
 WIDTHS = (1, 2, 4, 8)  # sets averaged on each side of a step
 SPANS = (1, 2, 3, 5, 8)  # gaps between the two sides
-DRIFT_REACH = 20
+# Sets on either side from which the drift is learned: the fewer only where they follow it this much better.
+DRIFT_REACHES, BETTER_DRIFT = (20, 60), 3.5
 NOISE_SAMPLES = 100
 BURST_SAMPLES, LEAST_BURST = 31, 1.3  # a catalog has bad weeks
 FEWEST_SAMPLES = 12
@@ -76,52 +77,60 @@ class ElementSeries:
         return Measured(top - base, np.sqrt(variance[best, each]), base)
 
     def sigmas(self, before: Ints, after: Ints) -> Floats:
-        """For each width. Past the longest span learned, an error in the drift takes over."""
+        """For each width. Past the longest span learned, the level is taken to wander at random."""
         span = np.maximum(after - before, (self.time_s[after] - self.time_s[before]) / self.spacing_s[before])
         place = np.interp(span, SPANS, np.arange(len(SPANS)))
         lower = np.minimum(place.astype(np.int64), len(SPANS) - 2)
         short, long = self.scatter[:, lower, before], self.scatter[:, lower + 1, before]
-        return (short + (place - lower) * (long - short)) * np.maximum(span / SPANS[-1], 1.0)
+        return (short + (place - lower) * (long - short)) * np.sqrt(np.maximum(span / SPANS[-1], 1.0))
 
 
 def learned(time_s: Floats, level: Floats, floor: float, broken: Flags | None = None) -> ElementSeries:
     """`floor` is the least noise of one set. Before the breaks are known, medians stand in for means."""
     gaps_s, rises = np.diff(time_s), np.diff(level)
     if broken is None or broken.all():
-        rate, broken = _rough_rate(time_s, level), np.zeros(len(gaps_s), bool)
+        broken = np.zeros(len(gaps_s), bool)
+        near, far = (_rough_rate(time_s, level, reach) for reach in DRIFT_REACHES)
     else:
         # Gaps beside a break weigh less: the noise of a run's end sets does not cancel, and they may lag.
         inner = np.convolve(~broken, np.ones(5))[2:-2] / 5
-        rate = running_mean(rises / gaps_s, gaps_s * ~broken * inner**3, DRIFT_REACH)
+        near, far = (running_mean(rises / gaps_s, gaps_s * ~broken * inner**3, r) for r in DRIFT_REACHES)
+    near_miss, far_miss = (_drift_miss((rises - rate * gaps_s) * ~broken) for rate in (near, far))
+    rate = far + (near - far) * np.clip(far_miss / (near_miss + floor) - BETTER_DRIFT, 0.0, 1.0)
     usual_s = running_mean(np.minimum(gaps_s, 3 * running_median(gaps_s, 10)), np.ones_like(gaps_s), 50)
     series = ElementSeries(time_s, level, rate, np.append(usual_s, usual_s[-1]), broken, np.empty(0))
     return replace(series, scatter=_scatter(series, floor))
 
 
+def _drift_miss(rises: Floats) -> Floats:
+    """How far the level usually moves over some sets, about each gap."""
+    return running_median(np.abs(np.convolve(rises, np.ones(9))[4:-4]), DRIFT_REACHES[0])
+
+
 def outlier_misses(time_s: Floats, level: Floats, floor: float) -> Floats:
     """By how much each outlying set misses its neighbours on both sides, and 0 for the others."""
-    rises = np.diff(level) - _rough_rate(time_s, level) * np.diff(time_s)
+    rises = np.diff(level) - _rough_rate(time_s, level, DRIFT_REACHES[0]) * np.diff(time_s)
     flat = np.append(0.0, np.cumsum(rises))
     sigma = np.maximum(running_sigma(time_s[1:], rises, time_s, NOISE_SAMPLES // 2) / np.sqrt(2), floor)
     miss = flat - running_median(flat)
     return np.where(np.abs(miss) > OUTLIER_SIGMAS * sigma, miss, 0.0)
 
 
-def _rough_rate(time_s: Floats, level: Floats) -> Floats:
+def _rough_rate(time_s: Floats, level: Floats, reach: int) -> Floats:
     """Slopes over three gaps have less noise, unless burns come so often that most of them hold one."""
-    near = _median_slope(time_s, level, 1)
+    near = _median_slope(time_s, level, 1, reach)
     if len(time_s) <= FEWEST_SAMPLES:
         return near
-    far = _median_slope(time_s, level, 3)
+    far = _median_slope(time_s, level, 3, reach)
     near_miss, far_miss = (
-        running_median(np.abs(np.diff(level) - r * np.diff(time_s)), DRIFT_REACH) for r in (near, far)
+        running_median(np.abs(np.diff(level) - r * np.diff(time_s)), reach) for r in (near, far)
     )
     return np.where(2 * near_miss < far_miss, near, far)
 
 
-def _median_slope(time_s: Floats, level: Floats, lag: int) -> Floats:
+def _median_slope(time_s: Floats, level: Floats, lag: int, reach: int) -> Floats:
     slopes = np.pad((level[lag:] - level[:-lag]) / (time_s[lag:] - time_s[:-lag]), lag // 2, mode="reflect")
-    return running_mean(running_median(slopes, DRIFT_REACH), np.ones_like(slopes), DRIFT_REACH // 2)
+    return running_mean(running_median(slopes, reach), np.ones_like(slopes), reach // 2)
 
 
 def _scatter(series: ElementSeries, floor: float) -> Floats:

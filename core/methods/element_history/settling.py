@@ -16,8 +16,9 @@ CLEAR_SIGMAS = 8.0
 AGREEING_SIGMAS = 3.0
 SLACK_S = 0.15 * DAY_S
 NEIGHBOURS = 4  # clear burns on either side, from which the catalog's habits are taken
-QUIET_GAPS = 4  # after so many, the sets have come to rest
+QUIET_GAPS, QUIET_S = 4, 3 * DAY_S  # after both, the sets have come to rest
 ALONE_SHARE = 0.25
+KEPT_EPOCH_S = 0.5 * DAY_S
 MARGIN = 1.3  # the tail of a lag hides in the noise
 
 
@@ -39,7 +40,10 @@ def usual_of_clear(jumps: Jumps, durations_s: Floats) -> Floats:
 def _joined(track: PhaseTrack, pieces: Breaks) -> Breaks:
     """Each piece takes in as many of the following as one burn, before the first showed, explains."""
     time_s, alone = track.speed.time_s, track.across(pieces.before, pieces.after)
-    follows = (pieces.before[1:] - pieces.after[:-1] <= QUIET_GAPS) & ~_stands_alone(pieces, alone)[1:]
+    rest_s = time_s[pieces.before[1:]] - time_s[pieces.after[:-1]]
+    soon = (pieces.before[1:] - pieces.after[:-1] <= QUIET_GAPS) | (rest_s < QUIET_S)
+    stands = _stands_alone(pieces, alone)
+    follows, complete = soon & ~stands[1:], stands & (pieces.after - pieces.before == 1)
     before, after, first = [], [], 0
     while first < len(pieces):
         last = first
@@ -51,7 +55,10 @@ def _joined(track: PhaseTrack, pieces: Breaks) -> Breaks:
             ends = pieces.after[first : last + 1]
             jumps = track.across(np.full(len(ends), pieces.before[first]), ends)
             misses = jumps.miss_sigmas(jumps.unchanged_s - STALE_S, jumps.changed_s, SLACK_S)
-            last = first + int(np.max(np.flatnonzero(misses < AGREEING_SIGMAS), initial=0))
+            agrees = misses < AGREEING_SIGMAS
+            if complete[first]:  # a drift in the days after must not eat into it
+                agrees &= np.abs(jumps.crossing_s - alone.crossing_s[first]) < KEPT_EPOCH_S
+            last = first + int(np.max(np.flatnonzero(agrees), initial=0))
         before.append(pieces.before[first])
         after.append(pieces.after[last])
         first = last + 1

@@ -1,73 +1,84 @@
 """Which breaks are burns. Catalogs have glitches of their own, far larger than their usual noise.
 
-An object's breaks are a mixture, fitted by expectation and maximization, of glitches, burns of its usual size
-and sign, and other burns, whose size is log-uniform.
+A break's own log odds are linear in its evidence. The share of burns among an object's breaks is unknown,
+and nil if it has no engine: the probabilities are integrated over that share.
 """
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from core.methods.element_history.robust import student
 from core.model.arrays import Floats
 
-LARGEST_M_S = 100.0
-GLITCH_SIGMAS, GLITCH_POWER = 3.5, 3.0  # glitches thin out from here, as this power of their sigmas
-LEAST_GLITCH_POWER = 1.5
-USUAL_FREEDOM = 4.0
-LEAST_USUAL_WIDTH = 0.25  # of the size's logarithm
-# Before its own breaks are seen, an object is credited with this many glitches, usual burns and other burns.
-PRIOR_COUNTS = np.array([3.0, 0.0, 2.0])
-BURNS_FOR_A_HABIT = 3.0
-ITERATIONS = 20
 SUREST = 0.999
+LEAST_PROBABILITY = 0.2  # a break that is less likely than this, even by itself, goes unmentioned
+ALIKE = 0.5  # in the logarithm of the size
+# The prior: that it has no engine; that with one it makes no steps, and no tilts; else the share of burns.
+NO_ENGINE, NONE_OF_A_KIND = 0.5, np.array([0.1, 0.6])
+SHARES = np.geomspace(0.01, 0.75, 24)
 
 
-def burn_probabilities(step_m_s: Floats, sigma_m_s: Floats, smallest_m_s: float, odds: Floats) -> Floats:
-    """`odds` is what anything besides the step's size says for a burn against a glitch."""
-    if len(step_m_s) == 0:
-        return np.empty(0)
-    size_m_s = np.abs(step_m_s) + 1e-12
-    sigmas = size_m_s / sigma_m_s
-    # Densities are by the logarithm of the size, for one sign.
-    possible = 1 / (1 + (smallest_m_s / size_m_s) ** 4) / (1 + (GLITCH_SIGMAS / sigmas) ** 6)
-    any_size = possible / (2 * math.log(LARGEST_M_S / smallest_m_s))
-    excess = np.log(np.maximum(sigmas / GLITCH_SIGMAS, 1.0))
-    glitch = _glitch_density(excess, GLITCH_POWER) / odds
-    burn = any_size / (any_size + glitch)
-    shares = np.array([1 - burn, 0.7 * burn, 0.3 * burn])
-    habit = _Habit(step_m_s, size_m_s, sigmas)
-    for _ in range(ITERATIONS):
-        counts = shares.sum(axis=1) + PRIOR_COUNTS
-        power = (shares[0] @ (excess > 0) + PRIOR_COUNTS[0]) / (
-            shares[0] @ excess + PRIOR_COUNTS[0] / GLITCH_POWER
-        )
-        glitch = _glitch_density(excess, float(np.clip(power, LEAST_GLITCH_POWER, GLITCH_POWER))) / odds
-        trust = counts[1] / (counts[1] + BURNS_FOR_A_HABIT)
-        usual = trust * habit.refitted_density(shares[1]) * possible
-        shares = counts[:, None] * np.array([glitch, usual, any_size])
-        shares /= shares.sum(axis=0)
-    return SUREST * (1 - shares[0])
+@dataclass(frozen=True)
+class Weights:
+    """A constant and a weight for each piece of evidence, from breaks of which `burn_share` were burns."""
+
+    of_evidence: tuple[float, ...]
+    burn_share: float
 
 
-def _glitch_density(excess: Floats, power: float) -> Floats:
-    return power / 2 / (1 + power / 2) * np.exp(-power * excess)
+# tests/benchmarks/element_history.py fits these. A step's evidence: the log of its sigmas, its `likeness`,
+# and the log odds that the phase points to its own gap and then goes on at the new rate. A tilt's: the log of
+# its sigmas, the share of it that lasts, its `likeness`, and the log of its size over the plane's wander.
+STEPS = Weights((-8.01, 2.66, 0.51, 2.08, 2.39), 0.419)
+TILTS = Weights((-16.38, 0.37, 0.51, 1.56, 4.17), 0.058)
 
 
-class _Habit:
-    """The usual burn: Student's t in the logarithm of its size, and the chance of each sign."""
+@dataclass(frozen=True)
+class Chance:
+    """That a break is a burn: all things considered, and by its own evidence alone."""
 
-    def __init__(self, step_m_s: Floats, size_m_s: Floats, sigmas: Floats):
-        self.positive = step_m_s > 0
-        self.log_size = np.log(size_m_s)
-        self.blur = 1 / np.maximum(sigmas, 1.0)
-        self.tail_weight = np.ones_like(size_m_s)
+    probability: float
+    alone: float
+    doubt: str = ""
 
-    def refitted_density(self, share: Floats) -> Floats:
-        weight = share * self.tail_weight + 1e-12
-        off = self.log_size - np.average(self.log_size, weights=weight)
-        spread = max(math.sqrt((weight @ off**2 + 1) / (share.sum() + 1)), LEAST_USUAL_WIDTH)
-        width = np.hypot(spread, self.blur)
-        self.tail_weight = (USUAL_FREEDOM + 1) / (USUAL_FREEDOM + (off / width) ** 2)
-        positive = (share @ self.positive + 1) / (share.sum() + 2)
-        return np.where(self.positive, positive, 1 - positive) * student(off, width, USUAL_FREEDOM)
+    @property
+    def is_notable(self) -> bool:
+        return self.probability >= LEAST_PROBABILITY or self.alone >= 0.5
+
+
+def likeness(steps_m_s: Floats) -> Floats:
+    """The log ratio of like breaks to opposite ones, for steps (breaks, axes). Glitches go both ways."""
+    size_m_s = np.linalg.norm(steps_m_s, axis=1) + 1e-15
+    log_size, way = np.log(size_m_s), steps_m_s / size_m_s[:, None]
+    alike = np.exp(-0.5 * ((log_size[:, None] - log_size) / ALIKE) ** 2) - np.eye(len(way))
+    same, opposite = (np.sum(alike * np.maximum(sign * way @ way.T, 0.0) ** 2, axis=1) for sign in (1, -1))
+    return np.log((1 + same) / (1 + opposite))
+
+
+def own_odds(evidence: Floats, size_m_s: Floats, smallest_m_s: float, weights: Weights) -> Floats:
+    log_odds = weights.of_evidence[0] + evidence @ weights.of_evidence[1:]
+    return np.exp(np.clip(log_odds, -50, 50)) / (1 + (smallest_m_s / (size_m_s + 1e-15)) ** 4)
+
+
+def probabilities(kinds: list[tuple[Floats, Weights]], has_engine: bool) -> list[Floats]:
+    """For the steps and for the tilts, given their odds and the weights that gave those."""
+    factors, given_burns = zip(*(_over_shares(odds, weights) for odds, weights in kinds), strict=True)
+    of_kinds = np.logaddexp(np.log(NONE_OF_A_KIND), np.log1p(-NONE_OF_A_KIND) + np.array(factors))
+    engine = (
+        1.0
+        if has_engine
+        else np.exp(-np.logaddexp(0.0, np.log(NO_ENGINE / (1 - NO_ENGINE)) - of_kinds.sum()))
+    )
+    return [
+        SUREST * engine * (1 - none * np.exp(-of_kind)) * each
+        for none, of_kind, each in zip(NONE_OF_A_KIND, of_kinds, given_burns, strict=True)
+    ]
+
+
+def _over_shares(odds: Floats, weights: Weights) -> tuple[float, Floats]:
+    """The log Bayes factor of some burns against none, and each break's probability if there are some."""
+    burn = SHARES[:, None] * odds * (1 - weights.burn_share) / weights.burn_share
+    either = burn + 1 - SHARES[:, None]
+    log_likelihood = np.log(either).sum(axis=1)
+    total = float(np.logaddexp.reduce(log_likelihood))
+    return total - np.log(len(SHARES)), np.exp(log_likelihood - total) @ (burn / either)

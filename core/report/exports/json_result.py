@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from core.earth.time import format_utc
-from core.model.elements import Pattern
+from core.model.elements import Budget, Pattern
 from core.model.inputs import Inputs
 from core.model.orbit import Orbit
 from core.model.result import Candidate, Comparison, Event, Maneuver, Result
@@ -80,7 +80,7 @@ def _result(result: Result) -> Document:
         "scored_explanations": [asdict(each) | {"terms": dict(each.terms)} for each in result.scored],
     }
     if result.budget is not None:
-        document["budget"] = asdict(result.budget)
+        document["budget"] = _budget(result.budget)
     if result.thrust_arcs:
         document["thrust"] = _thrust_of_arcs(result.thrust_arcs)
     if result.thrust is not None:
@@ -191,6 +191,17 @@ def _estimates(estimates: ThrustEstimates) -> list[Document]:
     ]
 
 
+def _budget(budget: Budget) -> Document:
+    fields = asdict(budget)
+    controls = [_span(each.pop("start_s"), each.pop("end_s")) | each for each in fields["controls"]]
+    return fields | {"controls": controls}
+
+
+def _due(fields: Document) -> Document:
+    due_s = fields.pop("next_due_s")
+    return fields | {"next_due": None if due_s is None else format_utc(due_s)}
+
+
 def _pattern(pattern: Pattern) -> Document:
     return {
         "usual_interval_s": pattern.usual_interval_s,
@@ -198,6 +209,7 @@ def _pattern(pattern: Pattern) -> Document:
         "dv_per_year_m_s": pattern.dv_per_year_m_s,
         "next_due": None if pattern.next_due_s is None else format_utc(pattern.next_due_s),
         "unusual_events": pattern.unusual,
+        "kinds": [_due(asdict(kind)) for kind in pattern.kinds],
     }
 
 
