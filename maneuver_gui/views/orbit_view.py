@@ -98,11 +98,14 @@ class OrbitView(SceneView):
 
     def _choose_viewpoint(self) -> None:
         chosen = self.viewpoint.currentText()
-        self.close_up.setVisible(chosen == FOLLOW)
         scene = self.canvas.drawn
+        has_detail = bool(scene and (len(scene.paths) > 1 or scene.has_ellipsoids))
+        self.close_up.setVisible(chosen == FOLLOW and has_detail)
         rivals = bool(scene and scene.stations and sum(not path.is_truth for path in scene.paths) > 1)
         self.widget.hint.say(FOLLOW_HINT + RIVALS_HINT * rivals if chosen == FOLLOW else GLOBE_HINT)
-        self.canvas.set_viewpoint(chosen == FOLLOW, chosen == FIXED_GLOBE, self.close_up.isChecked())
+        self.canvas.set_viewpoint(
+            chosen == FOLLOW, chosen == FIXED_GLOBE, has_detail and self.close_up.isChecked()
+        )
 
 
 class GroundView(SceneView):

@@ -7,7 +7,17 @@ import pytest
 from PySide6.QtCore import QPoint
 
 from core.report.palette import CURVE, colour
-from tests.views.analyses import HOUR_S, KEEPING, RAISING, thrusting, thrusting_and_burn
+from core.report.scene.building import build_scene
+from tests.views.analyses import (
+    HOUR_S,
+    KEEPING,
+    RAISING,
+    START_S,
+    event,
+    thrust_arc,
+    thrusting,
+    thrusting_and_burn,
+)
 from tests.views.analyst import legend
 
 NAMES = {"Thrust: orbit raising", "Thrust: north-south station keeping"}
@@ -49,7 +59,15 @@ def test_the_thrust_view_turns_the_normal_part_each_firing_and_says_what_is_not_
 def test_nothing_is_drawn_past_the_data_of_thrust_that_goes_on(analyst):
     analyst.begin(thrusting((replace(RAISING, ongoing=True),)))
     assert "had not stopped" in analyst.views.thrust.widget.hint.text()
+    assert analyst.views.thrust.widget.canvas.chart.plots[1].series[1].y[-1] == pytest.approx(100)
     assert analyst.open("relative").widget.canvas.chart.plots[0].series[0].x[-1] == RAISING.end_s
+
+
+def test_thrust_of_months_does_not_seem_to_start_or_stop_where_the_scene_does():
+    months = thrust_arc(START_S - 900 * HOUR_S, START_S + 900 * HOUR_S, [0, 1e-6, 0])
+    analysis = thrusting((months,), (event(),))
+    scene = build_scene(analysis.inputs, analysis.result)
+    assert np.linalg.norm(scene.paths[0].thrust_m_s2[1:-1], axis=1) == pytest.approx(1e-6)
 
 
 def test_the_3d_view_goes_to_the_thrust(analyst):

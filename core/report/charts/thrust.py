@@ -79,13 +79,13 @@ def _arcs_chart(result: Result, inputs: Inputs) -> Chart:
     also_s = [tracked_s.min(), tracked_s.max()] if len(tracked_s) else []
     total_s, total_m_s = running_total([*burns, *result.maneuvers], also_s)
     time_s = _both_sides_s(burns, total_s[[0, -1]])
+    time_s = time_s[time_s < max((arc.end_s for arc in arcs if arc.ongoing), default=np.inf)]
     value, sigma = rtn_acceleration(burns, time_s), np.zeros((len(time_s), 3))
     for firing, arc in firings:
         during = (firing.start_s <= time_s) & (time_s <= firing.end_s)
         sigma[during] = arc.sigma_acceleration_rtn_m_s2 * (1.0 if arc.repeat_s else arc.duty_cycle)
     unit = numbers.acceleration_unit(float(np.abs(value).max()))
     value, spread = value * unit.per_si, 3 * np.nan_to_num(sigma, posinf=0.0) * unit.per_si
-    impulses = answer_lines(result)
     true_burns = [burn for burn in inputs.truth.burns if burn.duration_s > 0] if inputs.truth else []
     profile = (
         inputs.truth.thrust if inputs.truth and inputs.truth.thrust and inputs.truth.thrust.in_rtn else None
@@ -102,13 +102,13 @@ def _arcs_chart(result: Result, inputs: Inputs) -> Chart:
         if true.any():
             series.append(Series("True", true_s, true[:, k] * unit.per_si, "dashed", TRUTH))
         doubt = ", not resolved" if any(axis in arc.unresolved for arc in arcs) else ""
-        plots.append(Plot(Axis(f"{axis.capitalize()} ({unit.name}){doubt}"), tuple(series), impulses))
+        plots.append(Plot(Axis(f"{axis.capitalize()} ({unit.name}){doubt}"), tuple(series)))
     total = Series("Accumulated Δv", total_s, total_m_s, colour=CURVE)
-    plots.append(Plot(Axis("Total Δv (m/s)"), (total,), thrust_spans(result) + impulses))
+    plots.append(Plot(Axis("Total Δv (m/s)"), (total,), thrust_spans(result) + answer_lines(result)))
     caption = "The acceleration in each thrust arc, and the delta-v that the arcs and any burns add up to."
     if any(arc.duty_cycle < 1 and not arc.repeat_s for arc in arcs):
         caption += " Where the engine's pauses cannot be placed, it is the mean over them."
-    if arcs[-1].ongoing:
+    if any(arc.ongoing for arc in arcs):
         caption += " The thrust had not stopped when the data ended."
     return Chart("Thrust history", TIME_AXIS, tuple(plots), caption)
 

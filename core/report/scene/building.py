@@ -57,7 +57,7 @@ def build_scene(
 def _path(account: Account, trajectory: Trajectory, time_s: Floats, ballistic: Floats, unit: Unit) -> Path:
     burns = []
     for burn in account.burns:
-        if burn.size_m_s > 0:
+        if burn.size_m_s > 0 and time_s[0] <= burn.epoch_s <= time_s[-1]:
             state = trajectory.states(np.array([burn.epoch_s]))[0]
             direction = _unit(rtn_axes(state) @ burn.dv_rtn_m_s)
             label = f"{account.label.split()[0]} {in_unit(burn.size_m_s, None, unit)} {unit.name}"

@@ -81,6 +81,10 @@ class Scene:
         return leading.burns[0].epoch_s if leading.burns else leading.parts_s
 
     @property
+    def has_ellipsoids(self) -> bool:
+        return any(np.isfinite(path.covariance_m2).any() for path in self.paths)
+
+    @property
     def is_geostationary(self) -> bool:
         return abs(self.period_s * EARTH_ROTATION_RAD_S / (2 * np.pi) - 1) < 0.05
 

@@ -74,7 +74,11 @@ def relative_charts(
             for k, (each, x, y) in enumerate(zip(accounts, np.broadcast_to(xs, ys.shape), ys, strict=True))
         )
 
-    tracks = _track_marks(inputs, trajectories) + thrust_spans(result)
+    tracks = _track_marks(inputs, trajectories) + tuple(
+        replace(span, x=max(span.x, time_s[0]), x_end=min(span.x_end, time_s[-1]))
+        for span in thrust_spans(result)
+        if span.x and span.x_end and span.x < time_s[-1] and span.x_end > time_s[0]
+    )
     plots = [
         Plot(axis, lines(time_s, ys), tracks) for axis, ys in zip(axes, (radial, along, normal), strict=True)
     ]

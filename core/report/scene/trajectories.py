@@ -65,12 +65,16 @@ def propagate_accounts(
     event = result.events[event_index] if result.events and candidates else None
     orbit = _ballistic_orbit(inputs, result, event)
     period = float(period_s(orbit.state))
-    accounts = list(_estimates(result, event, candidates, _firings(inputs, result, event, period)))
+    reach_s = _thrust_reach_s(inputs, result, event, period)
+    accounts = list(_estimates(result, event, candidates, _firings(result, *reach_s)))
     if accounts:
         accounts += _truth(inputs, None if accounts[0].thrust or accounts[0].firings else event)
     start_s, end_s = _span_s(accounts, event, orbit, period)
-    # Nothing is known of thrust that goes on after the data end.
-    end_s = min([end_s, *(arc.end_s for arc in result.thrust_arcs if arc.ongoing and arc.end_s > start_s)])
+    for arc in result.thrust_arcs:  # thrust that goes on must not seem to stop
+        if arc.start_s < reach_s[0] < arc.end_s:
+            start_s = max(start_s, reach_s[0])
+        if arc.start_s < reach_s[1] < arc.end_s or (arc.ongoing and arc.end_s > start_s):
+            end_s = min(end_s, reach_s[1], arc.end_s)
 
     def follow(start: Orbit, burns: tuple[Burn, ...] = (), **options: Any) -> Trajectory:
         return propagate(
@@ -117,15 +121,18 @@ def _estimates(
         yield Account("With thrust", 0, firings=firings)
 
 
-def _firings(inputs: Inputs, result: Result, event: Event | None, period: float) -> tuple[Burn, ...]:
-    """Those within reach of the event's burn or, with no event, of the arc that is drawn."""
-    if not result.thrust_arcs:
-        return ()
-    if event is None:
-        first_s = _drawn_arc_s(inputs, result)
-        last_s = first_s + _longest_s(period)
-    else:
-        first_s, last_s = event.answer.maneuvers[0].epoch_s + _longest_s(period) * np.array([-1, 1])
+def _thrust_reach_s(
+    inputs: Inputs, result: Result, event: Event | None, period: float
+) -> tuple[float, float]:
+    """The span whose thrust is propagated: around the event's burns, or else from an arc's start."""
+    if event is not None:
+        epochs_s = [burn.epoch_s for candidate in event.candidates for burn in candidate.maneuvers]
+        return min(epochs_s) - _longest_s(period), max(epochs_s) + _longest_s(period)
+    first_s = _drawn_arc_s(inputs, result) if result.thrust_arcs else 0.0
+    return first_s, first_s + _longest_s(period)
+
+
+def _firings(result: Result, first_s: float, last_s: float) -> tuple[Burn, ...]:
     cut = [
         (burn, max(burn.start_s, first_s), min(burn.end_s, last_s))
         for arc in result.thrust_arcs
