@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
+from core.report.charts import thrust_chart
 from core.report.palette import CURVE, colour
 from core.report.scene.building import build_scene
 from tests.views.analyses import (
@@ -68,6 +69,12 @@ def test_thrust_of_months_does_not_seem_to_start_or_stop_where_the_scene_does():
     analysis = thrusting((months,), (event(),))
     scene = build_scene(analysis.inputs, analysis.result)
     assert np.linalg.norm(scene.paths[0].thrust_m_s2[1:-1], axis=1) == pytest.approx(1e-6)
+
+
+def test_the_errors_of_overlapping_arcs_add_in_quadrature():
+    analysis = thrusting((RAISING, replace(RAISING, label="plane change")))
+    band = thrust_chart(analysis.result, analysis.inputs).plots[0].series[0]
+    assert band.y_upper.max() == pytest.approx(3 * np.hypot(2, 2))
 
 
 def test_the_3d_view_goes_to_the_thrust(analyst):

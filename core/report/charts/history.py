@@ -7,7 +7,7 @@ from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.inputs import Inputs
 from core.model.result import Result
 from core.report import numbers
-from core.report.charts.marks import TIME_AXIS, answer_lines, labelled_once, thrust_spans
+from core.report.charts.marks import TIME_AXIS, answer_lines, labelled_once, thrust_colours, thrust_spans
 from core.report.charts.thrust import running_total
 from core.report.palette import CURVE, GREY, TRUTH
 
@@ -48,10 +48,11 @@ def timeline_chart(result: Result, inputs: Inputs | None = None) -> Chart | None
         for k in (1, 2, 0)
         if k in main_axis
     ]
-    if arcs:
-        ends_s = np.ravel([(arc.start_s, arc.end_s, arc.end_s) for arc in arcs])
-        totals = np.outer([arc.total_dv_m_s for arc in arcs], (1, 1, np.nan)).ravel()
-        series.append(Series("A thrust arc's total", ends_s, totals, "steps", CURVE))
+    for kind, colour in thrust_colours(result).items():
+        alike = [arc for arc in arcs if arc.label == kind]
+        ends_s = np.ravel([(arc.start_s, arc.end_s, arc.end_s) for arc in alike])
+        totals = np.outer([arc.total_dv_m_s for arc in alike], (1, 1, np.nan)).ravel()
+        series.append(Series("The arc's total", ends_s, totals, "steps", colour))
         sizes = np.append(sizes, totals[::3])
     if inputs is not None and inputs.truth is not None and inputs.truth.burns:
         true_s, true_m_s = np.array([(burn.epoch_s, burn.size_m_s) for burn in inputs.truth.burns]).T

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import cycle
 
 from core.model.chart import Axis, Mark
 from core.model.inputs import Inputs
@@ -43,15 +44,19 @@ def known_burn_lines(inputs: Inputs, start_s: float, end_s: float) -> tuple[Mark
     return true + burn_lines("Announced burn", inside(inputs.announced), ANNOUNCED)
 
 
+def thrust_colours(result: Result) -> dict[str, int]:
+    """By the arcs' labels."""
+    return dict(zip(dict.fromkeys(arc.label for arc in result.thrust_arcs), cycle(THRUSTS)))
+
+
 def thrust_spans(result: Result) -> tuple[Mark, ...]:
-    """When the engine was on in each thrust arc. Each kind of arc has its name and its colour."""
-    kinds, marks = list(dict.fromkeys(arc.label for arc in result.thrust_arcs)), []
+    """When the engine was on in each thrust arc."""
+    colours, marks = thrust_colours(result), []
     for arc in result.thrust_arcs:
         spans_s = [(firing.start_s, firing.end_s) for firing in arc.firings()]
         name = f"Thrust: {arc.label}" if arc.label else "Thrust"
-        colour = THRUSTS[kinds.index(arc.label) % len(THRUSTS)]
         for start_s, end_s in spans_s if len(spans_s) <= _MOST_FIRINGS else [(arc.start_s, arc.end_s)]:
-            marks.append(Mark(name, start_s, x_end=end_s, colour=colour))
+            marks.append(Mark(name, start_s, x_end=end_s, colour=colours[arc.label]))
     return tuple(marks)
 
 

@@ -80,10 +80,13 @@ def _arcs_chart(result: Result, inputs: Inputs) -> Chart:
     total_s, total_m_s = running_total([*burns, *result.maneuvers], also_s)
     time_s = _both_sides_s(burns, total_s[[0, -1]])
     time_s = time_s[time_s < max((arc.end_s for arc in arcs if arc.ongoing), default=np.inf)]
+    if "start" in arcs[0].unresolved:
+        time_s = time_s[time_s > arcs[0].start_s]
     value, sigma = rtn_acceleration(burns, time_s), np.zeros((len(time_s), 3))
     for firing, arc in firings:
         during = (firing.start_s <= time_s) & (time_s <= firing.end_s)
-        sigma[during] = arc.sigma_acceleration_rtn_m_s2 * (1.0 if arc.repeat_s else arc.duty_cycle)
+        own = arc.sigma_acceleration_rtn_m_s2 * (1.0 if arc.repeat_s else arc.duty_cycle)
+        sigma[during] = np.hypot(sigma[during], own)  # arcs may overlap
     unit = numbers.acceleration_unit(float(np.abs(value).max()))
     value, spread = value * unit.per_si, 3 * np.nan_to_num(sigma, posinf=0.0) * unit.per_si
     true_burns = [burn for burn in inputs.truth.burns if burn.duration_s > 0] if inputs.truth else []
@@ -106,7 +109,7 @@ def _arcs_chart(result: Result, inputs: Inputs) -> Chart:
     total = Series("Accumulated Δv", total_s, total_m_s, colour=CURVE)
     plots.append(Plot(Axis("Total Δv (m/s)"), (total,), thrust_spans(result) + answer_lines(result)))
     caption = "The acceleration in each thrust arc, and the delta-v that the arcs and any burns add up to."
-    if any(arc.duty_cycle < 1 and not arc.repeat_s for arc in arcs):
+    if any((arc.duty_cycle < 1 or "duty cycle" in arc.unresolved) and not arc.repeat_s for arc in arcs):
         caption += " Where the engine's pauses cannot be placed, it is the mean over them."
     if any(arc.ongoing for arc in arcs):
         caption += " The thrust had not stopped when the data ended."
