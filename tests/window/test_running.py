@@ -146,7 +146,9 @@ def test_the_window_asks_whether_round_trips_are_halved_and_runs_again(loaded, m
         return Result(method, "", 0.0)
 
     monkeypatch.setattr(work, "analyze", analyze)
-    loaded.row(loaded.bench.data.summary.tree, 4, double=True)
+    tree = loaded.bench.data.summary.tree
+    names = [tree.model().index(row, 0).data() for row in range(tree.model().rowCount())]
+    loaded.row(tree, names.index(loaded.workspace.inputs.sensors[0].name), double=True)
     loaded.pick("Two-way values", "Judge")
     loaded.press("OK")
     loaded.press("Run")
