@@ -86,6 +86,13 @@ def test_a_history_that_is_all_climb_has_an_arc_with_no_known_ends():
     assert json.loads(result_json(result))["budget"]["net_transverse_m_s"] == pytest.approx(21, rel=0.1)
 
 
+def test_a_climb_that_has_just_begun_is_already_thrust():
+    result = analyzed(made_history(200, rise=lambda day, _: 3.0 * (day > 195)))
+    (arc,) = result.thrust_arcs
+    assert arc.ongoing and not result.maneuvers
+    assert arc.acceleration_rtn_m_s2[1] * DAY_S == pytest.approx(3.0, rel=0.4)
+
+
 def test_a_fall_to_reentry_is_neither_thrust_nor_a_burn():
     def rise(_, height_m):
         return -0.12 * np.exp((400e3 - max(height_m, 150e3)) / 45e3) * (height_m > 140e3)

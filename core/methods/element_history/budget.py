@@ -21,7 +21,7 @@ from core.model.thrust import ThrustArc
 # C_D A/m: the least that is believed of a satellite, and what is assumed where thrust hides the decay.
 LEAST_BALLISTIC_M2_KG, USUAL_BALLISTIC_M2_KG = 0.003, 0.01
 # The least work of nature that shows a hold: on the plane, on the longitude, and on the height.
-LEAST_TURN_M_S, LEAST_PULL_M_S, LEAST_DRAG_M_S = 5.0, 0.2, 0.03
+LEAST_TURN_M_S, LEAST_PULL_M_S, LEAST_DRAG_M_S = 3.0, 0.2, 0.03
 LONGITUDE_BOX_RAD = np.radians(5.0)
 LEAST_UNLISTED_SHARE = 0.15  # of a hold's cost; less is within the errors of the listed burns
 MODEL_ERROR, MEASURED_DRAG_ERROR, ASSUMED_DRAG_ERROR = 0.05, 0.3, 1.0  # relative, 1σ

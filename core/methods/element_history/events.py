@@ -9,14 +9,13 @@ from core.dynamics.effects import burn_label
 from core.earth.constants import DAY_S
 from core.methods.element_history.channels import MeanOrbits
 from core.methods.element_history.normal import Side, Tilt, sides
-from core.methods.element_history.phase import STALE_S
 from core.methods.element_history.survey import Coast
 from core.methods.element_history.transverse import Step, step_beside
 from core.methods.element_history.weighing import Chance
 from core.model.elements import Effect
 from core.model.result import Candidate, Event, Landscape, Maneuver
 
-TOGETHER_S = 0.5 * DAY_S
+EARLIER_S, LATER_S = 2 * DAY_S, DAY_S  # how far a step may lie from a tilt's onset
 SETS_TO_CONFIRM = 5
 LEAST_RIVAL = 0.005
 _ONE_SIGMA = (0.1587, 0.5, 0.8413)
@@ -42,11 +41,11 @@ def events_of(
 
 
 def _step_with(coast: Coast, tilt: Tilt, steps: dict[Step, Chance]) -> Step:
-    """The likeliest step whose epoch suits the tilt, or else what the track did across the tilt."""
-    earliest_s, latest_s = tilt.onset_s[0] - STALE_S, tilt.onset_s[1] + TOGETHER_S
+    """The nearest step whose epoch suits the tilt, or else what the track did across the tilt."""
+    earliest_s, latest_s = tilt.onset_s[0] - EARLIER_S, tilt.onset_s[1] + LATER_S
     notable = [step for step, chance in steps.items() if chance.is_notable]
     if suited := [step for step in notable if earliest_s < step.epoch_s < latest_s]:
-        return max(suited, key=lambda step: steps[step].probability)
+        return min(suited, key=lambda step: abs(step.epoch_s - tilt.onset_s[0]))
     is_own = not any(step.before < tilt.after and step.after > tilt.before for step in notable)
     return step_beside(coast.track, tilt.before, tilt.after, tilt.onset_s, is_own)
 

@@ -143,10 +143,10 @@ def _evidence(plane: PlaneTrack, breaks: Breaks, step_m_s: Floats, sigmas_m_s: F
 
 
 def _onset_s(time_s: Floats, gone: Floats) -> tuple[float, float]:
-    """The gap in which a quarter of the tilt shows, moved back along the line on which the rest creeps in."""
-    most = int(np.argmax(np.append(gone[:-1] > 0.75, True)))
-    unchanged = int(np.flatnonzero(gone[:most] <= 0.25)[-1])
-    back_s = (time_s[most] - time_s[unchanged + 1]) / 2
+    """The gap in which a quarter of the tilt shows, moved back by the time that the next quarter takes."""
+    half = int(np.argmax(np.append(gone[:-1] > 0.5, True)))
+    unchanged = int(np.flatnonzero(gone[:half] <= 0.25)[-1])
+    back_s = time_s[half] - time_s[unchanged + 1]
     return float(time_s[unchanged] - back_s), float(time_s[unchanged + 1] - back_s)
 
 

@@ -16,6 +16,7 @@ from core.model.arrays import Floats
 LEAST_THRUST_M_S2 = 0.02 / DAY_S
 LEAST_RAMP_M_S, LEAST_RAMP_TIDES = 2.0, 20.0
 FEWEST_GAPS, FEWEST_LIKE_GAPS = 7, 2  # a shorter run is a burn, unless its rate is that of a longer one
+FEWEST_ONGOING_GAPS = 3  # of one that the end of the data cuts short
 LIKE_RATE = 2.0
 DRAG_MARGIN = 4.0  # a storm or a change of attitude multiplies the predicted drag by less
 BALLISTIC_RANGE_M2_KG = (0.03, 10.0)  # credited to an object, whatever its decay shows
@@ -49,7 +50,13 @@ def find_ramps(orbits: MeanOrbits) -> list[Ramp]:
             steady = usual_m_s2 * gaps_s[first:last].sum() > sign * rise_m_s[first:last].sum() / 2
             if steady and steady_m_s > least_m_s and last - first >= FEWEST_LIKE_GAPS:
                 runs.append((first, last, usual_m_s2))
-    rates_m_s2 = np.array([rate for first, last, rate in runs if last - first >= FEWEST_GAPS])
+    rates_m_s2 = np.array(
+        [
+            rate
+            for first, last, rate in runs
+            if last - first >= (FEWEST_ONGOING_GAPS if last == len(gaps_s) else FEWEST_GAPS)
+        ]
+    )
     number = np.searchsorted(orbits.time_s, daily.time_s).tolist()
     found = [
         Ramp(number[first], number[last])

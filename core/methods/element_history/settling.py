@@ -18,7 +18,7 @@ SLACK_S = 0.15 * DAY_S
 NEIGHBOURS = 4  # clear burns on either side, from which the catalog's habits are taken
 QUIET_GAPS, QUIET_S = 4, 3 * DAY_S  # after both, the sets have come to rest
 ALONE_SHARE = 0.25
-KEPT_EPOCH_S = 0.5 * DAY_S
+KEPT_EPOCH_S = 1.0 * DAY_S
 MARGIN = 1.3  # the tail of a lag hides in the noise
 
 

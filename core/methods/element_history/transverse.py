@@ -118,7 +118,7 @@ def step_beside(
     sigma_m_s = np.hypot(UNREST * jumps.sigma_m_s[0], jumps.step_m_s[0] * (SIZE_FLOOR if is_own else 1.0))
     if not is_own:
         jumps = replace(jumps, step_m_s=np.zeros(1))
-    timing = _timed(jumps, 0, 2 * LEAST_STALE_S)[0]
+    timing = _timed(jumps, 0, LEAST_STALE_S)[0]
     return Step(before, after, jumps.step_m_s[0], sigma_m_s, jumps.crossing_s[0], timing, np.empty(0))
 
 

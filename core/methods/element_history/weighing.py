@@ -29,8 +29,8 @@ class Weights:
 # tests/benchmarks/element_history.py fits these. A step's evidence: the log of its sigmas, its `likeness`,
 # and the log odds that the phase points to its own gap and then goes on at the new rate. A tilt's: the log of
 # its sigmas, the share of it that lasts, its `likeness`, and the log of its size over the plane's wander.
-STEPS = Weights((-8.01, 2.66, 0.51, 2.08, 2.39), 0.419)
-TILTS = Weights((-16.38, 0.37, 0.51, 1.56, 4.17), 0.058)
+STEPS = Weights((-8.12, 2.7, 0.58, 1.97, 2.78), 0.421)
+TILTS = Weights((-15.72, 0.29, 0.56, 1.44, 4.03), 0.058)
 
 
 @dataclass(frozen=True)
