@@ -97,12 +97,14 @@ def why(
 def scores_table(result: Result) -> Table:
     """The explanations of every kind that the leading one beat, and on what."""
     rows = tuple(
-        (capitalized(each.description), _against(each), _why_it_lost(each)) for each in result.scored[1:]
+        (capitalized(each.description.rstrip(".")), _against(each), _why_it_lost(each))
+        for each in result.scored[1:]
     )
     leader = result.scored[0].description.rstrip(".") if result.scored else ""
     caption = (
         f"Each is set against the leader: {leader}. The figures are differences of log probability: each "
-        "−2.3 makes an explanation ten times less likely."
+        "−2.3 makes an explanation ten times less likely. Every term but the fit says how unusual that part "
+        "of it is beforehand."
     )
     header = ("Explanation", "Odds against it", "Why it lost")
     return Table("Other explanations of all the data", header, rows, caption)

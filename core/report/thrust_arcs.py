@@ -48,7 +48,10 @@ def describe_arc(arc: ThrustArc, unit: Unit | None = None) -> str:
     rhythm += ", north and south in turn" * bool(arc.repeat_s and arc.alternates)
     hidden = listed([_UNRESOLVED.get(name, name) for name in arc.unresolved], "or")
     said = f"{capitalized(_label(arc))}, {percent(arc.probability)} likely: "
-    said += f"from {_time(arc.start_s, arc.sigma_start_s)} {end}{rhythm}, {total} in all."
+    start = _time(arc.start_s, arc.sigma_start_s)
+    if "start" in arc.unresolved:
+        start = f"{utc(arc.start_s, numbers.TO_THE_MINUTE_S)} UTC or earlier"
+    said += f"from {start} {end}{rhythm}, {total} in all."
     return f"{said} The data cannot tell {hidden}." if hidden else said
 
 

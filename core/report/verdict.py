@@ -123,10 +123,8 @@ def describe_suspect(result: Result) -> str:
     if not result.suspects:
         return ""
     suspect = result.suspects[0]
-    if suspect is applied_suspect(result):
-        chance = percent(suspect.probability)
-        return f"Likely mistake ({chance}): {suspect.text} The figures are those of the corrected inputs."
-    return f"Possible mistake ({percent(suspect.probability)}): {suspect.text}"
+    degree = "Likely" if suspect is applied_suspect(result) else "Possible"
+    return f"{degree} mistake ({percent(suspect.probability)}): {suspect.text}"
 
 
 def describe_correction(result: Result) -> str:
@@ -193,12 +191,14 @@ def _one_maneuver(event: Event) -> str:
     if event.adopted:
         return f"{opening} {time}, by the analyst's choice"
     if event.least_dv_m_s is not None:
-        return f"{opening} in several burns, but the data show only what they did together"
+        dates = _from_to(*map(numbers.utc_date, event.window_s))
+        return f"{opening} in several burns {dates}, but the data show only what they did together"
     chance = ranked.shown[0].probability
     if chance >= SURE:
         return f"{opening} {time}"
     if len(ranked.shown) > 1 and ties(ranked.shown[1].probability, chance):
-        return f"{opening}, but the data fit more than one time: the likeliest is {time}"
+        which = "one" if ranked.shown[1].probability > chance else "the likeliest"
+        return f"{opening}, but the data fit more than one time: {which} is {time}"
     return f"{opening}, most likely {time}"
 
 
@@ -215,7 +215,8 @@ def _one_event(event: Event, unit: Unit) -> Figures:
         doubts.append(f"The data do not choose between {listed(tied)}.")
     hidden = {name for burn in event.answer.maneuvers for name in burn.unobservable}
     names = [f"the {axis} Δv" for axis in numbers.AXES if axis in hidden]
-    if names := names + ["the burn's length"] * ("duration" in hidden):
+    length = "the burn's length" if len(event.answer.maneuvers) == 1 else "the burns' lengths"
+    if names := names + [length] * ("duration" in hidden):
         doubts.append(f"The data cannot tell {listed(names, 'or')}.")
     return [
         ("Maneuver", describe_answer(event, unit)),
@@ -231,7 +232,12 @@ def _rivals(event: Event) -> str:
         for rival in ranked.shown
         if event.adopted not in rival.members
     ]
-    return " ".join([*told, f"All others: {ranked.rest_percent}."]) if told else ""
+    if not told:
+        return ""
+    first, second = (*ranked.shown, ranked.shown[0])[:2]
+    outweighed = second.probability > first.probability and len(second.members) > 1
+    remark = f" {second.mark} leads {first.mark} once its variants are counted with it."
+    return " ".join([*told, f"All others: {ranked.rest_percent}."]) + remark * outweighed
 
 
 def _many_events(events: tuple[Event, ...], unit: Unit) -> Figures:

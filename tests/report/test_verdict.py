@@ -176,3 +176,11 @@ def test_the_verdicts_percentages_add_up():
     pair = candidate(burn(1.71, probability=0.4), burn(6, probability=0.02), probability=0.02)
     found = event(candidate(burn(probability=0.55)), candidate(burn(1.7, probability=0.39)), pair)
     assert re.findall(r"(\d+) %", verdict(result_of(found))) == ["55", "39", "6"]
+
+
+def test_the_answer_is_not_called_the_likeliest_when_a_rival_and_its_variants_outweigh_it():
+    halves = (burn(1.7 + hours, (0.00005, 0.0028, 0.0004), 0.6) for hours in (-0.2, 0.2))
+    rival = candidate(burn(1.7, probability=0.6), probability=0.35)
+    found = event(candidate(burn(probability=0.4)), rival, candidate(*halves, probability=0.25))
+    said = verdict(result_of(found))
+    assert "likeliest" not in said and "②, 60 %" in said and "② leads ① once its variants" in said
