@@ -25,7 +25,7 @@ def describe_candidate(candidate: Candidate, unit: Unit | None = None) -> str:
 def describe_burn(burn: Maneuver, unit: Unit | None = None) -> str:
     timing = f"midpoint {utc(burn.epoch_s, burn.sigma_epoch_s)} UTC ± {duration(burn.sigma_epoch_s)}"
     if length_is_known(burn):
-        timing += f", firing from {start_to_stop(burn)} ({duration(burn.duration_s)})"
+        timing += f", firing from {start_to_stop(burn)} ({describe_length(burn)})"
     size = speed(burn.size_m_s, numbers.sigma_size_m_s(burn), unit)
     return f"{timing}, Δv magnitude {size}, {_direction(burn)}"
 

@@ -18,6 +18,7 @@ Firmness = Literal["firm", "doubtful", "failed"]
 Figures = list[tuple[str, str]]
 
 SURE = 0.9
+_WELL_KNOWN = 0.2  # of a length, for a start and a stop to be given with no error bar
 NOT_SURE = "No probability or error bar here can be trusted, since each assumes a model that fits the data."
 STATUS_MEANINGS = {
     "unconfirmed": "no later track confirms it, and a bad track would look the same",
@@ -184,14 +185,15 @@ def _one_maneuver(event: Event) -> str:
     opening = f"the satellite {'maneuvered' if is_sure else 'may have maneuvered'}"
     if len(burns) > 1:
         time = f"in {when(event.answer)} UTC"
-    elif length_is_known(burns[0]):
+    elif length_is_known(burns[0]) and burns[0].sigma_duration_s < _WELL_KNOWN * burns[0].duration_s:
         time = f"from {numbers.span(burns[0].start_s, burns[0].end_s, TO_THE_MINUTE_S)} UTC"
     else:
         time = f"around {when(event.answer)} UTC"
     if event.adopted:
         return f"{opening} {time}, by the analyst's choice"
     if event.least_dv_m_s is not None:
-        dates = _from_to(*map(numbers.utc_date, event.window_s))
+        epochs_s = [burn.epoch_s for rival in ranked.shown for burn in event.candidates[rival.lead].maneuvers]
+        dates = _from_to(numbers.utc_date(min(epochs_s)), numbers.utc_date(max(epochs_s)))
         return f"{opening} in several burns {dates}, but the data show only what they did together"
     chance = ranked.shown[0].probability
     if chance >= SURE:

@@ -15,6 +15,7 @@ from core.report.numbers import capitalized, percent, speed, utc
 from core.report.palette import colour
 from core.report.rivals import ranking
 from core.report.tables import explanations_table
+from core.report.thrust_arcs import is_thrusting
 from maneuver_gui.dialogs.base import FormDialog
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.views.figure import Hint
@@ -128,7 +129,9 @@ class CandidatesPanel(Panel):
         if event is None or not event.candidates:
             return "This result has no burn to list."
         if not event.detected:
-            chance = percent(event.probability)
+            result = self.workspace.result
+            is_all = len(result.events) == 1 and not is_thrusting(result)
+            chance = percent(result.maneuver_probability if is_all else event.probability)
             return f"A maneuver has a probability of {chance}. Had there been one, it would be among these."
         kinds = ", ".join(f"{kind.lower()} {chance}" for kind, chance in explanations_table(event).rows)
         events = self.workspace.result.detected_events

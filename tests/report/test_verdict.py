@@ -64,6 +64,8 @@ def test_a_burn_of_known_length_is_told_by_its_start_and_stop():
     result = result_of(event(candidate(burn(probability=0.9999, duration_s=840.0, sigma_duration_s=9.0))))
     assert headline(result) == "The satellite maneuvered from 3 Jul 2017 09:37 to 09:51 UTC."
     assert "midpoint 3 Jul 2017 09:44:26 UTC ± 45 s, firing from 09:37:26 to 09:51:26" in verdict(result)
+    vague = result_of(event(candidate(replace(result.maneuvers[0], sigma_duration_s=400.0))))
+    assert "around 3 Jul 2017 09:44" in headline(vague) and "(14.0 ± 6.7 min)" in verdict(vague)
 
 
 def test_a_likely_mistake_leads_and_nothing_is_corrected_in_silence():

@@ -22,7 +22,7 @@ def thrust_chart(result: Result, inputs: Inputs, in_rtn: bool = True) -> Chart |
 
     Thrust arcs are constant in RTN, and are drawn in those axes only.
     """
-    if (thrust := result.thrust) is None:
+    if (thrust := result.thrust) is None or (result.thrust_arcs and thrust.curve is None):
         return _arcs_chart(result, inputs) if result.thrust_arcs and in_rtn else None
     time_s = thrust.smoothed.time_s
     smoothed, sigma = _components(thrust.smoothed, in_rtn)
