@@ -9,7 +9,7 @@ from core.model.chart import Axis, Chart, Mark, Plot, Series
 from core.model.inputs import Inputs
 from core.model.orbit import Burn, ThrustProfile
 from core.model.result import Result
-from core.model.thrust import ThrustCurve, ThrustEstimates
+from core.model.thrust import ThrustCurve, ThrustEstimates, ThrustHistory
 from core.report import numbers
 from core.report.charts.marks import TIME_AXIS, answer_lines, known_burn_lines, labelled_once, thrust_spans
 from core.report.palette import CURVE, GREY, THRUST, TRUTH
@@ -22,14 +22,14 @@ def thrust_chart(result: Result, inputs: Inputs, in_rtn: bool = True) -> Chart |
 
     Thrust arcs are constant in RTN, and are drawn in those axes only.
     """
-    if (thrust := result.thrust) is None or (result.thrust_arcs and thrust.curve is None):
+    if (thrust := result.thrust) is None or (result.thrust_arcs and not _was_smoothed(thrust)):
         return _arcs_chart(result, inputs) if result.thrust_arcs and in_rtn else None
     time_s = thrust.smoothed.time_s
     smoothed, sigma = _components(thrust.smoothed, in_rtn)
     truth = _true_acceleration(inputs, thrust.smoothed, in_rtn)
     unit = numbers.acceleration_unit(float(np.max(np.abs(smoothed))))
     drawn: list[tuple[str, ThrustEstimates | ThrustCurve, int]] = [("Filtered", thrust.filtered, 1)]
-    if not np.array_equal(thrust.smoothed.acceleration_m_s2, thrust.filtered.acceleration_m_s2):
+    if _was_smoothed(thrust):
         drawn.append(("Smoothed", thrust.curve or thrust.smoothed, 0))
     plots = []
     for k, name in enumerate(map(str.capitalize, numbers.AXES) if in_rtn else ("GCRF x", "GCRF y", "GCRF z")):
@@ -136,6 +136,10 @@ def _both_sides_s(burns: Sequence[Burn], also_s: Floats) -> Floats:
     """Times just before and after each start and stop, at which a line shows the steps."""
     edges_s = np.array([(burn.start_s, burn.end_s) for burn in burns]).ravel()
     return np.union1d([edges_s - _INSTANT_S, edges_s + _INSTANT_S], also_s[~np.isin(also_s, edges_s)])
+
+
+def _was_smoothed(thrust: ThrustHistory) -> bool:
+    return not np.array_equal(thrust.smoothed.acceleration_m_s2, thrust.filtered.acceleration_m_s2)
 
 
 def _components(estimates: ThrustEstimates | ThrustCurve, in_rtn: bool) -> tuple[Floats, Floats]:
