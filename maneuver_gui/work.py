@@ -73,7 +73,9 @@ def compare(
 
 
 def correct(inputs: Inputs, correction: str) -> Inputs:
-    return import_module("core.analysis.correcting").correct(inputs, correction)
+    from core.analysis import correcting
+
+    return correcting.correct(inputs, correction)
 
 
 def reweigh(result: Result, event: int, prior: BurnPrior) -> Result:

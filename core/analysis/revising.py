@@ -11,12 +11,12 @@ from functools import lru_cache
 import numpy as np
 
 from core.estimation.events import candidate_of, completed, event_of, unconfirmed, with_spread
+from core.estimation.refit import EVENT, refit_event
 from core.estimation.results import any_maneuver
 from core.estimation.scan.landscape import landscape
 from core.estimation.scan.minima import Minima
 from core.estimation.scan.minimum import Minimum
 from core.estimation.scan.posterior import EVERY_KIND, weigh_scan
-from core.methods.auto.refit import EVENT, refit_event
 from core.methods.published import own_landscape
 from core.model.errors import FitError, InputError, PropagationError
 from core.model.inputs import Inputs

@@ -11,6 +11,7 @@ from core.cli.input_flags import (
     add_input_flags,
     load_inputs,
     reading_choices,
+    with_corrections,
     with_exclusions,
 )
 from core.cli.method_flags import add_method_flags, chosen_method, given_options, options_for
@@ -97,7 +98,7 @@ def _as_asked(analysis: "Analysis", arguments: argparse.Namespace) -> "Analysis"
     else:
         method, options = chosen_method(arguments, analysis.method)
         given = {method: options}
-    inputs = with_exclusions(analysis.inputs, arguments)
+    inputs = with_corrections(with_exclusions(analysis.inputs, arguments), arguments)
     changed = method != analysis.method or given_options(arguments) or inputs is not analysis.inputs
     lacking = arguments.rerun or (arguments.compare and analysis.comparison is None)
     return replace(

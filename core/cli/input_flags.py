@@ -87,9 +87,23 @@ def load_inputs(arguments: argparse.Namespace, progress: Progress = SILENT) -> I
 
 
 def add_exclusion_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("leaving data out")
+    group = parser.add_argument_group("correcting data, and leaving them out")
+    group.add_argument(
+        "--correct",
+        action="append",
+        metavar="WHAT=HOW[@SENSOR]",
+        help="undo a mistake that a run has named, such as time=gps, angles=tod or site=west@NAME",
+    )
     group.add_argument("--exclude-tracks", metavar="N,N", help="tracks, numbered from 1 in time order")
     group.add_argument("--exclude", metavar="ID,ID", help="observations, by their ids in residuals.csv")
+
+
+def with_corrections(inputs: Inputs, arguments: argparse.Namespace) -> Inputs:
+    for correction in arguments.correct or ():
+        from core.analysis.correcting import correct
+
+        inputs = correct(inputs, correction)
+    return inputs
 
 
 def with_exclusions(inputs: Inputs, arguments: argparse.Namespace) -> Inputs:

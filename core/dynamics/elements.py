@@ -95,14 +95,15 @@ def state_of(elements: Elements) -> Floats:
     return np.concatenate([position, velocity], axis=-1)
 
 
-def equinoctial(state: Floats) -> Floats:
+def equinoctial(states: Floats) -> Floats:
     """Mean motion, e (cos, sin)(ω + Ω), tan(i/2) (cos, sin) Ω and mean longitude: regular at e or i = 0."""
-    elements = osculating(state)
+    elements = osculating(states)
     perigee_longitude = elements.node_rad + elements.perigee_rad
     eccentricity = elements.eccentricity * np.exp(1j * perigee_longitude)
     tilt = np.tan(elements.inclination_rad / 2) * np.exp(1j * elements.node_rad)
-    motion, longitude = 2 * np.pi / period_s(state), perigee_longitude + elements.mean_anomaly_rad
-    return np.array([motion, eccentricity.real, eccentricity.imag, tilt.real, tilt.imag, longitude])
+    motion = np.sqrt(EARTH_GM_M3_S2 / elements.semi_major_axis_m**3)
+    longitude = perigee_longitude + elements.mean_anomaly_rad
+    return np.stack([motion, eccentricity.real, eccentricity.imag, tilt.real, tilt.imag, longitude], axis=-1)
 
 
 def from_equinoctial(values: Floats) -> Elements:

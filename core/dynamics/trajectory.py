@@ -70,11 +70,11 @@ class Trajectory:
         if is_impulse(burn):
             passed = (time_s >= burn.epoch_s) * 1.0 - (self.epoch_s > burn.epoch_s)
             jump = passed[..., None, None] * (
-                self._epoch_jumps(burn.epoch_s) if passed.any() else np.zeros((6, 3))
+                self.epoch_jumps(burn.epoch_s) if passed.any() else np.zeros((6, 3))
             )
         else:
             elapsed_s = np.clip(np.append(time_s, self.epoch_s), burn.start_s, burn.end_s)
-            sums = self._summed_epoch_jumps(elapsed_s)
+            sums = self.summed_epoch_jumps(elapsed_s)
             jump = ((sums[:-1] - sums[-1]) / burn.duration_s).reshape(*time_s.shape, 6, 3)
         return self.transition(time_s) @ jump
 
@@ -92,18 +92,18 @@ class Trajectory:
             covariance=covariance,
         )
 
-    def _epoch_jumps(self, time_s: ArrayLike) -> Floats:
+    def epoch_jumps(self, time_s: ArrayLike) -> Floats:
         """Φ⁻¹ [0; R]: the change of the epoch state that has the effect of a unit impulse at each time."""
         axes = rtn_axes(self.states(time_s, before_impulses=True))
         return np.linalg.solve(self.transition(time_s), np.concatenate([np.zeros_like(axes), axes], axis=-2))
 
-    def _summed_epoch_jumps(self, time_s: Floats) -> Floats:
+    def summed_epoch_jumps(self, time_s: Floats) -> Floats:
         """Their integral, from the earliest of these times to each."""
         nodes_s = self.epoch_s + self._edges_s
         nodes_s = np.concatenate([nodes_s, (nodes_s[1:] + nodes_s[:-1]) / 2])
         edges_s = np.union1d(time_s, nodes_s[(nodes_s > time_s.min()) & (nodes_s < time_s.max())])
         halves_s = np.diff(edges_s)[:, None] / 2
-        jumps = self._epoch_jumps(edges_s[:-1, None] + halves_s * (1 + _ABSCISSAE))
+        jumps = self.epoch_jumps(edges_s[:-1, None] + halves_s * (1 + _ABSCISSAE))
         pieces = np.einsum("pq,pqij->pij", halves_s * _WEIGHTS, jumps)
         return np.cumsum(np.concatenate([np.zeros((1, 6, 3)), pieces]), axis=0)[
             np.searchsorted(edges_s, time_s)

@@ -98,7 +98,7 @@ def with_spread(
     for share, burns in minimum.fair_draws(_SPREAD_DRAWS):
         progress.check()
         if fit.arc.start_s <= burns[0].start_s and burns[-1].end_s <= fit.linearization.trajectory.end_s:
-            apart = fit.state_if([*others, *burns], last.epoch_s) - last.state
+            apart = fit.with_burns([*others, *burns]).states_at(np.array([last.epoch_s]))[0] - last.state
             covariance = covariance + share * np.outer(apart, apart)
     return replace(candidate, orbit=replace(last, covariance=covariance))
 
@@ -117,7 +117,7 @@ def completed(candidate: Candidate, fit: Fit, event: int = 0) -> Candidate:
         replace(orbit, epoch_s=epoch_s, covariance=other.covariance)
         for orbit, other, epoch_s in zip(fit.orbits_at(time_s), doubtful, epochs_s, strict=True)
     )
-    effect = None
+    before, effect = replace(before, spacecraft=fit.spacecraft_from(start_s)), None
     with suppress(PropagationError):
         effect = burn_effect(before, maneuvers)
     return replace(

@@ -30,8 +30,17 @@ UNEXPLAINED = (
 def result_of(
     method: str, inputs: Inputs, fit: Fit, events: Sequence[Event] = (), ballistic: Fit | None = None
 ) -> Result:
+    """For a fit that has learnt nothing of its errors, and is judged by its residuals."""
+    result = fitted_result(method, inputs, fit, events, ballistic, explains(fit))
+    warnings = (*[UNEXPLAINED] * (not result.explained), *noise_warnings(fit), *result.warnings)
+    return replace(result, warnings=warnings)
+
+
+def fitted_result(
+    method: str, inputs: Inputs, fit: Fit, events: Sequence[Event], ballistic: Fit | None, explained: bool
+) -> Result:
     """`ballistic` is a fit with no maneuver, whose residuals are shown beside the final ones."""
-    tracking, arc, explained = fit.tracking, fit.arc, explains(fit)
+    tracking, arc = fit.tracking, fit.arc
     if not explained:
         events = [replace(event, status="unreliable") for event in events]
     last_s = float(tracking.time_s[-1])
@@ -58,15 +67,11 @@ def result_of(
         sensors=inputs.sensors,
         residuals=tracking.residuals(fit.residual),
         residuals_ballistic=_residuals(ballistic),
-        error_scale=float(np.median(tracking.sigma_inflation[tracking.kept])) if tracking.kept.any() else 1.0,
+        error_scale=float(np.median(tracking.inflation[tracking.kept])) if tracking.kept.any() else 1.0,
         smallest_visible_m_s=max(map(smallest_visible_m_s, scanned), default=None),
         elements=elements,
         tables=_bias_tables(fit),
-        warnings=(
-            *[UNEXPLAINED] * (not explained),
-            *noise_warnings(fit),
-            *coverage_warnings(arc.start_s, last_s, arc.forces.drag),
-        ),
+        warnings=coverage_warnings(arc.start_s, last_s, arc.forces.drag),
         notes=inputs.notes,
     )
 

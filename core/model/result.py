@@ -14,7 +14,7 @@ from core.model.orbit import Burn, ForceModel, Orbit
 from core.model.scan import BurnPrior, ReducedScan
 from core.model.thrust import ThrustArc, ThrustHistory
 
-Explanation = Literal["none", "impulse", "finite", "pair"]
+Explanation = Literal["none", "impulse", "finite", "pair", "several"]
 Status = Literal["confirmed", "provisional", "unconfirmed", "unreliable"]
 
 

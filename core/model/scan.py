@@ -14,6 +14,7 @@ class BurnPrior:
     """What the analyst believes of a burn before the data: its size is log-uniform between the bounds.
 
     `odds` are those of a maneuver in the window searched. An `announced` burn is expected much as planned.
+    With `main_engine`, a small chance lies above the largest size too.
     """
 
     smallest_m_s: float = 1e-3
@@ -22,6 +23,40 @@ class BurnPrior:
     window_s: tuple[float, float] | None = None
     odds: float = 0.01
     announced: tuple[Burn, ...] = ()
+    main_engine: bool = False
+
+
+@dataclass(frozen=True)
+class NoiseLevels:
+    """Each source of process noise, as a multiple of its usual level.
+
+    `spacecraft` multiplies the sigmas of the factors on drag and radiation pressure that hold all along.
+    """
+
+    drag: float = 1.0
+    radiation: float = 1.0
+    gravity: float = 1.0
+    spacecraft: float = 1.0
+
+
+@dataclass(frozen=True)
+class SensorNoise:
+    """Sigmas in SI of one sensor's one kind, beyond its stated noise.
+
+    `floor` adds in quadrature to each point, `offset` holds for a track, and `drift` is the RMS of a slope
+    across it. `curvature` is that of the next four polynomials, the k-th of which has a k-th of it.
+    """
+
+    sensor: str
+    kind: int
+    floor: float = 0.0
+    offset: float = 0.0
+    drift: float = 0.0
+    curvature: float = 0.0
+
+    @property
+    def sigmas(self) -> tuple[float, float, float, float]:
+        return self.floor, self.offset, self.drift, self.curvature
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +85,10 @@ class ReducedScan:
     corrections: Floats
     start: Orbit
     end_s: float
-    process_noise: float
+    levels: NoiseLevels = NoiseLevels()
+    sensor_noise: tuple[SensorNoise, ...] | None = None  # None where the weights came from the residuals
+    log_null_factor: float = 0.0  # of all explanations without this maneuver, over the ballistic fit alone
+    correction: str = ""  # the mistake in the inputs that the fit undid
 
     @property
     def window_s(self) -> tuple[float, float]:

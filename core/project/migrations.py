@@ -12,7 +12,8 @@ def _from_version_1(analysis: Json) -> Json:
         for event in result.get("events", ()):
             if scan := event.get("scan"):
                 _rename(scan, "unburnt_cost", "ballistic_cost")
-                _rename(scan, "wander", "process_noise")
+                wander = scan.pop("wander", 1.0)
+                scan["levels"] = {"drag": wander**0.5, "gravity": wander, "spacecraft": wander}
     return analysis
 
 

@@ -30,6 +30,7 @@ EXPLANATION_NAMES: dict[Explanation, str] = {
     "impulse": "one impulse",
     "finite": "one long burn",
     "pair": "two burns",
+    "several": "several burns",
 }
 WORTH_NAMING = 0.005
 MOST_SHOWN = 5
@@ -142,6 +143,8 @@ def _letter(place: int) -> str:
 
 
 def explanation_of(candidate: Candidate) -> Explanation:
+    if len(candidate.maneuvers) > 2:
+        return "several"
     if len(candidate.maneuvers) != 1:
         return "pair" if candidate.maneuvers else "none"
     return "finite" if candidate.maneuvers[0].duration_s > 0 else "impulse"

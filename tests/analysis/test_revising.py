@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.analysis import analyze, revising
-from core.estimation.fit import linearization
+from core.estimation.fit import shooting
 from core.model.errors import InputError
 from core.model.scan import BurnPrior
 from core.simulation import SensorError, presets, simulate
@@ -22,7 +22,7 @@ def result(inputs):
 
 @pytest.fixture
 def grounded(monkeypatch):
-    monkeypatch.setattr(linearization, "propagate", lambda *_, **__: pytest.fail("it propagated"))
+    monkeypatch.setattr(shooting, "propagate", lambda *_, **__: pytest.fail("it propagated"))
 
 
 def test_a_time_window_settles_the_rivals_with_no_propagation(inputs, result, grounded):

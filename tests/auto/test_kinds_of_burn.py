@@ -111,14 +111,17 @@ def test_one_tracklet_gives_an_unconfirmed_burn_and_names_the_other_explanation(
     assert miss_m @ np.linalg.solve(result.orbit.covariance[:3, :3], miss_m) < 16
 
 
-def test_continuous_thrust_goes_to_the_filter_and_says_so():
+def test_thrust_that_doubles_is_one_arc_and_still_has_a_history():
     plain = presets.leo_radar(2)
     sensor = plain.sensors[0]
     time_s = np.linspace(plain.start_s, plain.end_s, 50)
     share = np.linspace(0, 1, 50)[:, None]
     thrust = ThrustProfile(time_s, 2e-5 * np.array([0, 1, 0]) * (1 + share), in_rtn=True)
     result = analyze(simulate(replace(plain, schedules=(Schedule(sensor.name, 30.0),), thrust=thrust), 10))
-    assert result.thrust is not None and "continuous thrust" in result.warnings[0]
+    (arc,) = result.thrust_arcs
+    assert not result.maneuvers and arc.label == "orbit raising" and arc.ongoing
+    assert arc.total_dv_m_s == pytest.approx(3e-5 * (arc.end_s - plain.start_s), rel=0.1)
+    assert np.array_equal(result.thrust.smoothed.time_s, np.unique(result.residuals.time_s))
 
 
 @pytest.mark.parametrize("with_covariance", [True, False])

@@ -109,16 +109,17 @@ def test_noise_larger_than_stated_is_said_and_widens_the_error_bars():
     scenario = presets.geo_optical(6).with_burn(70, (0, 0.2, 0))
     usual, noisy = (analyze(simulate(replace(scenario, noise_scale=scale), 7)) for scale in (1, 4))
     assert_found(*noisy.maneuvers, scenario.burns[0])
-    assert noisy.error_scale == pytest.approx(4, rel=0.15) and "times the stated noise" in noisy.warnings[0]
+    assert noisy.error_scale == pytest.approx(4, rel=0.15) and "noisier than stated" in noisy.warnings[0]
     assert noisy.maneuvers[0].sigma_dv_rtn_m_s[2] > 2 * usual.maneuvers[0].sigma_dv_rtn_m_s[2]
 
 
-def test_an_offset_of_each_tracklet_is_correlated_noise(optical):
+def test_an_offset_of_each_tracklet_is_learnt_and_said(optical):
     seen = optical.observations
     offsets_rad = 1e-5 * np.random.default_rng(8).normal(size=(seen.track.max() + 1, 2))
     result = analyze(with_values(optical, seen.value + offsets_rad[seen.track, seen.kind]))
     assert not result.maneuvers and result.residuals.kept_share > 0.9
-    assert result.error_scale > 3 and "correlated" in " ".join(result.warnings)
+    assert "have an offset in each track" in " ".join(result.warnings)
+    assert [each.offset for each in result.events[0].scan.sensor_noise] == pytest.approx([1e-5] * 4, rel=0.3)
 
 
 def test_an_overconfident_covariance(optical):

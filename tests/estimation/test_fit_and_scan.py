@@ -7,10 +7,12 @@ import pytest
 
 from core.estimation.fit.arc import Arc
 from core.estimation.fit.burns import FreeBurn
-from core.estimation.fit.least_squares import Fit, fit_orbit
+from core.estimation.fit.least_squares import fit_orbit
 from core.estimation.fit.linearization import linearize
+from core.estimation.fit.process_noise import combined
 from core.estimation.fit.tracking import Tracking
 from core.estimation.scan.reduction import Scanner, reduce_fit
+from core.model.scan import NoiseLevels, SensorNoise
 from core.simulation import presets, simulate
 
 
@@ -41,11 +43,9 @@ def assert_column(column, before, after, step):
 def test_the_design_matches_finite_differences(radar):
     arc, tracking = radar
     linearization = linearize(arc, tracking)
-    for index in [0, 4, *range(arc.drag.start, arc.process_noise_columns.start)]:
+    for index in [0, 4, *range(6, arc.size)]:
         step = np.eye(arc.size)[index] * 0.5
-        before, after = (
-            linearize(arc, tracking, (), sign * step, linearization).comparison.residual for sign in (-1, 1)
-        )
+        before, after = (linearize(arc, tracking, (), sign * step).comparison.residual for sign in (-1, 1))
         assert_column(linearization.design[:, index], before, after, 1.0)
 
 
@@ -94,10 +94,24 @@ def test_a_scan_of_part_of_the_arc_agrees_with_the_whole(optical):
         assert ours == pytest.approx(theirs, rel=1e-4, abs=1e-6 * np.abs(theirs).max())
 
 
-def test_adding_rows_equals_fitting_them_all(optical):
-    *_, tracking, whole = optical
-    half = Fit(tracking.keeping(np.arange(len(tracking)) < 100), whole.linearization)
-    assert half.adding(tracking).log_evidence == pytest.approx(whole.log_evidence)
+def test_the_evidence_equals_that_of_one_dense_gaussian(optical):
+    """With the process noise and the tracks' own errors written out as a covariance between all rows."""
+    *_, tracking, ballistic = optical
+    name = tracking.model.observations.sensor_names[0]
+    tracking = tracking.with_noise((SensorNoise(name, 0, floor=3e-6, offset=2e-5),))
+    fit = ballistic.using(tracking).with_levels(NoiseLevels(radiation=8, gravity=4))
+    model = fit.linearization
+    noise = model.path.noise.at(tracking.track_times_s[tracking.track_index])
+    rows = noise.rows(model.rows.by_epoch[:, None])
+    offsets = tracking.learnt_sigmas[1] / tracking.sigma
+    covariance = (
+        np.diag(tracking.inflation**2)
+        + (tracking.group[:, None] == tracking.group) * np.outer(offsets, offsets)
+        + combined(rows.covariances(rows), fit.arc.levels)
+        + model.design @ model.design.T
+    )
+    square = model.innovation @ np.linalg.solve(covariance, model.innovation)
+    assert fit.log_evidence == pytest.approx(-(square + np.linalg.slogdet(covariance)[1]) / 2, abs=1e-3)
 
 
 def test_a_free_epoch_moves_to_the_burn(optical):
@@ -107,4 +121,5 @@ def test_a_free_epoch_moves_to_the_burn(optical):
     )
     fit = fit_orbit(arc, tracking, [guess])
     assert fit.converged
-    assert abs(fit.burns[0].epoch_s - scenario.at(46)) < 3 * np.sqrt(fit.burn_covariance(0)[3, 3]) < 5000
+    sigma_s = guess.epoch_slack_s * np.sqrt(fit.part_covariance(fit.linearization.burns[0])[3, 3])
+    assert abs(fit.burns[0].epoch_s - scenario.at(46)) < 3 * sigma_s < 5000

@@ -1,130 +1,169 @@
-"""One trajectory of an arc, set against the data: the point about which a fit is linear."""
+"""A reference trajectory set against the data, and the linear model about it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
-from core.estimation.fit.arc import Arc
-from core.estimation.fit.burns import BURN_SIZE, FreeBurn, burn_design
+from core.estimation.fit.arc import SCALES, Arc
+from core.estimation.fit.burns import FreeBurn, ThrustPart
+from core.estimation.fit.element_space import displaced
+from core.estimation.fit.joint_effect import joint_effect_roots
+from core.estimation.fit.partials import RowPartials
+from core.estimation.fit.process_noise import NoiseAtTimes, ProcessNoise
+from core.estimation.fit.shooting import Leg, OneSided, burns_within, joined_legs, nodes_of
 from core.estimation.fit.tracking import Tracking, WhitenedResiduals
-from core.model.arrays import Floats, Ints
+from core.model.arrays import Floats
+from core.model.orbit import Burn
 from core.model.progress import SILENT, Progress
 
-_LINEAR_SHARE_OF_RADIUS = 2e-4
-_LINEAR_ERROR_SIGMAS = 0.3
+
+class ReferencePath:
+    """Legs joined into one trajectory, with all that follows from it and from the tracks' times alone."""
+
+    def __init__(self, arc: Arc, tracking: Tracking, legs: Sequence[Leg], burns: Sequence[Burn]):
+        self.legs, self.trajectory = tuple(legs), joined_legs(arc, legs, burns)
+        self.nodes_s = np.array([*(leg.start_s for leg in legs), legs[-1].end_s])
+        self._track_times_s = tracking.track_times_s
+        arc.counter.linearizations += 1
+
+    @cached_property
+    def noise(self) -> ProcessNoise:
+        return ProcessNoise(
+            self.trajectory, np.maximum(np.median([leg.scales for leg in self.legs], axis=0), 1)
+        )
+
+    @cached_property
+    def noise_at_tracks(self) -> NoiseAtTimes:
+        """A track is short enough for the process noise to hold still during it."""
+        return self.noise.at(self._track_times_s)
+
+    @cached_property
+    def noise_at_nodes(self) -> NoiseAtTimes:
+        return self.noise.at(self.nodes_s)
+
+    @cached_property
+    def at_nodes(self) -> RowPartials:
+        return RowPartials.of_states(self.trajectory, self.nodes_s)
+
+    @cached_property
+    def joint_effect_roots(self) -> Floats:
+        """For each leg but the last."""
+        return joint_effect_roots(self.trajectory, self.nodes_s[:-2], self.nodes_s[1:-1])
+
+    def compare(self, tracking: Tracking, bias_sigmas: Floats) -> WhitenedResiduals:
+        """A Doppler count that spans a node is computed along one leg."""
+        found = tracking.compare(self.trajectory, bias_sigmas)
+        if reach_s := tracking.count_reach_s:
+            leg, earliest, latest = (
+                np.searchsorted(self.nodes_s[1:-1], tracking.time_s + step_s, "right")
+                for step_s in (0, -reach_s, reach_s)
+            )
+            for is_later, rows in ((False, latest > leg), (True, (earliest < leg) & (latest == leg))):
+                if (rows := rows & tracking.observed).any():
+                    source = OneSided.of(self.trajectory, self.legs, is_later)
+                    found.residual[rows] = tracking.take(rows).compare(source, bias_sigmas).residual
+        return found
 
 
 @dataclass(frozen=True, eq=False)
 class Linearization:
-    """`parameters` are the arc's and then each burn's, as propagated, with no process noise.
+    """To first order the residuals are `innovation - design @ parameters`, less the process noise's effect.
 
-    To first order the residuals at any other parameters are `innovation - design @ parameters`.
+    The parameters are the arc's, then those of each of the `burns`, then those of the `other_thrust`. These
+    need not be what the reference was propagated with. `comparison` was made at the biases `bias_sigmas`.
     """
 
     arc: Arc
-    time_s: Floats
-    burns: tuple[FreeBurn, ...]
-    parameters: Floats
-    trajectory: Trajectory
+    path: ReferencePath
     comparison: WhitenedResiduals
+    rows: RowPartials
+    bias_sigmas: Floats
+    burns: tuple[FreeBurn, ...] = ()
+    other_thrust: tuple[ThrustPart, ...] = ()
 
-    @cached_property
-    def _partials(self) -> Floats:
-        return self.trajectory.partials(self.time_s)
-
-    @cached_property
-    def _by_trajectory(self) -> Floats:
-        return np.einsum("ni,nij->nj", self.comparison.by_state, self._partials)
+    @classmethod
+    def of(
+        cls, arc: Arc, tracking: Tracking, path: ReferencePath, bias_sigmas: Floats | None = None
+    ) -> "Linearization":
+        bias_sigmas = np.zeros(arc.bias_count) if bias_sigmas is None else bias_sigmas
+        comparison = path.compare(tracking, bias_sigmas)
+        return cls(
+            arc,
+            path,
+            comparison,
+            RowPartials(path.trajectory, tracking.time_s, comparison.by_state),
+            bias_sigmas,
+        )
 
     @property
-    def by_epoch_state(self) -> Floats:
-        return self._by_trajectory[:, :6]
+    def trajectory(self) -> Trajectory:
+        return self.path.trajectory
+
+    @property
+    def time_s(self) -> Floats:
+        return self.rows.time_s
+
+    @property
+    def thrust(self) -> tuple[ThrustPart, ...]:
+        return (*self.burns, *self.other_thrust)
 
     @cached_property
     def design(self) -> Floats:
-        design = self._design(self.time_s, self.comparison.by_state, self._by_trajectory)
+        design = self.design_of(self.rows)
         design[:, self.arc.biases] = self.comparison.by_bias
         return design
 
     @cached_property
     def innovation(self) -> Floats:
-        return self.comparison.residual + self.design @ self.parameters
-
-    def columns_of(self, burn: int) -> slice:
-        return slice(self.arc.size + BURN_SIZE * burn, self.arc.size + BURN_SIZE * (burn + 1))
-
-    def state_design(self, time_s: Floats) -> Floats:
-        """(n, 6, parameters): the state's partials at these times."""
-        by_state, by_trajectory = np.tile(np.eye(6), (len(time_s), 1)), self.trajectory.partials(time_s)
-        return self._design(np.repeat(time_s, 6), by_state, by_trajectory.reshape(-1, 8)).reshape(
-            len(time_s), 6, -1
+        """The residuals with every parameter at its prior."""
+        return (
+            self.comparison.residual + self.comparison.by_bias @ self.bias_sigmas - self.prior_of(self.rows)
         )
 
-    def nonlinearity(self, parameters: Floats, rows: Ints) -> float:
-        """Under 1 while these rows, at these parameters, are within the range of the linearization."""
-        if not len(rows):
-            return 0.0
-        step = parameters - self.parameters
-        step[self.first_order_only] = 0.0
-        probes = np.minimum(
-            np.searchsorted(self._probe_times_s, self.time_s[rows]), len(self._probe_design) - 1
+    def design_of(self, rows: RowPartials) -> Floats:
+        """Of any rows, by every parameter but the biases."""
+        of_thrust = [_columns(part, rows) for part in self.thrust]
+        arc, no_biases = self.arc, np.zeros((len(rows.time_s), self.arc.bias_count))
+        return np.hstack(
+            [rows.by_epoch @ arc.state_root, rows.by_scales * arc.scale_sigmas, no_biases, *of_thrust]
         )
-        shift_m = np.linalg.norm(self._probe_design @ step, axis=-1)[probes]
-        sigmas_per_m = np.linalg.norm(self.comparison.by_state[rows, :3], axis=-1)
-        error_sigmas = sigmas_per_m * shift_m**2 / (2 * self.comparison.distance_m[rows])
-        radius_m = np.linalg.norm(self.arc.orbit.position_m)
-        by_geometry = np.sqrt(error_sigmas.max() / _LINEAR_ERROR_SIGMAS)
-        return float(max(by_geometry, shift_m.max() / (_LINEAR_SHARE_OF_RADIUS * radius_m)))
 
-    def with_process_noise(self, process_noise: float) -> "Linearization":
-        arc, parameters = replace(self.arc, process_noise=process_noise), self.parameters.copy()
-        parameters[arc.drag.start : arc.radiation + 1] *= self.arc.force_sigmas / arc.force_sigmas
-        return replace(self, arc=arc, parameters=parameters)
+    def prior_of(self, rows: RowPartials) -> Floats:
+        """The rows' deviation from the reference with every parameter at its prior."""
+        expected = tuple(replace(b, dv_rtn_m_s=b.dv_mean_m_s) for b in self.burns if b.dv_mean_m_s.any())
+        return rows.effect(expected) - rows.reference
 
-    def with_burn_priors(self, burns: Sequence[FreeBurn]) -> "Linearization":
-        """The same burns as propagated, under other priors."""
-        parameters = np.concatenate([self.parameters[: self.arc.size], *(b.parameters for b in burns)])
-        return replace(self, burns=tuple(burns), parameters=parameters)
+    def columns_of(self, part: ThrustPart) -> slice:
+        widths = [_columns(each, self.rows).shape[1] for each in self.thrust]
+        index = self.thrust.index(part)
+        first = self.arc.size + sum(widths[:index])
+        return slice(first, first + widths[index])
 
-    def effect_of(self, burn: FreeBurn, dv_rtn_m_s: Floats) -> Floats:
-        """On each row's computed value, of this delta-v at that burn's time."""
-        by_state = self.comparison.by_state
-        return burn_design(burn, self.trajectory, self.time_s, by_state, self.by_epoch_state)[0] @ dv_rtn_m_s
+    def with_burns(self, burns: Sequence[FreeBurn]) -> "Linearization":
+        """With these burns instead, to first order. The reference stays as it was."""
+        return replace(self, burns=tuple(burns))
 
-    def as_if(self, burns: Sequence[FreeBurn]) -> "Linearization":
-        """With the residuals that other burns would leave, to first order. The trajectory stays as it was."""
-        residual = self.comparison.residual.copy()
-        for sign, changed in ((1, set(self.burns) - set(burns)), (-1, set(burns) - set(self.burns))):
-            for burn in sorted(changed, key=lambda burn: burn.epoch_s):
-                residual += sign * self.effect_of(burn, burn.dv_rtn_m_s)
-        return replace(self.with_burn_priors(burns), comparison=replace(self.comparison, residual=residual))
+    def with_thrust(self, parts: Sequence[ThrustPart]) -> "Linearization":
+        """Likewise for all of the thrust."""
+        ordered = sorted(parts, key=lambda part: part.start_s)
+        burns = tuple(part for part in ordered if isinstance(part, FreeBurn))
+        return replace(self, burns=burns, other_thrust=tuple(part for part in ordered if part not in burns))
 
-    @cached_property
-    def first_order_only(self) -> Ints:
-        """The parameters that act only to first order."""
-        slack = [[3, 4][burn.moves :] for burn in self.burns]
-        own = [self.columns_of(index).start + offset for index, part in enumerate(slack) for offset in part]
-        return np.array([*range(self.arc.size)[self.arc.process_noise_columns], *own], int)
 
-    @cached_property
-    def _probe_times_s(self) -> Floats:
-        """The last time tag in each eighth of a period that has any."""
-        eighth = np.floor((self.time_s - self.time_s[0]) / (self.arc.period_s / 8))
-        return self.time_s[np.append(np.diff(eighth) > 0, True)]
+# A part's columns are kept for as long as both it and the rows are in use.
+_COLUMNS: WeakKeyDictionary[RowPartials, WeakKeyDictionary[ThrustPart, Floats]] = WeakKeyDictionary()
 
-    @cached_property
-    def _probe_design(self) -> Floats:
-        return self.state_design(self._probe_times_s)[:, :3]
 
-    def _design(self, time_s: Floats, by_state: Floats, by_trajectory: Floats) -> Floats:
-        of_burns = [
-            burn_design(b, self.trajectory, time_s, by_state, by_trajectory[:, :6])[1] for b in self.burns
-        ]
-        return np.hstack([self.arc.design(self.trajectory, time_s, by_trajectory), *of_burns])
+def _columns(part: ThrustPart, rows: RowPartials) -> Floats:
+    known = _COLUMNS.setdefault(rows, WeakKeyDictionary())
+    if (found := known.get(part)) is None:
+        found = known[part] = part.columns(rows)
+    return found
 
 
 def linearize(
@@ -132,30 +171,35 @@ def linearize(
     tracking: Tracking,
     burns: Sequence[FreeBurn] = (),
     parameters: Floats | None = None,
-    earlier: Linearization | None = None,
     progress: Progress = SILENT,
 ) -> Linearization:
-    """`parameters` start with the arc's, which default to the prior. An earlier trajectory lends its air."""
-    propagated = np.zeros(arc.size) if parameters is None else parameters[: arc.size].copy()
-    propagated[arc.process_noise_columns] = 0.0
-    start_s, end_s = tracking.span_s
-    trajectory = propagate(
-        arc.orbit_for(propagated),
-        min(start_s, arc.start_s),
-        max([end_s, *(burn.end_s for burn in burns)]),
-        arc.forces,
-        burns=burns,
-        drag=arc.drag_for(propagated),
-        radiation_scale=arc.radiation_for(propagated),
-        atmosphere=earlier.trajectory.atmosphere if earlier else None,
-        progress=progress.muted(),
-    )
-    every = np.concatenate([propagated, *(burn.parameters for burn in burns)])
-    return Linearization(
-        arc,
-        tracking.time_s,
-        tuple(burns),
-        every,
-        trajectory,
-        tracking.compare(trajectory, propagated[arc.biases]),
-    )
+    """About one unbroken trajectory with these burns, at the arc's `parameters` or else at their priors."""
+    parameters = np.zeros(arc.size) if parameters is None else parameters
+    state = displaced(arc.orbit.state[None], (arc.state_root @ parameters[: SCALES.start])[None])[0]
+    legs = []
+    for span_s in pairwise(nodes_of(arc, tracking).tolist()):
+        legs.append(
+            leg_of(arc, tracking, span_s, state, arc.scales_for(parameters), burns, progress=progress)
+        )
+        state = legs[-1].end_state
+    path = ReferencePath(arc, tracking, legs, burns)
+    return Linearization.of(arc, tracking, path, parameters[arc.biases]).with_burns(burns)
+
+
+def leg_of(
+    arc: Arc,
+    tracking: Tracking,
+    span_s: tuple[float, float],
+    state: Floats,
+    scales: Floats,
+    burns: Sequence[Burn],
+    earlier: Leg | None = None,
+    *,
+    progress: Progress,
+) -> Leg:
+    """With those of the burns that fall in it. An `earlier` leg over the span lends its density tables."""
+    reach_s, own = tracking.count_reach_s, burns_within(burns, span_s)
+    last_s = max([span_s[1] + reach_s, *(b.end_s for b in own if span_s[1] >= tracking.span_s[1])])
+    atmosphere = earlier.trajectory.atmosphere if earlier else None
+    cover_s = span_s[0] - reach_s, last_s
+    return Leg.of(arc, span_s, state, scales, own, cover_s=cover_s, atmosphere=atmosphere, progress=progress)

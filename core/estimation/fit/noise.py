@@ -70,7 +70,7 @@ def explains(fit: Fit) -> bool:
     scatter = (
         _scatter(fit.residual[kept], np.diff(tracking.track[kept]) == 0) if tracking.observed.any() else 1.0
     )
-    known = fit.parameters[: fit.arc.process_noise_columns.start]
+    known = fit.parameters[: fit.arc.size]
     plausible = known @ known < 4 * len(known) + 100
     return bool(plausible and fit.wrms < _UNEXPLAINED_RATIO * max(scatter, 1.0))
 

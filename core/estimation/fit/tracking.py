@@ -9,13 +9,25 @@ from scipy.linalg import cholesky, solve_triangular
 
 from core.measurements.model import MeasurementModel, StateSource
 from core.model.arrays import Flags, Floats, Ints
-from core.model.inputs import Inputs
+from core.model.inputs import Ephemeris, Inputs
 from core.model.kinds import is_celestial
-from core.model.observations import Kind
+from core.model.observations import NO_TRANSMITTER, Kind, Observations, Sensor
 from core.model.orbit import Orbit
 from core.model.result import Residuals
+from core.model.scan import SensorNoise
 
 _ORBIT_ROW = -1
+# What other weights leave as it was.
+_LAYOUT = (
+    "sigma",
+    "count_reach_s",
+    "span_s",
+    "track_rows",
+    "track_index",
+    "track_times_s",
+    "group",
+    "channel",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +44,9 @@ class WhitenedResiduals:
 class Tracking:
     """Observations, and later orbits as six rows each, which count as a track with a negative number.
 
-    A row counts when it is `kept`, with its stated noise times `sigma_inflation`. Telescopes that do not
-    say how their angles were reduced are `undeclared`: a parameter blends `model` into `starry_model`.
+    A row counts when it is `kept`, with its stated noise times `sigma_inflation`, and with the learnt
+    `noise`. Telescopes that do not say how their angles were reduced are `undeclared`: a parameter blends
+    `model` into `starry_model`.
     """
 
     model: MeasurementModel
@@ -45,6 +58,7 @@ class Tracking:
     sigma_inflation: Floats
     undeclared: tuple[str, ...] = ()
     starry_model: MeasurementModel | None = None
+    noise: tuple[SensorNoise, ...] = ()
 
     @classmethod
     def of(cls, inputs: Inputs, later_orbits: Sequence[Orbit] = ()) -> "Tracking":
@@ -56,7 +70,6 @@ class Tracking:
         undeclared = tuple(
             s.name for s in inputs.sensors if s.name in telescopes and s.star_referenced is None
         )
-        starry = [replace(s, star_referenced=True) if s.name in undeclared else s for s in inputs.sensors]
         return cls(
             MeasurementModel(seen, inputs.sensors, inputs.observer_ephemerides),
             tuple(later_orbits),
@@ -66,7 +79,7 @@ class Tracking:
             np.ones(len(order), bool),
             np.ones(len(order)),
             undeclared,
-            MeasurementModel(seen, starry, inputs.observer_ephemerides) if undeclared else None,
+            _starry_model(seen, inputs.sensors, inputs.observer_ephemerides, undeclared),
         )
 
     def __len__(self) -> int:
@@ -74,7 +87,28 @@ class Tracking:
 
     @property
     def weight(self) -> Floats:
-        return self.kept / self.sigma_inflation
+        return self.kept / self.inflation
+
+    @cached_property
+    def inflation(self) -> Floats:
+        """Each point's own noise over the stated."""
+        return np.hypot(self.sigma_inflation, self.learnt_sigmas[0] / self.sigma)
+
+    @cached_property
+    def sigma(self) -> Floats:
+        """The stated noise in SI. An orbit's rows are already in units of theirs."""
+        sigma = np.ones(len(self))
+        sigma[self.observed] = self.model.sigma
+        return sigma
+
+    @cached_property
+    def learnt_sigmas(self) -> Floats:
+        """(4, n): each row's floor, offset, drift and curvature, in SI."""
+        sigmas, names = np.zeros((4, len(self))), self.model.observations.sensor_names
+        for each in self.noise:
+            own = self.channel == names.index(each.sensor) * len(Kind) + each.kind
+            sigmas[:, own] = np.array(each.sigmas)[:, None]
+        return sigmas
 
     @property
     def observed(self) -> Flags:
@@ -84,7 +118,13 @@ class Tracking:
     def bias_count(self) -> int:
         return len(self.model.biases) + len(self.undeclared)
 
-    @property
+    @cached_property
+    def count_reach_s(self) -> float:
+        """How far from its time tag any Doppler count reaches."""
+        seen = self.model.observations
+        return float(np.abs([seen.count_start_s, seen.count_end_s]).max(initial=0.0))
+
+    @cached_property
     def span_s(self) -> tuple[float, float]:
         """The times that a trajectory must cover."""
         times_s = [*self.time_s[[0, -1]], *(self.model.span_s if self.observed.any() else ())]
@@ -96,6 +136,37 @@ class Tracking:
         order = np.argsort(self.track, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(self.track[order])) + 1)
         return {int(self.track[rows[0]]): rows for rows in sorted(groups, key=lambda rows: rows[0])}
+
+    @cached_property
+    def track_index(self) -> Ints:
+        """Of each row's track, in that order."""
+        index = np.empty(len(self), np.int64)
+        for place, rows in enumerate(self.track_rows.values()):
+            index[rows] = place
+        return index
+
+    @cached_property
+    def track_times_s(self) -> Floats:
+        """The middle of each track."""
+        return np.array([self.time_s[rows[[0, -1]]].mean() for rows in self.track_rows.values()])
+
+    @cached_property
+    def group(self) -> Ints:
+        """One number, from 0 up, for the rows that share a track and a channel."""
+        keys = self.track_index * (self.channel.max() + 2) + self.channel + 1
+        return np.unique(keys, return_inverse=True)[1]
+
+    @property
+    def is_one_way_rate(self) -> Flags:
+        """The rows that rest on the satellite's own oscillator."""
+        seen, rows = self.model.observations, np.zeros(len(self), bool)
+        rates = [kind for kind in Kind if kind.may_be_round_trip and not kind.is_range]
+        rows[self.observed] = np.isin(seen.kind, rates) & (seen.transmitter == NO_TRANSMITTER)
+        return rows
+
+    @property
+    def track_is_kept(self) -> Flags:
+        return np.bincount(self.track_index, self.kept) > 0
 
     @property
     def tracks_aside(self) -> dict[int, Ints]:
@@ -109,8 +180,29 @@ class Tracking:
         channel[self.observed] = seen.sensor * len(Kind) + seen.kind
         return channel
 
+    def described(self, number: int) -> tuple[str, float, float]:
+        """A track's sensor, and its first and last time tags."""
+        rows, seen = self.track_rows[number], self.model.observations
+        sensor = seen.sensor_names[seen.sensor[self.observation[rows[0]]]] if number >= 0 else "orbit"
+        return sensor, float(self.time_s[rows[0]]), float(self.time_s[rows[-1]])
+
     def keeping(self, kept: Flags) -> "Tracking":
-        return replace(self, kept=kept)
+        return self._reweighted(replace(self, kept=kept))
+
+    def with_noise(self, noise: tuple[SensorNoise, ...]) -> "Tracking":
+        return self._reweighted(replace(self, noise=noise))
+
+    def with_sensors(self, sensors: Sequence[Sensor], observers: Sequence[Ephemeris]) -> "Tracking":
+        """The same rows, from sensors that are described otherwise."""
+        seen = self.model.observations
+        starry_model = _starry_model(seen, sensors, observers, self.undeclared)
+        return self._reweighted(
+            replace(self, model=MeasurementModel(seen, sensors, observers), starry_model=starry_model)
+        )
+
+    def _reweighted(self, other: "Tracking") -> "Tracking":
+        vars(other).update({name: vars(self)[name] for name in _LAYOUT if name in vars(self)})
+        return other
 
     def take(self, rows: Flags) -> "Tracking":
         """Some rows. An orbit's six go together."""
@@ -126,11 +218,8 @@ class Tracking:
             self.sigma_inflation[rows],
             self.undeclared,
             self.starry_model and self.starry_model.take(picked),
+            self.noise,
         )
-
-    def through(self, tracks: Sequence[Ints]) -> "Tracking":
-        """The first rows, up to the end of these tracks."""
-        return self.take(self.time_s <= max(self.time_s[rows[-1]] for rows in tracks))
 
     def compare(self, trajectory: StateSource, bias_sigmas: Floats) -> WhitenedResiduals:
         """`bias_sigmas` holds each bias in sigmas from its prior, then each blend, from −1 to 1."""
@@ -174,3 +263,10 @@ class Tracking:
         found.by_state[self.observed] = prediction.by_state / sigma[:, None]
         found.by_bias[self.observed] = by_bias / sigma[:, None]
         found.distance_m[self.observed] = prediction.distance_m
+
+
+def _starry_model(
+    seen: Observations, sensors: Sequence[Sensor], observers: Sequence[Ephemeris], undeclared: tuple[str, ...]
+) -> MeasurementModel | None:
+    starry = [replace(s, star_referenced=True) if s.name in undeclared else s for s in sensors]
+    return MeasurementModel(seen, starry, observers) if undeclared else None

@@ -1,8 +1,8 @@
 """What is believed of a maneuver before the data, and delta-v integrated out under that belief.
 
 Its epoch is uniform in the window. It is one impulse, one finite burn or two burns, with the chances in
-`KIND_CHANCES`. Delta-v is a mixture of Gaussians: log-uniform in size, and mostly transverse, normal or
-radial, or in any direction. A finite burn's length, and the time between two burns, are log-uniform,
+`priors.KIND_CHANCES`. Delta-v is a mixture of Gaussians: log-uniform in size, and mostly transverse, normal
+or radial, or in any direction. A finite burn's length, and the time between two burns, are log-uniform,
 with soft ends.
 """
 
@@ -12,36 +12,12 @@ from functools import lru_cache
 import numpy as np
 
 from core.earth.constants import DAY_S
+from core.estimation import priors
 from core.estimation.scan.kernels import weigh_trials
 from core.model.arrays import Floats
-from core.model.result import Explanation
-from core.model.scan import BurnPrior, Direction
+from core.model.scan import BurnPrior
 
-KIND_CHANCES: dict[Explanation, float] = {"impulse": 0.7, "finite": 0.2, "pair": 0.1}
-SHORTEST_BURN_S = 30.0
-LONGEST_SEPARATION_S = DAY_S
-
-# Each shape's chance, and its sigmas in RTN for a size of one.
-SHAPES: dict[Direction, tuple[tuple[float, tuple[float, float, float]], ...]] = {
-    "any": (
-        (0.5, (0.04, 1.0, 0.04)),
-        (0.25, (0.04, 0.04, 1.0)),
-        (0.22, (0.6, 0.6, 0.6)),
-        (0.03, (1.0, 0.04, 0.04)),
-    ),
-    "transverse": ((1.0, (0.02, 1.0, 0.02)),),
-    "normal": ((1.0, (0.02, 0.02, 1.0)),),
-    "radial": ((1.0, (1.0, 0.02, 0.02)),),
-    "in-plane": ((0.7, (0.04, 1.0, 0.02)), (0.3, (0.7, 0.7, 0.02))),
-}
-# Attitude control adds this much off the axis to a burn of any size, as Sentinel-3A's log shows.
-_STRAY_M_S = 1e-3
 _SIZE_RATIOS = {1: 2.5, 2: 4.0}  # between neighbouring Gaussians, by the number of burns
-_ALIKE_CORRELATION = 0.99  # of the two burns of a pair that is one maneuver split in half
-_HALF_ORBIT_SIGMA = 0.08  # of half a period
-_WEAKEST_THRUST_M_S2 = 1e-5
-_LONGEST_NORMAL_PERIODS = 1 / 3  # past this a normal burn mostly undoes itself
-_PLAN_ERROR, _PLAN_CHANCE = 0.05, 0.9
 _BOUND_SOFTNESS, _GREATEST_PENALTY = 0.05, 40.0
 _GREATEST_OFF_AXIS_SHARE = 0.35
 
@@ -55,11 +31,13 @@ def separation_density(separation_s: Floats, period_s: float) -> Floats:
 
     def shape(time_s: Floats) -> Floats:
         halves = 2 * time_s / period_s
-        off = (halves - np.maximum(np.round(halves), 1)) / _HALF_ORBIT_SIGMA
-        timed = 1 + np.exp(-(off**2) / 2) / (np.sqrt(2 * np.pi) * _HALF_ORBIT_SIGMA)
-        return timed * np.exp(-((time_s / LONGEST_SEPARATION_S) ** 2)) / (np.abs(time_s) + period_s / 4)
+        off = (halves - np.maximum(np.round(halves), 1)) / priors.HALF_ORBIT_SIGMA
+        timed = 1 + np.exp(-(off**2) / 2) / (np.sqrt(2 * np.pi) * priors.HALF_ORBIT_SIGMA)
+        return (
+            timed * np.exp(-((time_s / priors.LONGEST_SEPARATION_S) ** 2)) / (np.abs(time_s) + period_s / 4)
+        )
 
-    grid_s = np.linspace(0, 3 * LONGEST_SEPARATION_S, 4000)
+    grid_s = np.linspace(0, 3 * priors.LONGEST_SEPARATION_S, 4000)
     return shape(separation_s) / np.trapezoid(shape(grid_s), grid_s)
 
 
@@ -95,7 +73,7 @@ class Mixture:
         if limited:
             found -= self._penalty(mean_m_s)
         if duration_s is not None:
-            reach = np.log1p(self.longest_s / SHORTEST_BURN_S)
+            reach = np.log1p(self.longest_s / priors.SHORTEST_BURN_S)
             found -= np.log1p((duration_s[:, None] / self.longest_s) ** 6) + np.log(reach)
         if len(self.planned_s) and epoch_s is not None:
             late = (epoch_s[:, None] - self.planned_s[:, 0]) / self.planned_s[:, 1]
@@ -122,6 +100,16 @@ class Mixture:
         apart = means - mean[:, None]
         return mean, np.einsum("nc,ncij->nij", share, covariances + apart[..., None] * apart[..., None, :])
 
+    def waste_cost(self, information: Floats, vector: Floats, log_evidence: Floats) -> Floats:
+        """Of pairs, at the best delta-v of each. Nobody tilts the plane only to tilt it back."""
+        precision = information + self.precision[np.argmax(log_evidence, axis=1)]
+        dv_m_s = np.linalg.solve(precision, vector[..., None]).reshape(-1, 2, 3)
+        (first, second), normal = dv_m_s[..., 2].T, information[:, 2::3, 2::3]
+        alike = np.clip(normal[:, 0, 1] / np.sqrt(np.abs(normal[:, 0, 0] * normal[:, 1, 1]) + 1e-300), -1, 1)
+        net_m_s = np.sqrt(np.abs(first**2 + second**2 + 2 * alike * first * second))
+        spent_m_s = np.linalg.norm(dv_m_s, axis=-1).sum(axis=1) + 1e-300
+        return priors.WASTE_COST * ((np.abs(first) + np.abs(second) - net_m_s) / spent_m_s) ** 2
+
     def _penalty(self, mean_m_s: Floats) -> Floats:
         """A Gaussian's tails reach past any bound, so the analyst's bounds also act on the best delta-v."""
         burns_m_s = mean_m_s.reshape(*mean_m_s.shape[:2], -1, 3)
@@ -131,7 +119,7 @@ class Mixture:
             excess += np.maximum(np.log(size_m_s / prior.largest_m_s), 0)
         if prior.smallest_m_s > _USUAL_LIMITS[0]:
             excess += np.maximum(np.log(prior.smallest_m_s / size_m_s), 0)
-        off_axis = np.max([sigmas for _, sigmas in SHAPES[prior.direction]], axis=0) < 0.5
+        off_axis = np.max([sigmas for _, sigmas in priors.SHAPES[prior.direction]], axis=0) < 0.5
         astray = np.linalg.norm(burns_m_s * off_axis, axis=-1).sum(axis=-1) / size_m_s
         excess += np.maximum(astray - _GREATEST_OFF_AXIS_SHARE, 0)
         return _GREATEST_PENALTY * np.tanh((excess / _BOUND_SOFTNESS) ** 2 / (2 * _GREATEST_PENALTY))
@@ -144,35 +132,50 @@ _USUAL_LIMITS = BurnPrior().smallest_m_s, BurnPrior().largest_m_s, BurnPrior().d
 def mixture(
     prior: BurnPrior, period_s: float, window_length_s: float = DAY_S, burn_count: int = 1
 ) -> Mixture:
-    span = np.log(prior.largest_m_s / prior.smallest_m_s)
-    count = max(1, round(span / np.log(_SIZE_RATIOS[burn_count])))
-    sizes_m_s = prior.smallest_m_s * np.exp(span * (np.arange(count) + 0.5) / count)
+    sizes_m_s, size_chances = size_grid(prior, _SIZE_RATIOS[burn_count])
     weights, covariances, longest_s = [], [], []
-    for chance, sigmas in SHAPES[prior.direction]:
+    for chance, sigmas in priors.SHAPES[prior.direction]:
         aimed = max(sigmas[1:]) == 1
-        correlations = [0.0, _ALIKE_CORRELATION] if burn_count == 2 and aimed else [0.0]
-        limit_s = _LONGEST_NORMAL_PERIODS * period_s if sigmas[2] > 0.5 else longest_burn_s(period_s)
+        correlations = [0.0, priors.ALIKE_CORRELATION] if burn_count == 2 and aimed else [0.0]
+        limit_s = priors.LONGEST_NORMAL_PERIODS * period_s if sigmas[2] > 0.5 else longest_burn_s(period_s)
         for correlation in correlations:
             between = correlation + (1 - correlation) * np.eye(burn_count)
-            weights += [chance / len(correlations) / count] * count
-            covariances += [np.kron(between, _covariance(sigmas, size_m_s)) for size_m_s in sizes_m_s]
-            longest_s += list(np.clip(sizes_m_s / _WEAKEST_THRUST_M_S2, 4 * SHORTEST_BURN_S, limit_s))
+            weights += list(chance / len(correlations) * size_chances)
+            covariances += [np.kron(between, shape_covariance(sigmas, size_m_s)) for size_m_s in sizes_m_s]
+            longest_s += list(
+                np.clip(sizes_m_s / priors.WEAKEST_THRUST_M_S2, 4 * priors.SHORTEST_BURN_S, limit_s)
+            )
     means = [np.zeros(3 * burn_count)] * len(weights)
     planned = prior.announced if burn_count == 1 else ()
     if prior.announced:
-        weights = [weight * (1 - _PLAN_CHANCE) for weight in weights]
+        weights = [weight * (1 - priors.PLAN_CHANCE) for weight in weights]
     planned_s = np.array([(b.epoch_s, max(period_s / 100, b.duration_s / 2)) for b in planned]).reshape(-1, 2)
     for burn, (_, sigma_s) in zip(planned, planned_s, strict=True):
-        weights.append(_PLAN_CHANCE / len(planned) * window_length_s / (np.sqrt(2 * np.pi) * sigma_s))
-        covariances.append((_PLAN_ERROR * max(burn.size_m_s, prior.smallest_m_s)) ** 2 * np.eye(3))
+        weights.append(priors.PLAN_CHANCE / len(planned) * window_length_s / (np.sqrt(2 * np.pi) * sigma_s))
+        covariances.append((priors.PLAN_ERROR * max(burn.size_m_s, prior.smallest_m_s)) ** 2 * np.eye(3))
         means.append(np.asarray(burn.dv_rtn_m_s, float))
-        longest_s.append(max(2 * burn.duration_s, 4 * SHORTEST_BURN_S))
+        longest_s.append(max(2 * burn.duration_s, 4 * priors.SHORTEST_BURN_S))
     precision = np.ascontiguousarray(np.linalg.inv(covariances))
     return Mixture(prior, np.log(weights), np.array(means), precision, np.array(longest_s), planned_s)
 
 
-def _covariance(sigmas: tuple[float, float, float], size_m_s: float) -> Floats:
-    stray_m_s = min(_STRAY_M_S, size_m_s / 3) * (np.array(sigmas) < 0.5)
+def size_grid(prior: BurnPrior, ratio: float) -> tuple[Floats, Floats]:
+    """Sizes in m/s about this ratio apart, and the chance of each."""
+
+    def between(low_m_s: float, high_m_s: float, chance: float) -> Floats:
+        span = np.log(high_m_s / low_m_s)
+        count = max(1, round(span / np.log(ratio)))
+        return np.array([low_m_s * np.exp(span * (np.arange(count) + 0.5) / count), [chance / count] * count])
+
+    grid = between(prior.smallest_m_s, prior.largest_m_s, 1.0)
+    if prior.main_engine:
+        tail = between(prior.largest_m_s, priors.MAIN_ENGINE_M_S, priors.MAIN_ENGINE_CHANCE)
+        grid = np.hstack([grid, tail])
+    return grid[0], grid[1]
+
+
+def shape_covariance(sigmas: tuple[float, float, float], size_m_s: float) -> Floats:
+    stray_m_s = min(priors.STRAY_M_S, size_m_s / 3) * (np.array(sigmas) < 0.5)
     return np.diag((size_m_s * np.array(sigmas)) ** 2 + stray_m_s**2)
 
 

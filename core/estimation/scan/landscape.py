@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from core.estimation.priors import KIND_CHANCES
 from core.estimation.scan import burn_prior
-from core.estimation.scan.burn_prior import KIND_CHANCES
 from core.estimation.scan.minima import Minima
 from core.estimation.scan.posterior import Trials, impulse_trials
 from core.model.arrays import Floats

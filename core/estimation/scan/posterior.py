@@ -7,8 +7,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from core.estimation import priors
 from core.estimation.scan import burn_prior
-from core.estimation.scan.burn_prior import KIND_CHANCES, Mixture, log_sum
+from core.estimation.scan.burn_prior import Mixture, log_sum
 from core.estimation.scan.cubature import Cells, integrate
 from core.estimation.scan.reduction import Scanner
 from core.model.arrays import Flags, Floats, Ints
@@ -66,11 +67,10 @@ class Weigher:
         """Each trial's A and g, and its log evidence under each Gaussian of the prior."""
         information, vector = self.scanner(epoch_s, duration_s)
         lasting_s = duration_s if kind == "finite" else None
-        return (
-            information,
-            vector,
-            self.mixture(kind).log_evidence(information, vector, epoch_s[:, 0], lasting_s),
-        )
+        log_evidence = self.mixture(kind).log_evidence(information, vector, epoch_s[:, 0], lasting_s)
+        if kind == "pair":
+            log_evidence -= self.mixture(kind).waste_cost(information, vector, log_evidence)[:, None]
+        return information, vector, log_evidence
 
     def log_density(self, kind: Explanation, epoch_s: Floats, duration_s: Floats) -> Floats:
         """Given the kind: per second of each epoch and, for a finite burn, per unit of log duration."""
@@ -113,7 +113,8 @@ class Posterior:
     @property
     def log_odds(self) -> float:
         prior = self.weigher.prior
-        return self.log_bayes_factor + float(np.log(max(prior.odds, 1.0) if prior.announced else prior.odds))
+        odds = max(prior.odds, 1.0) if prior.announced else prior.odds
+        return self.log_bayes_factor + float(np.log(odds)) - self.weigher.scan.log_null_factor
 
     @property
     def probability(self) -> float:
@@ -129,8 +130,15 @@ class Posterior:
         return np.exp(trials.log_mass - self.log_bayes_factor)
 
     def corrected(self, start_s: float, end_s: float, log_factor: float) -> "Posterior":
-        scan = self.weigher.scan
-        scan = replace(scan, corrections=np.vstack([scan.corrections, [start_s, end_s, log_factor]]))
+        corrections = np.vstack([self.weigher.scan.corrections, [start_s, end_s, log_factor]])
+        return self._with_scan(replace(self.weigher.scan, corrections=corrections))
+
+    def against(self, log_odds: float) -> "Posterior":
+        """With other explanations that lack this maneuver, which it beats by these odds."""
+        factor = max(0.0, self.log_odds - log_odds) + self.weigher.scan.log_null_factor
+        return self._with_scan(replace(self.weigher.scan, log_null_factor=float(factor)))
+
+    def _with_scan(self, scan: ReducedScan) -> "Posterior":
         return replace(self, weigher=replace(self.weigher, scanner=self.weigher.scanner.sharing(scan)))
 
 
@@ -139,11 +147,12 @@ def weigh_scan(
     prior: BurnPrior,
     kinds: Collection[Explanation] = EVERY_KIND,
     progress: Progress = SILENT,
+    focus_s: tuple[float, float] | None = None,
 ) -> Posterior:
-    """Impulses are always tried."""
+    """Impulses are always tried. Other kinds are tried in the focus, by default about the best impulse."""
     weigher = Weigher(Scanner(scan), prior)
     found = [impulse_trials(weigher, weigher.window_s, progress=progress)]
-    focus_s = _focus_s(weigher, found[0])
+    focus_s = focus_s or _focus_s(weigher, found[0])
     with ThreadPoolExecutor(_THREADS) as threads:  # the kernels release the GIL
         plane = partial(
             integrate, tolerance=0.8, negligible=2e-5, most_cuts=9000, spread=threads.map, progress=progress
@@ -152,8 +161,8 @@ def weigh_scan(
             found.append(_finite_trials(weigher, focus_s, plane))
         if "pair" in kinds:
             found.append(_pair_trials(weigher, focus_s, plane))
-    total = sum(KIND_CHANCES[trials.kind] for trials in found)
-    weighted = (replace(t, log_mass=t.log_mass + np.log(KIND_CHANCES[t.kind] / total)) for t in found)
+    total = sum(priors.KIND_CHANCES[trials.kind] for trials in found)
+    weighted = (replace(t, log_mass=t.log_mass + np.log(priors.KIND_CHANCES[t.kind] / total)) for t in found)
     return Posterior(weigher, tuple(weighted), focus_s)
 
 
@@ -187,7 +196,7 @@ def _finite_trials(
     period_s = weigher.scan.period_s
     knee_s = period_s / 4
     longest_s = max(
-        min(burn_prior.longest_burn_s(period_s), focus_s[1] - focus_s[0]), 2 * burn_prior.SHORTEST_BURN_S
+        min(burn_prior.longest_burn_s(period_s), focus_s[1] - focus_s[0]), 2 * priors.SHORTEST_BURN_S
     )
 
     def log_density(points: Floats) -> Floats:
@@ -195,7 +204,7 @@ def _finite_trials(
         stretch = np.log(knee_s / duration_s) - np.logaddexp(0, -points[:, 1])
         return weigher.log_density("finite", points[:, :1], duration_s) + stretch
 
-    lowest, highest = np.log(np.expm1(np.array([burn_prior.SHORTEST_BURN_S, longest_s]) / knee_s))
+    lowest, highest = np.log(np.expm1(np.array([priors.SHORTEST_BURN_S, longest_s]) / knee_s))
     (epochs_s, width_s), (lengths, step) = _focus_grid(focus_s, period_s), _grid((lowest, highest), 1.0, 3)
     centre = np.stack(np.meshgrid(epochs_s, lengths), axis=-1).reshape(-1, 2)
     cells = integrate_plane(
@@ -216,7 +225,7 @@ def _pair_trials(
     centre = np.column_stack([epochs_s[first], epochs_s[second]])
     cells = integrate_plane(
         lambda points: weigher.log_density("pair", points, np.zeros(len(points))),
-        centre[np.diff(centre)[:, 0] < 2 * burn_prior.LONGEST_SEPARATION_S + width_s],
+        centre[np.diff(centre)[:, 0] < 2 * priors.LONGEST_SEPARATION_S + width_s],
         np.array([width_s, width_s]),
         finest=np.array([_FINEST_S, _FINEST_S]),
     )
@@ -237,6 +246,6 @@ def _focus_s(weigher: Weigher, impulses: Trials) -> tuple[float, float]:
     """Around the likeliest impulse, and as far as two burns may lie from the one that mimics them."""
     period_s, (start_s, end_s) = weigher.scan.period_s, weigher.window_s
     best_s = float(impulses.epoch_s[np.argmax(impulses.log_mass - np.log(impulses.width_s[:, 0])), 0])
-    half_s = min(_MOST_FOCUS_PERIODS * period_s / 2, 4 * burn_prior.LONGEST_SEPARATION_S)
+    half_s = min(_MOST_FOCUS_PERIODS * period_s / 2, 4 * priors.LONGEST_SEPARATION_S)
     first_s = max(start_s, min(best_s - half_s, end_s - 2 * half_s))
     return first_s, min(end_s, first_s + 2 * half_s)

@@ -1,18 +1,20 @@
 """The epoch scan: a fit reduced to sums, from which any trial burn costs one small solve."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import qr
+from scipy.linalg.lapack import dpotri, dpstrf
+from scipy.sparse import csr_array
 
 from core.dynamics.trajectory import Trajectory
 from core.earth.constants import EARTH_GM_M3_S2
-from core.estimation.fit.burns import epoch_jumps
 from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.tracking import Tracking
+from core.estimation.fit.whitening import Whitening
 from core.estimation.scan.kernels import reduce_trials, weigh_trials
 from core.model.arrays import Floats, Ints
 from core.model.orbit import Burn
@@ -20,54 +22,71 @@ from core.model.scan import ReducedScan
 
 _NODES_PER_TURN = 48
 _STENCIL = 6
-_ROUNDING = (
-    4e-15  # keeps HᵀH above what is subtracted from it, where the other parameters mimic a burn wholly
-)
-_MOST_TAGS, _TAGS_BESIDE_BURN = 1500, 150
+_ROUNDING = 2e-14  # keeps HᵀH above what is subtracted from it, where other errors mimic a burn wholly
+_UNTOUCHED = 1e-7
+_MOST_TAGS, _TAGS_BESIDE_BURN = 100, 30
 
 
-def reduce_fit(fit: Fit, window_s: tuple[float, float], without: Collection[int] = ()) -> ReducedScan:
-    """For a burn in the window that takes the place of the fit's burns numbered in `without`."""
-    linearization, kept = fit.linearization, fit.tracking.kept
-    time_s, weight = linearization.time_s[kept], fit.tracking.weight[kept, None]
-    innovation, others = linearization.innovation, np.ones(len(linearization.parameters), bool)
-    for index in without:
-        burn = linearization.burns[index]
-        innovation = innovation + linearization.effect_of(burn, burn.dv_mean_m_s)
-        others[linearization.columns_of(index)] = False
-    size = int(others.sum())
-    stacked = np.vstack([linearization.design[np.ix_(kept, others)] * weight, np.eye(size)])
-    basis = qr(stacked, mode="economic", overwrite_a=True, check_finite=False)[0]
-    residual = np.append(innovation[kept] * weight[:, 0], np.zeros(size))
+def reduce_fit(fit: Fit, window_s: tuple[float, float], event: int | None = None) -> ReducedScan:
+    """For a burn in the window that takes the place of the fit's burns of this event."""
+    replaced = [burn for burn in fit.linearization.burns if burn.event == event]
+    fit = fit.without_event(event) if replaced and event is not None else fit
+    model, tracking, whitening = fit.linearization, fit.tracking, fit.whitening
+    basis = qr(fit.whitened[:, :-1], mode="economic", check_finite=False)[0]
+    residual = fit.whitened[:, -1].copy()
     for _ in range(2):  # the second pass removes the rounding of the first
         residual -= basis @ (basis.T @ residual)
+    explicit = whitening.transposed(np.column_stack([residual, basis])[: -basis.shape[1]])
 
     # Orthonormal partials keep the sums well scaled; the jumps take on the rest.
-    by_jump, scaling = np.linalg.qr(
-        np.vstack([linearization.by_epoch_state[kept] * weight, np.zeros((6, 6))])
-    )
-    firsts = _tag_rows(time_s, window_s, [linearization.burns[index] for index in without])
-    beside = np.column_stack([by_jump[: len(time_s)], residual[: len(time_s)], basis[: len(time_s)]])
-    edges = [*firsts, np.searchsorted(time_s, window_s[1], "right"), len(time_s)]
-    sums = np.array([by_jump[first:end].T @ beside[first:end] for first, end in pairwise(edges)])
-    sums = np.cumsum(sums[::-1], axis=0)[::-1]
-    node_s = _nodes_s(linearization.trajectory, window_s)
+    weighted = np.vstack([model.rows.by_epoch * tracking.weight[:, None], np.zeros((6, 6))])
+    by_jump, scaling = np.linalg.qr(weighted)
+    by_jump, tag_s = by_jump[:-6], _tags_s(tracking, window_s, replaced)
+    tag = np.searchsorted(tag_s, tracking.time_s, "right") - 1 + (tracking.time_s > window_s[1])
+    places, starts = (6 * np.maximum(tag, 0)[:, None] + np.arange(6)).ravel(), 6 * np.arange(len(tag) + 1)
+    entries = (by_jump * (tag >= 0)[:, None]).ravel()
+    summing = csr_array((entries, places, starts), (len(tag), 6 * (len(tag_s) + 1))).T.tocsr()
+    parts = summing @ np.column_stack([by_jump, explicit]), _noise_projections(whitening, summing)
+    sums = np.cumsum(np.hstack(parts).reshape(len(tag_s) + 1, 6, -1)[::-1], axis=0)[::-1]
+    node_s = _nodes_s(model.trajectory, window_s)
     return ReducedScan(
-        period_s=linearization.arc.period_s,
+        period_s=fit.arc.period_s,
         node_s=node_s,
-        jumps=scaling @ epoch_jumps(linearization.trajectory, node_s),
-        tag_s=time_s[firsts],
+        jumps=scaling @ model.trajectory.epoch_jumps(node_s),
+        tag_s=tag_s,
         squares=sums[..., :6] * (1 + _ROUNDING),
-        projections=np.ascontiguousarray(sums[..., 7:]),
+        projections=_compressed(sums[..., 7:]),
         misfits=np.ascontiguousarray(sums[..., 6]),
         ballistic_cost=float(residual @ residual),
-        row_count=len(time_s),
-        noise_scale=float(np.sqrt(np.mean(weight**-2.0))),
+        row_count=int(tracking.kept.sum()),
+        noise_scale=float(np.sqrt(np.mean(tracking.inflation[tracking.kept] ** 2))),
         corrections=np.empty((0, 3)),
-        start=linearization.arc.orbit,
-        end_s=float(linearization.time_s[-1]),
-        process_noise=linearization.arc.process_noise,
+        start=fit.arc.orbit,
+        end_s=float(tracking.time_s[-1]),
+        levels=fit.arc.levels,
+        sensor_noise=tracking.noise if np.all(tracking.sigma_inflation == 1) else None,
     )
+
+
+def _noise_projections(whitening: Whitening, summing: csr_array) -> Floats:
+    """Of each tag's sums, on the tracks' errors and on the process noise, as far as each mimics a burn."""
+    tracks = whitening.tracks
+    on_shapes = (summing @ tracks.shapes.T).toarray()
+    shrunk = csr_array(on_shapes * tracks.shrinking) @ tracks.shapes
+    on_reduced = (summing - shrunk) @ tracks.basis.T
+    inverse = dpotri(whitening.root, lower=True)[0]
+    # With pivoting, since the process noise leaves many combinations of the rows untouched.
+    root, order, rank, _ = dpstrf(np.eye(len(inverse)) - inverse, tol=_UNTOUCHED, lower=True)
+    absorbed = np.tril(root)[np.argsort(order), :rank]
+    return np.hstack([on_shapes * np.sqrt(tracks.shape_shares), on_reduced @ absorbed])
+
+
+def _compressed(projections: Floats) -> Floats:
+    """With the same products, and no more columns than rows."""
+    flat = projections.reshape(-1, projections.shape[-1])
+    if flat.shape[1] > 1.5 * len(flat):
+        flat = np.asarray(np.linalg.qr(flat.T, mode="r")).T
+    return np.ascontiguousarray(flat).reshape(len(projections), 6, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,27 +141,30 @@ def compile_kernels() -> None:
 
 
 def resolves(scan: ReducedScan, fit: Fit, burns: Sequence[Burn]) -> bool:
-    """Whether the scan has every time tag around these burns, so that it knows which rows see them."""
-    tag_s = np.unique(fit.linearization.time_s[fit.tracking.kept])
-    tag_s = tag_s[(tag_s >= scan.window_s[0]) & (tag_s <= scan.window_s[1])]
-    return bool(np.isin(tag_s[_beside(tag_s, burns, _TAGS_BESIDE_BURN // 5)], scan.tag_s).all())
+    """Whether the scan has the first time tag after each edge of these burns, and so knows who sees them."""
+    tag_s = _kept_tags_s(fit.tracking, scan.window_s)
+    return bool(np.isin(tag_s[_beside(tag_s, burns, 0)], scan.tag_s).all())
+
+
+def _kept_tags_s(tracking: Tracking, window_s: tuple[float, float]) -> Floats:
+    tag_s = np.unique(tracking.time_s[tracking.kept])
+    return tag_s[(tag_s >= window_s[0]) & (tag_s <= window_s[1])]
 
 
 def _beside(tag_s: Floats, burns: Sequence[Burn], count: int) -> Ints:
     edges = np.searchsorted(tag_s, [edge_s for burn in burns for edge_s in (burn.start_s, burn.end_s)])
-    return np.intersect1d(edges[:, None] + np.arange(-count, count), np.arange(len(tag_s)))
+    return np.intersect1d(edges[:, None] + np.arange(-count, count + 1), np.arange(len(tag_s)))
 
 
-def _tag_rows(time_s: Floats, window_s: tuple[float, float], burns: Sequence[Burn]) -> Ints:
-    """The first row at each time tag in the window. Of too many, some stay: after gaps and beside burns."""
-    tag_s, firsts = np.unique(time_s, return_index=True)
-    inside = (tag_s >= window_s[0]) & (tag_s <= window_s[1])
-    tag_s, firsts = tag_s[inside], firsts[inside]
-    if len(firsts) <= _MOST_TAGS:
-        return firsts
-    after_gaps = np.argsort(-np.diff(tag_s, prepend=-np.inf), kind="stable")[: _MOST_TAGS // 4]
-    evenly = np.arange(0, len(firsts), -(-2 * len(firsts) // _MOST_TAGS))
-    return firsts[np.unique(np.concatenate([after_gaps, evenly, _beside(tag_s, burns, _TAGS_BESIDE_BURN)]))]
+def _tags_s(tracking: Tracking, window_s: tuple[float, float], burns: Sequence[Burn]) -> Floats:
+    """The time tags in the window. Of too many, some stay: each track's first, and those beside the burns."""
+    tag_s = _kept_tags_s(tracking, window_s)
+    if len(tag_s) <= _MOST_TAGS:
+        return tag_s
+    kept_s, tracks = tracking.time_s[tracking.kept], tracking.track[tracking.kept]
+    firsts = np.flatnonzero(np.isin(tag_s, kept_s[np.unique(tracks, return_index=True)[1]]))
+    evenly = np.arange(0, len(tag_s), -(-2 * len(tag_s) // _MOST_TAGS))
+    return tag_s[np.unique(np.concatenate([firsts, evenly, _beside(tag_s, burns, _TAGS_BESIDE_BURN)]))]
 
 
 def _nodes_s(trajectory: Trajectory, window_s: tuple[float, float]) -> Floats:

@@ -4,15 +4,15 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
+from core.estimation import priors
 from core.estimation.fit.burns import FreeBurn
 from core.estimation.fit.least_squares import Fit, converge
-from core.estimation.fit.linearization import linearize
 from core.estimation.scan.minima import Minima
 from core.estimation.scan.minimum import Estimate, Minimum
 from core.estimation.scan.posterior import EVERY_KIND, IMPULSE, Posterior, weigh_scan
 from core.estimation.scan.reduction import reduce_fit, resolves
-from core.model.errors import PropagationError
 from core.model.progress import SILENT, Progress
 from core.model.result import Explanation
 from core.model.scan import BurnPrior
@@ -21,7 +21,9 @@ _MOST_SCANS, _MOST_SETBACKS = 6, 2
 _LINEAR_COST_ERROR = 2.0  # within this, the scan foresaw the full model's cost, and need not be repeated
 _MOST_CHECKED_RIVALS, _WORTH_CHECKING = 3, 0.02
 _SLACK_SIGMAS = 3.0
+_WORK_OF_PAIRS = 5  # a scan for them counts as so many linearizations
 _RULED_OUT = 1e-6
+_UNCONVERGED_COST = 1e3
 _ABSURD = 30.0  # times the prior's largest burn: the scan is chasing what no burn explains
 
 
@@ -46,19 +48,28 @@ class Search:
         return burns_of(self.fit, self.event)
 
     @property
-    def log_evidence(self) -> float:
-        """Summed over a maneuver and none, on the scale of a fit's."""
-        ballistic = self.fit.without_event(self.event)
-        if not self.burns:
-            return ballistic.log_evidence + float(np.logaddexp(0.0, self.posterior.log_odds))
-        # The scan's sums and the fit's round differently, which shows when the ballistic cost is huge.
-        maneuvered = self.posterior.log_odds - self.posterior.weigher.scan.ballistic_cost / 2
-        return float(np.logaddexp(maneuvered + ballistic.log_occam, ballistic.log_evidence))
-
-    @property
     def cost(self) -> float:
-        """What the fit's evidence leaves out: the odds against the maneuver, and its choice of epoch."""
-        return max(self.fit.log_evidence - self.log_evidence, 0.0)
+        """What the fit's evidence leaves out: the odds against the maneuver, and its choice of epoch.
+
+        Both terms come from the scan, whose rounding differs from the fit's when the ballistic cost is huge.
+        """
+        burns = [burn for burn in self.fit.linearization.burns if burn.event == self.event]
+        if not burns:
+            return 0.0
+        epoch_s = np.array([[burn.epoch_s for burn in burns]])
+        information, vector = (
+            part[0] for part in self.posterior.weigher.scanner(epoch_s, burns[0].duration_s)
+        )
+        root, mean_m_s = (
+            block_diag(*(b.dv_root for b in burns)),
+            np.concatenate([b.dv_mean_m_s for b in burns]),
+        )
+        precision, pull = (
+            np.eye(len(root)) + root.T @ information @ root,
+            root.T @ (vector - information @ mean_m_s),
+        )
+        gain = pull @ np.linalg.solve(precision, pull) + mean_m_s @ (2 * vector - information @ mean_m_s)
+        return max(float(gain - np.linalg.slogdet(precision)[1]) / 2 - self.posterior.log_odds, 0.0)
 
     @property
     def loosened(self) -> Fit:
@@ -72,11 +83,6 @@ def burns_of(fit: Fit, event: int) -> tuple[FreeBurn, ...]:
     return tuple(burn for burn in fit.burns if burn.event == event)
 
 
-def as_one_event(fit: Fit, events: Collection[int], event: int) -> Fit:
-    burns = [replace(burn, event=event) if burn.event in events else burn for burn in fit.linearization.burns]
-    return Fit(fit.tracking, fit.linearization.with_burn_priors(burns))
-
-
 def scan_event(
     fit: Fit,
     event: int,
@@ -84,10 +90,11 @@ def scan_event(
     prior: BurnPrior,
     kinds: Collection[Explanation] = EVERY_KIND,
     progress: Progress = SILENT,
+    focus_s: tuple[float, float] | None = None,
 ) -> Minima:
     """For a maneuver in place of the fit's burns of this event, if it has any."""
-    own = [index for index, burn in enumerate(fit.linearization.burns) if burn.event == event]
-    return Minima(weigh_scan(reduce_fit(fit, window_s, own), prior, kinds, progress))
+    fit.arc.counter.linearizations += _WORK_OF_PAIRS * ("pair" in kinds)
+    return Minima(weigh_scan(reduce_fit(fit, window_s, event), prior, kinds, progress, focus_s))
 
 
 def search(
@@ -97,16 +104,21 @@ def search(
     prior: BurnPrior,
     kinds: Collection[Explanation] = EVERY_KIND,
     progress: Progress = SILENT,
+    focus_s: tuple[float, float] | None = None,
 ) -> Search:
     best: Search | None = None
     setbacks = 0
     for _ in range(_MOST_SCANS):
-        minima = scan_event(fit, event, window_s, prior, kinds, progress)
+        minima = scan_event(fit, event, window_s, prior, kinds, progress, focus_s)
         if _rounding_misleads(fit, event, minima):
             minima = scan_event(fit, event, window_s, prior, IMPULSE, progress)
         burns = minima.ranked[0].estimate.burns if minima.posterior.probability >= 0.5 else ()
-        if any(burn.size_m_s > _ABSURD * prior.largest_m_s for burn in burns):
+        if any(
+            burn.size_m_s > (2 * priors.MAIN_ENGINE_M_S if prior.main_engine else _ABSURD * prior.largest_m_s)
+            for burn in burns
+        ):
             return best or Search(event, fit, minima)
+        path = fit.linearization.path
         fit, cost_error = refit(fit, event, burns, progress, near=minima.ranked[0] if burns else None)
         found = Search(event, fit, minima)
         exact = resolves(minima.posterior.weigher.scan, fit, burns)
@@ -117,7 +129,7 @@ def search(
         if not gain < -_LINEAR_COST_ERROR:
             best = found
         setbacks += not gain > max(_LINEAR_COST_ERROR, 0.05 * fit.cost - len(fit.tracking))
-        if setbacks == _MOST_SETBACKS:
+        if setbacks == _MOST_SETBACKS or (fit.linearization.path is path and not fit.converged):
             break
     assert best is not None
     return best
@@ -148,31 +160,20 @@ def refit(
 
     The fit's burns keep their times if they lie close enough to those of the minimum they are `near`.
     """
-    propagated = fit.linearization.burns
+    present = fit.linearization.burns
     old, new = (
-        [burn for burn in propagated if burn.event == event],
+        [burn for burn in present if burn.event == event],
         [replace(burn, event=event) for burn in burns],
     )
-    if not old + new or (near is not None and _as_good(old, near)):
-        priors = {
-            was: replace(burn, epoch_s=was.epoch_s, duration_s=was.duration_s, dv_rtn_m_s=was.dv_rtn_m_s)
-            for was, burn in zip(old, new, strict=True)
-        }
-        linear = start = (
-            Fit(fit.tracking, fit.linearization.with_burn_priors([priors.get(b, b) for b in propagated]))
-            if old
-            else fit
-        )
-    else:
-        every = sorted(
-            [*(burn for burn in propagated if burn.event != event), *new], key=lambda burn: burn.epoch_s
-        )
-        linear = Fit(fit.tracking, fit.linearization.as_if(every))
-        if (linearized := _first_linearization(fit, linear, progress)) is None:
-            return fit, np.inf
-        start = linearized
-    settled = converge(start, progress)
-    return settled, settled.cost - linear.cost
+    if near is not None and _as_good(old, near):
+        new = [
+            replace(b, epoch_s=was.epoch_s, duration_s=was.duration_s)
+            for was, b in zip(old, new, strict=True)
+        ]
+    others = [burn for burn in present if burn.event != event]
+    linear = fit.with_burns(sorted([*others, *new], key=lambda burn: burn.epoch_s)) if old + new else fit
+    settled = converge(linear, progress)
+    return settled, settled.cost - linear.cost if settled.converged else np.inf
 
 
 def with_slack(fit: Fit, event: int, estimate: Estimate) -> Fit:
@@ -188,7 +189,7 @@ def with_slack(fit: Fit, event: int, estimate: Estimate) -> Fit:
         )
 
     burns = [loosened(burn) if burn.event == event else burn for burn in fit.linearization.burns]
-    return Fit(fit.tracking, fit.linearization.with_burn_priors(burns))
+    return fit.with_burns(burns)
 
 
 def _rounding_misleads(fit: Fit, event: int, minima: Minima) -> bool:
@@ -200,30 +201,9 @@ def _rounding_misleads(fit: Fit, event: int, minima: Minima) -> bool:
     impulse = minima.at(float(impulses.epoch_s[best, 0])).burns_at(impulses.epoch_s[best], 0.0)
     others = [burn for burn in fit.linearization.burns if burn.event != event]
     plain, leading = (
-        Fit(fit.tracking, fit.linearization.as_if([*others, *burns]))
-        for burns in (impulse, minima.ranked[0].estimate.burns)
+        fit.with_burns([*others, *burns]) for burns in (impulse, minima.ranked[0].estimate.burns)
     )
     return plain.cost < leading.cost + _LINEAR_COST_ERROR and plain.log_evidence > leading.log_evidence
-
-
-def _first_linearization(fit: Fit, linear: Fit, progress: Progress) -> Fit | None:
-    """A first-order answer to data far from the trajectory can be absurd: then its burns are weakened."""
-    try:
-        return linear.relinearized(progress=progress)
-    except PropagationError:
-        weaker = [
-            b if b in fit.linearization.burns else replace(b, dv_rtn_m_s=b.dv_rtn_m_s / 10)
-            for b in linear.linearization.burns
-        ]
-    try:
-        return Fit(
-            fit.tracking,
-            linearize(
-                fit.arc, fit.tracking, weaker, fit.linearization.parameters, fit.linearization, progress
-            ),
-        )
-    except PropagationError:
-        return None
 
 
 def _as_good(propagated: Sequence[FreeBurn], minimum: Minimum) -> bool:
@@ -236,4 +216,8 @@ def _as_good(propagated: Sequence[FreeBurn], minimum: Minimum) -> bool:
 
 
 def _merit(fit: Fit) -> float:
-    return fit.log_evidence if fit.converged else -fit.cost - fit.step_cost
+    return (
+        fit.log_evidence
+        if fit.converged
+        else fit.log_evidence - _UNCONVERGED_COST * (1 + np.log(fit.leg_nonlinearity.max()))
+    )

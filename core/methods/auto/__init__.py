@@ -6,6 +6,7 @@ from core.model.options import Method, Option, Options
 from core.model.scan import BurnPrior
 
 _USUAL = BurnPrior()
+_SWITCH = ("auto", "on", "off")
 
 
 def _obstacle(inputs: Inputs) -> str | None:
@@ -61,6 +62,40 @@ METHOD = Method(
             "Expect the burns that an OPM announces, to within 5 %.",
             bool,
             False,
+        ),
+        Option(
+            "gravity_degree",
+            "Gravity degree",
+            "The degree and order of the gravity field for tracks. By default, all that matters at perigee.",
+            int,
+            None,
+            "",
+            (0, 70),
+        ),
+        Option(
+            "drag",
+            "Drag",
+            "Whether drag acts. By default, at perigees under 2,500 km.",
+            str,
+            "auto",
+            choices=_SWITCH,
+        ),
+        Option(
+            "radiation_pressure",
+            "Radiation pressure",
+            "Whether sunlight pushes. By default, on any spacecraft with an area.",
+            str,
+            "auto",
+            choices=_SWITCH,
+        ),
+        Option(
+            "process_noise_level",
+            "Process noise level",
+            "A fixed multiple of the usual process noise. By default, it is learnt from the data.",
+            float,
+            None,
+            "",
+            (1e-3, 1e4),
         ),
     ),
 )

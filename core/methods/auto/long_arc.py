@@ -9,18 +9,22 @@ from core.dynamics.elements import period_s
 from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
 from core.earth.time import format_utc
-from core.estimation.fit.arc import Arc, with_wide_covariance
-from core.estimation.fit.detection import without_rows
+from core.estimation.answer.window import window_result
+from core.estimation.corrections import Correction
+from core.estimation.explanation.context import Context, Settings, span_s
+from core.estimation.explanation.explaining import explain
+from core.estimation.explanation.model import Explanation
+from core.estimation.fit.arc import with_wide_covariance
+from core.estimation.fit.thrust_arc import FreeArc
 from core.estimation.fit.tracking import Tracking
 from core.estimation.joining import joined, result_until
-from core.methods.auto.window import Window
-from core.model.arrays import Flags
+from core.estimation.start import Start, starting_point
+from core.methods.auto import METHOD
+from core.model.arrays import Flags, Floats, Ints
 from core.model.errors import FitError, PropagationError
-from core.model.inputs import Inputs
 from core.model.orbit import Orbit
 from core.model.progress import Progress
 from core.model.result import Result, SetAside
-from core.model.scan import BurnPrior
 
 _WINDOW_S, _MOST_TRACKS, _MOST_ROWS, _LEAST_TRACKS = 24 * DAY_S, 120, 24_000, 16
 _STRETCH = 1.3  # a window takes in the rest of the arc rather than leave a stub
@@ -30,14 +34,13 @@ _REACH_S, _REACH_PERIODS = 3 * DAY_S, 8
 _MOST_WARNINGS = 8
 
 
-def fits_one_window(tracking: Tracking) -> bool:
-    return _window_rows(tracking, -np.inf).all().item()
+def fits_one_window(time_s: Floats, track: Ints) -> bool:
+    return _window_rows(time_s, track, -np.inf).all().item()
 
 
-def analyze_long_arc(
-    inputs: Inputs, orbit: Orbit, tracking: Tracking, prior: BurnPrior, progress: Progress
-) -> Result:
-    parts = list(_parts(inputs, orbit, tracking, prior, progress))
+def analyze_long_arc(start: Start, settings: Settings, progress: Progress) -> Result:
+    settings = replace(settings, reach_s=max(_REACH_S, _REACH_PERIODS * period_s(start.orbit.state)))
+    parts = list(_parts(start, settings, progress))
     results = [part for part in parts if isinstance(part, Result)]
     if not results:
         raise FitError("No part of the tracking fits the orbit", "Check that the orbit is this object's.")
@@ -59,47 +62,71 @@ def analyze_long_arc(
     )
 
 
-def _parts(
-    inputs: Inputs, orbit: Orbit, tracking: Tracking, prior: BurnPrior, progress: Progress
-) -> Iterator[Result | SetAside]:
+def _parts(start: Start, settings: Settings, progress: Progress) -> Iterator[Result | SetAside]:
     """Each window's result up to the start of the next; or the tracks on which the orbit was lost."""
-    first_s, last_s = tracking.span_s
-    from_s, reach_s = -np.inf, max(_REACH_S, _REACH_PERIODS * period_s(orbit.state))
-    while from_s < tracking.time_s[-1]:
-        rows = tracking.take(_window_rows(tracking, from_s))
-        start, end = (np.array(rows.span_s) - first_s) / (last_s - first_s)
-        progress.report(start, f"Walking the tracks of {format_utc(rows.time_s[0], 0)[:10]}")
-        arc = Arc.of(orbit, rows.span_s[1], rows.bias_count)
+    from_s, (time_s, track) = -np.inf, _times_and_tracks(start)
+    while from_s < time_s[-1]:
+        own_s = time_s[_window_rows(time_s, track, from_s)]
+        done, ahead = (own_s[[0, -1]] - time_s[0]) / (time_s[-1] - time_s[0])
+        progress.report(done, f"Following the tracks of {format_utc(own_s[0], 0)[:10]}")
+        window, context = (
+            _cut_to(start, own_s[0], own_s[-1]),
+            Context(settings, progress.part(done, ahead).muted()),
+        )
+        tracking = Tracking.of(window.inputs, window.later_orbits)
         try:
-            window = Window.of(arc, rows, prior, progress.part(start, end).muted(), reach_s)
+            result, leader = window_result(METHOD.name, explain(window, tracking, context), context)
         except (FitError, PropagationError):
-            from_s = _quiet_times_s(rows)[:_MARGIN_TRACKS][-1]
-            yield SetAside(
-                "all",
-                float(rows.time_s[0]),
-                from_s,
-                int((rows.time_s <= from_s).sum()),
-                "No orbit fits these tracks.",
-            )
-            orbit = _carried_roughly(orbit, from_s, progress)
+            from_s = _track_ends_s(tracking)[:_MARGIN_TRACKS][-1]
+            count = int((own_s <= from_s).sum())
+            yield SetAside("all", float(own_s[0]), from_s, count, "No orbit fits these tracks.")
+            start = replace(start, orbit=_carried_roughly(start.orbit, from_s, progress), is_trusted=False)
             continue
-        from_s = _cut_s(window, is_last=rows.time_s[-1] == tracking.time_s[-1])
-        yield result_until(window.result(inputs, until_s=from_s), from_s)
-        if from_s < tracking.time_s[-1]:
-            known = without_rows(window.fit, np.flatnonzero(rows.time_s > from_s))
-            fitted = known.orbit_at(from_s) if known.converged else window.fit.orbit_at(from_s)
-            # Fitted coefficients stand in only for guessed ones, and only if they make sense.
-            craft = fitted.spacecraft
-            usable = orbit.spacecraft.assumed and min(craft.drag_coefficient, craft.radiation_coefficient) > 0
-            orbit = fitted if usable else replace(fitted, spacecraft=orbit.spacecraft)
-            if window.lost_at_s is not None:
-                orbit = with_wide_covariance(orbit)
+        if leader.correction:
+            start = starting_point(
+                Correction.parse(leader.correction, start.given).applied(start.given), progress.muted()
+            )
+            start = replace(start, correction=leader.correction)
+            time_s, track = _times_and_tracks(start)
+        # What the first window learnt of the inputs holds for the rest.
+        settings, is_last = replace(settings, mistakes=False), leader.fit.tracking.time_s[-1] >= time_s[-1]
+        from_s = time_s[-1] if is_last else _cut_s(leader)
+        yield result if is_last else result_until(result, from_s)
+        if not is_last:
+            orbit = _handed_on(leader, from_s)
+            start = replace(
+                start,
+                inputs=replace(start.inputs, sensors=result.sensors),
+                orbit=orbit if result.explained else with_wide_covariance(orbit),
+                is_trusted=False,
+            )
 
 
-def _window_rows(tracking: Tracking, from_s: float) -> Flags:
-    later = tracking.time_s > from_s
-    time_s = tracking.time_s[later]
-    starts_s = np.sort(time_s[np.unique(tracking.track[later], return_index=True)[1]])
+def _times_and_tracks(start: Start) -> tuple[Floats, Ints]:
+    seen, epochs_s = start.inputs.included_observations(), [orbit.epoch_s for orbit in start.later_orbits]
+    time_s = np.append(seen.time_s, epochs_s)
+    order = np.argsort(time_s, kind="stable")
+    return time_s[order], np.append(seen.track, -1 - np.arange(len(epochs_s)))[order]
+
+
+def _cut_to(start: Start, first_s: float, last_s: float) -> Start:
+    seen = start.inputs.observations
+    rows = (seen.time_s >= first_s) & (seen.time_s <= last_s)
+    given = replace(
+        start.given,
+        observations=start.given.observations.take(np.isin(start.given.observations.id, seen.id[rows])),
+        orbits=tuple(o for index, o in enumerate(start.given.orbits) if not index or o.epoch_s <= last_s),
+    )
+    later = tuple(orbit for orbit in start.later_orbits if first_s <= orbit.epoch_s <= last_s)
+    return replace(
+        start, given=given, inputs=replace(start.inputs, observations=seen.take(rows)), later_orbits=later
+    )
+
+
+def _window_rows(all_s: Floats, track: Ints, from_s: float) -> Flags:
+    later = all_s > from_s
+    time_s = all_s[later]
+    starts_s = np.sort(time_s[np.unique(track[later], return_index=True)[1]])
     fullness = np.max(
         [
             (starts_s - starts_s[0]) / _WINDOW_S,
@@ -111,30 +138,37 @@ def _window_rows(tracking: Tracking, from_s: float) -> Flags:
     count = max(int(np.searchsorted(fullness, 1.0)), _LEAST_TRACKS)
     if fullness[-1] < _STRETCH or len(starts_s) < _STRETCH * count:
         return later
-    return later & (tracking.time_s < max(starts_s[count], time_s[0] + 1))
+    return later & (all_s < max(starts_s[count], time_s[0] + 1))
 
 
-def _quiet_times_s(rows: Tracking) -> list[float]:
-    """The end of each track, in order."""
-    return sorted(float(rows.time_s[own[-1]]) for own in rows.track_rows.values())
+def _track_ends_s(tracking: Tracking) -> list[float]:
+    return sorted(float(tracking.time_s[own[-1]]) for own in tracking.track_rows.values())
 
 
-def _cut_s(window: Window, is_last: bool) -> float:
-    """Where the next window starts: well before this one's end, and clear of every maneuver."""
-    ends_s = _quiet_times_s(window.fit.tracking)
-    if window.lost_at_s is not None:
-        return max(window.lost_at_s - 1.0, ends_s[min(_MARGIN_TRACKS, len(ends_s) - 1)])
-    if is_last:
-        return ends_s[-1]
-    usual = int(len(ends_s) * (1 - _OVERLAP)) - 1
-    burns = window.fit.burns
-    near = [np.searchsorted(ends_s, [burn.start_s, burn.end_s]) for burn in burns]
-    least = max(len(ends_s) // 5, 1)
+def _cut_s(leader: Explanation) -> float:
+    """Where the next window starts: well before this one's end, and clear of every burn."""
+    ends_s = _track_ends_s(leader.fit.tracking)
+    usual, least = int(len(ends_s) * (1 - _OVERLAP)) - 1, max(len(ends_s) // 5, 1)
+    near = [np.searchsorted(ends_s, span_s(p)) for p in leader.maneuvers if not isinstance(p[0], FreeArc)]
     for margin in (_MARGIN_TRACKS, 1):
         for cut in [*range(usual, least - 1, -1), *range(usual + 1, len(ends_s))]:
             if all(cut < first - margin or cut >= last + margin for first, last in near):
                 return ends_s[cut]
-    return ends_s[-1]
+    return ends_s[usual]
+
+
+def _handed_on(leader: Explanation, cut_s: float) -> Orbit:
+    """The state is from all of the window's tracks, so that no burn before the cut is left to find again.
+
+    Its covariance is from those up to the cut, since the next window uses the others once more.
+    """
+    fit, craft = leader.fit, leader.start.orbit.spacecraft
+    known = fit.using(fit.tracking.keeping(fit.tracking.kept & (fit.tracking.time_s <= cut_s)))
+    orbit = replace(fit.orbit_at(cut_s), covariance=known.orbit_at(cut_s).covariance)
+    # Fitted coefficients stand in only for guessed ones, and only if they make sense.
+    fitted = orbit.spacecraft
+    usable = craft.assumed and min(fitted.drag_coefficient, fitted.radiation_coefficient) > 0
+    return orbit if usable else replace(orbit, spacecraft=craft)
 
 
 def _carried_roughly(orbit: Orbit, to_s: float, progress: Progress) -> Orbit:

@@ -20,9 +20,9 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
 
         return analyze_ephemeris(inputs, prior, progress)
     if has_tracks or len(inputs.orbits) > 1:
-        from core.methods.auto.tracks import analyze_tracks
+        from core.methods.auto.tracks import analyze_tracks, settings_of
 
-        return analyze_tracks(_with_start(inputs), prior, progress)
+        return analyze_tracks(_with_start(inputs), prior, progress, settings_of(options))
     from core.methods.element_history.run import run as run_element_history
 
     if obstacle := element_history.METHOD.obstacle(inputs):

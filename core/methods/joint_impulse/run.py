@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from core.estimation.events import event_of
-from core.estimation.fit.arc import Arc
+from core.estimation.explanation.context import Context, Settings
+from core.estimation.explanation.explaining import explain
+from core.estimation.explanation.model import Explanation
 from core.estimation.fit.least_squares import Fit
 from core.estimation.fit.tracking import Tracking
 from core.estimation.results import result_of
-from core.estimation.scan.search import Search, burns_of, check_rivals, refit, search
-from core.methods.auto.start import starting_point
-from core.methods.auto.walk import events_of
-from core.methods.auto.window import Window
+from core.estimation.scan.search import Search, check_rivals, refit, search
+from core.estimation.start import starting_point
 from core.methods.joint_impulse import CRITERIA, METHOD
 from core.methods.joint_impulse.curves import Curves, Expectation, trace
 from core.methods.joint_impulse.first_guess import ClosestApproach, first_guess
@@ -42,11 +42,11 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     expectation = Expectation.of(options, inputs)
     start = starting_point(inputs, progress.part(0, 0.05))
     tracking = Tracking.of(start.inputs, start.later_orbits)
-    arc = Arc.of(start.orbit, tracking.span_s[1], tracking.bias_count)
-    # The paper is handed clean tracks and told the gap. Here auto's screening stands in for that.
-    window = Window.of(arc, tracking, BurnPrior(), progress.part(0.05, 0.5))
+    # The paper is handed clean tracks and told the gap. Here the search of explanations stands in for that.
+    context = Context(Settings(thrust_arcs=False, mistakes=False), progress.part(0.05, 0.5))
+    screened = explain(start, tracking, context)[0]
     progress.report(0.5, "Scanning the epochs")
-    found, warnings = _one_burn(window.fit, progress)
+    found, warnings = _one_burn(screened, progress)
 
     minima = expectation.reweighed(found.minima) if expectation.given else found.minima
     conflict = minima.posterior.log_bayes_factor < found.posterior.log_bayes_factor - _CONFLICT_LOG_FACTOR
@@ -70,7 +70,9 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     )
     event = unconfirmed_if_lone_track(replace(event, landscape=landscape), fit)
 
-    result = result_of(METHOD.name, start.inputs, fit, [event], fit.without_event() if fit.burns else None)
+    result = result_of(
+        METHOD.name, screened.start.inputs, fit, [event], fit.without_event() if fit.burns else None
+    )
     result = noise_judged_by(found.fit, fit, result)
     if not fit.tracking.kept[tracking.track == tracking.track[-1]].any():
         warnings.append(
@@ -78,23 +80,20 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         )
     return replace(
         result,
-        explained=result.explained and window.lost_at_s is None,
         set_aside=left_out(fit),
         tables=(*tables, *result.tables),
         warnings=(*result.warnings, *overruled(event), *warnings),
     )
 
 
-def _one_burn(screened: Fit, progress: Progress) -> tuple[Search, list[str]]:
-    """The scan of the whole arc, linear about its best burn, from a fit that may have had several."""
-    events = sorted(events_of(screened), key=lambda event: sum(b.size_m_s for b in burns_of(screened, event)))
-    fit, event = screened, events[-1] if events else 0
-    for smaller in events[:-1]:
-        fit = refit(fit, smaller, [], progress)[0]
+def _one_burn(screened: Explanation, progress: Progress) -> tuple[Search, list[str]]:
+    """The scan of the whole arc, linear about its largest burn, from a fit that may have had several."""
+    burns = sorted(screened.fit.linearization.burns, key=lambda burn: burn.size_m_s)
+    fit, event = screened.fit.with_thrust(burns[-1:]), burns[-1].event if burns else 0
     window_s = fit.arc.start_s, max(float(fit.tracking.time_s[fit.tracking.kept][-1]), fit.arc.start_s + 1)
     found = check_rivals(search(fit, event, window_s, BurnPrior(), ONE_BURN, progress), progress)
     several = "The tracks suggest more than one burn, and joint-impulse fits only one. Use auto."
-    return found, [several] * (len(screened.burns) > 1)
+    return found, [several] * (len(burns) > 1 or bool(screened.joint_effects))
 
 
 def _cautions(event: Event, fit: Fit, curves: Curves) -> list[str]:

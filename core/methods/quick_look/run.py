@@ -56,8 +56,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     stray = strays(points, groups)
 
     progress.report(0.2, "Finding the roots")
-    drag_sigma = np.linalg.norm(arc.drag_by_parameter[:1])
-    prior_root = block_diag(arc.state_root, drag_sigma, arc.radiation_sigma)
+    prior_root = block_diag(arc.state_root, *arc.scale_sigmas)
     means = partial(average, points, predicted=predicted.trajectory, prior_root=prior_root)
     groups = [members[~stray[members]] for members in groups if not stray[members].all()]
     choice = choose(points, groups, means, arc.start_s, options, progress)
@@ -142,9 +141,7 @@ def _event(
         event = event_of(minima, [fit], chosen=burn)
         held, maneuver = event.candidates[0], event.candidates[0].maneuvers[0]
         sigma_m_s = np.linalg.cholesky(maneuver.dv_covariance + _HELD_M_S**2 * np.eye(3))
-        released = fit.linearization.with_burn_priors(
-            [replace(fit.linearization.burns[0], dv_root=sigma_m_s)]
-        )
+        released = fit.linearization.with_burns([replace(fit.linearization.burns[0], dv_root=sigma_m_s)])
         doubtful = completed(held, Fit(fit.tracking, released))
         orbits: dict = {
             name: replace(getattr(held, name), covariance=getattr(doubtful, name).covariance)

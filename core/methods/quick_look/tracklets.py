@@ -66,7 +66,9 @@ def average(points: Points, groups: list[Ints], predicted: Trajectory, prior_roo
     information, deviation_m = points.information, points.deviation_m
     time_s = np.array([points.time_s[members].mean() for members in groups])
     orbit_error_rtn_m = (
-        rtn_axes(predicted.states(time_s)).swapaxes(1, 2) @ predicted.partials(time_s)[:, :3] @ prior_root
+        rtn_axes(predicted.states(time_s)).swapaxes(1, 2)
+        @ predicted.partials(time_s)[:, :3, : len(prior_root)]
+        @ prior_root
     )
     means_m, noises, leaks, shared = [], [], [], []
     for members, orbit_error_m in zip(groups, orbit_error_rtn_m, strict=True):

@@ -82,9 +82,7 @@ class Association:
         earlier_s = [burn.end_s for burn in fit.burns if burn.event != event]
         end_s = float(fit.tracking.time_s[-1])
         window_s = min(max([since_s, *earlier_s]), stage.refined.epoch_s, end_s - 1), end_s
-        fixed = fit.linearization.with_burn_priors(
-            [replace(burn, moves=False) for burn in fit.linearization.burns]
-        )
+        fixed = fit.linearization.with_burns([replace(burn, moves=False) for burn in fit.linearization.burns])
         found = search(Fit(fit.tracking, fixed), event, window_s, BurnPrior(), ONE_BURN, self.progress)
         clean = cleaned(found.fit, self.progress)
         if not np.array_equal(clean.tracking.weight, fit.tracking.weight):
@@ -103,7 +101,6 @@ class Association:
             tracking,
             [*before.burns, burn],
             before.parameters,
-            before.linearization,
             self.progress,
         )
         return converge(Fit(tracking, linearization), self.progress, _MOST_LINEARIZATIONS)

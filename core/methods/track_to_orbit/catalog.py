@@ -11,6 +11,7 @@ from core.estimation.fit.arc import Arc, with_wide_covariance
 from core.estimation.fit.detection import screened
 from core.estimation.fit.least_squares import Fit, converge
 from core.estimation.fit.linearization import Linearization, linearize
+from core.estimation.fit.partials import RowPartials
 from core.estimation.fit.tracking import Tracking
 from core.methods.track_to_orbit.detection import track_wrms
 from core.model.arrays import Flags, Floats, Ints
@@ -39,9 +40,7 @@ class Stretch:
         """An `earlier` trajectory lends its forces, and the burns that fall in this stretch."""
         arc = Arc.of(orbit, tracking.span_s[1], tracking.bias_count, earlier.arc.forces if earlier else None)
         burns = [burn for burn in (earlier.burns if earlier else ()) if burn.start_s > orbit.epoch_s]
-        return cls(
-            tracking, order, linearize(arc, tracking, burns, earlier=earlier, progress=progress), progress
-        )
+        return cls(tracking, order, linearize(arc, tracking, burns, progress=progress), progress)
 
     @property
     def last(self) -> int:
@@ -59,7 +58,7 @@ class Stretch:
         """To these tracks, and linear about a trajectory that is near enough to predict the next ones."""
         fit = converge(Fit(self.tracking.keeping(self.rows(first, last)), self.linearization), self.progress)
         ahead = np.flatnonzero(self.tracking.kept & (self.order > last))
-        if fit.linearization.nonlinearity(fit.parameters, ahead) > 1:
+        if fit.nonlinearity(ahead) > 1:
             fit = fit.relinearized(progress=self.progress)
         self.linearization = fit.linearization
         return fit
@@ -80,8 +79,10 @@ class Stretch:
             return 0.0
         doubt: Floats | float = 0.0
         if young:
-            parts = np.array_split(reference.linearization.design[rows], len(rows) // 200 + 1)
-            doubt = np.concatenate([np.diag(reference.covariance_of(part)) for part in parts])
+            model = reference.linearization
+            at = RowPartials(model.trajectory, model.time_s[rows], model.comparison.by_state[rows])
+            doubt = reference.covariances(at, model.time_s[rows]).ravel()
+            doubt += reference.covariance_of(model.design[rows] - model.design_of(at)).diagonal()
         return track_wrms(reference.residual[rows] / np.sqrt(1 + doubt), self.tracking.channel[rows])
 
     def up_to(self, track: int) -> Tracking:
@@ -95,9 +96,7 @@ class Stretch:
         kept, sigma_inflation = self.tracking.kept.copy(), self.tracking.sigma_inflation.copy()
         kept[:count], sigma_inflation[:count] = fit.tracking.kept, fit.tracking.sigma_inflation
         self.tracking = replace(self.tracking, kept=kept, sigma_inflation=sigma_inflation)
-        self.linearization = linearize(
-            fit.arc, self.tracking, burns, fit.parameters, fit.linearization, self.progress
-        )
+        self.linearization = linearize(fit.arc, self.tracking, burns, fit.parameters, self.progress)
 
     def followed_by(self, whole: Tracking, order: Ints, first: int, last: int, known: Fit) -> "Stretch":
         """A later stretch. The `known` orbit is only its starting guess, so that no track counts twice."""

@@ -9,7 +9,7 @@ from core.estimation.fit.tracking import Tracking
 from core.estimation.joining import joined, result_until
 from core.estimation.results import result_of
 from core.estimation.scan.search import scan_event
-from core.methods.auto.start import starting_point
+from core.estimation.start import starting_point
 from core.methods.published import ONE_BURN, left_out, noise_judged_by, overruled
 from core.methods.track_to_orbit import METHOD, display
 from core.methods.track_to_orbit.maintenance import Chain

@@ -115,6 +115,7 @@ def _event(event: Event) -> Document:
             {"number": rival.rank + 1, "probability": rival.probability, "candidates": rival.members}
             for rival in (*ranking(event).shown, *ranking(event).unlikely)
         ],
+        "least_dv_m_s": event.least_dv_m_s,
         "adopted": event.adopted,
         "adoption_note": event.adoption_note,
         "notes": event.notes,

@@ -10,7 +10,8 @@ from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
 from core.earth.frames import rtn_axes
 from core.earth.time import format_utc
-from core.estimation.fit.arc import WIDE_SHARE, with_wide_covariance
+from core.estimation import priors
+from core.estimation.fit.arc import with_wide_covariance
 from core.measurements.conventions import resolve_halving
 from core.model.errors import PropagationError
 from core.model.inputs import Inputs
@@ -18,28 +19,23 @@ from core.model.observations import NO_TRANSMITTER
 from core.model.orbit import Orbit
 from core.model.progress import Progress
 
-_ROUGH_SHARE = 0.03  # of the radius and the speed, for an orbit found from the first tracks
 _LEAD_S = 1.0
 _HALVING_SPAN_S = 3 * DAY_S
-# An orbit that serves as data and states no covariance is taken to be this good, in RTN, per metre of radius.
-_ASSUMED_SHARES = np.array([3e-6, 1.5e-5, 3e-6])
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """`later_orbits` count as data. The `inputs` have their round trips halved, and say what was assumed."""
+    """`later_orbits` count as data. `inputs` are those `given`, with round trips halved and with notes."""
 
+    given: Inputs
     inputs: Inputs
     orbit: Orbit
     later_orbits: tuple[Orbit, ...] = ()
     is_trusted: bool = True  # the orbit's covariance is its own
+    correction: str = ""  # that made `given` of what the analyst gave
 
     def noting(self, note: str) -> "Start":
         return replace(self, inputs=replace(self.inputs, notes=(*self.inputs.notes, note)))
-
-    def distrusted(self) -> "Start":
-        note = "The orbit's covariance does not cover its misfit to the tracks, so a wide prior replaced it."
-        return replace(self, orbit=with_wide_covariance(self.orbit), is_trusted=False).noting(note)
 
 
 def starting_point(inputs: Inputs, progress: Progress) -> Start:
@@ -53,13 +49,14 @@ def starting_point(inputs: Inputs, progress: Progress) -> Start:
         for other in inputs.orbits
         if other.covariance is not None and other.epoch_s > min(orbit.epoch_s, first_s + _LEAD_S)
     )
-    if orbit.epoch_s > first_s + _LEAD_S:
-        propagated = propagate(orbit, first_s, first_s, partials=False, progress=progress.muted())
-        orbit = propagated.orbit_at(first_s)
-    is_trusted = orbit.covariance is not None
+    is_late = orbit.epoch_s > first_s + _LEAD_S
+    is_trusted = orbit.covariance is not None and not is_late
     if not is_trusted:
         orbit = with_wide_covariance(orbit, share)
-    start = Start(_halved(inputs, orbit, first_s, progress), orbit, later, is_trusted)
+    if is_late:
+        # The prior is carried back with the orbit, so it grows with the time to the tracks.
+        orbit = propagate(orbit, first_s, first_s, progress=progress.muted()).orbit_at(first_s)
+    start = Start(inputs, _halved(inputs, orbit, first_s, progress), orbit, later, is_trusted)
     return start.noting(note) if note else start
 
 
@@ -69,7 +66,7 @@ def _rough_orbit(inputs: Inputs, first_s: float, progress: Progress) -> tuple[Or
         orbit = inputs.orbits[0]
         return (
             orbit,
-            WIDE_SHARE,
+            priors.WIDE_SHARE,
             "The orbit has no covariance, so it got a wide prior." * (orbit.covariance is None),
         )
     if inputs.ephemeris is not None:
@@ -78,19 +75,19 @@ def _rough_orbit(inputs: Inputs, first_s: float, progress: Progress) -> tuple[Or
         epoch_s = float(np.clip(first_s, *inputs.ephemeris.time_s[[0, -1]]))
         state = ephemeris_states(inputs.ephemeris, epoch_s)
         orbit = Orbit(epoch_s, state[:3], state[3:], None, inputs.ephemeris.spacecraft)
-        return orbit, WIDE_SHARE, "The object's ephemeris served only as a rough start for the tracks."
+        return orbit, priors.WIDE_SHARE, "The object's ephemeris served only as a rough start for the tracks."
     if inputs.element_sets is not None:
         orbit = replace(orbit_from_elements(inputs.element_sets, first_s), covariance=None)
         return (
             orbit,
-            WIDE_SHARE,
+            priors.WIDE_SHARE,
             f"The element set of {format_utc(orbit.epoch_s, 0)} served as a rough start.",
         )
     from core.estimation.initial_orbit import initial_orbit
 
     return (
         initial_orbit(inputs, progress),
-        _ROUGH_SHARE,
+        priors.INITIAL_ORBIT_SHARE,
         "No orbit was given, so one was found from the first tracks.",
     )
 
@@ -110,10 +107,10 @@ def _halved(inputs: Inputs, orbit: Orbit, first_s: float, progress: Progress) ->
 
 def _from_orbits_alone(inputs: Inputs) -> Start:
     first, *later = (o if o.covariance is not None else _with_assumed_covariance(o) for o in inputs.orbits)
-    start = Start(inputs, first, tuple(later))
+    start = Start(inputs, inputs, first, tuple(later))
     if all(orbit.covariance is not None for orbit in inputs.orbits):
         return start
-    radial_m, transverse_m, _ = _ASSUMED_SHARES * np.linalg.norm(first.position_m)
+    radial_m, transverse_m, _ = np.array(priors.ORBIT_DATUM_SHARES_RTN) * np.linalg.norm(first.position_m)
     return start.noting(
         f"An orbit with no covariance was taken to be good to {transverse_m:.0f} m along the track and "
         f"{radial_m:.0f} m across it. The error bars rest on that."
@@ -123,7 +120,7 @@ def _from_orbits_alone(inputs: Inputs) -> Start:
 def _with_assumed_covariance(orbit: Orbit) -> Orbit:
     """The velocity's errors are those that go with the position's, which leave the period well known."""
     radius_m, speed_m_s = np.linalg.norm(orbit.position_m), np.linalg.norm(orbit.velocity_m_s)
-    radial, transverse, normal = _ASSUMED_SHARES
+    radial, transverse, normal = priors.ORBIT_DATUM_SHARES_RTN
     root = np.diag([radial, transverse, normal, radial, radial / 10, normal])
     root[3, 1], root[4, 0] = -transverse, -radial
     axes = np.kron(np.diag([radius_m, speed_m_s]), rtn_axes(orbit.state))

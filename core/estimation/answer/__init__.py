@@ -1,0 +1,1 @@
+"""From the leading explanations to a `Result`."""

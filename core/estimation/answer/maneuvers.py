@@ -1,0 +1,206 @@
+"""Each maneuver of the leading explanation, weighed in every kind and put as an event."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.earth.time import format_utc
+from core.estimation import priors
+from core.estimation.answer.chances import probability_of
+from core.estimation.answer.several_burns import candidates_of, with_accounts
+from core.estimation.events import completed, event_of, unconfirmed
+from core.estimation.explanation.context import Context, span_s
+from core.estimation.explanation.model import SIZE_CHOICES, Explanation
+from core.estimation.explanation.moves import joint_effects
+from core.estimation.explanation.moves.bad_tracks import innovation_chi2
+from core.estimation.explanation.moves.resolve_burns import searched
+from core.estimation.fit.burns import FreeBurn, ThrustPart
+from core.estimation.fit.joint_effect import JointEffect, Steering
+from core.estimation.fit.least_squares import Fit
+from core.estimation.fit.thrust_arc import FreeArc
+from core.estimation.scan.minima import Minima
+from core.estimation.scan.posterior import EVERY_KIND, IMPULSE
+from core.estimation.scan.search import Search, burns_of, check_rivals, scan_event
+from core.estimation.scan.several_burns import Accounts, sample_accounts
+from core.model.result import Candidate, Event, Maneuver
+
+_BEYOND_DOUBT = 500.0  # in cost
+_FOCUS_PERIODS = 4
+_WORTH_LISTING = 0.01
+_PLAIN_MARGIN = 1.0  # nats: one burn that does this nearly as well as the leader needs no rival of several
+_RESTS_ON_THE_ORBIT = "No track precedes this burn, so it rests on the given orbit and its covariance."
+
+
+@dataclass(frozen=True, eq=False)
+class Several:
+    """Accounts of a joint effect, the fit that holds it, and their share of the maneuver's chances."""
+
+    accounts: Accounts
+    fit: Fit
+    effect: JointEffect
+    share: float
+
+
+@dataclass(frozen=True, eq=False)
+class Weighed:
+    """One maneuver: as the scan found it, as several burns, or as the burn of a main engine."""
+
+    span_s: tuple[float, float]
+    found: Search | None = None
+    several: Several | None = None
+    main_engine: int | None = None
+
+
+def weigh_maneuvers(leader: Explanation, context: Context) -> tuple[Explanation, list[Weighed]]:
+    """With each maneuver as its likeliest kind. With none, the one entry is the search for any."""
+    weighed = []
+    for first_s in [span_s(parts)[0] for parts in _by_gap(leader)]:
+        parts = min(_by_gap(leader), key=lambda parts: abs(span_s(parts)[0] - first_s))
+        leader, found = _weighed(leader, parts, context)
+        weighed.append(found)
+    if not leader.thrust:
+        kinds = EVERY_KIND if np.isinf(context.settings.reach_s) else IMPULSE
+        trial, found_any = searched(leader, (), kinds, context)
+        if found_any.burns and trial.fit.converged and trial.score > leader.score:
+            leader, found_any = trial, check_rivals(found_any, context.progress)
+        elif found_any.burns:
+            minima = Minima(found_any.posterior.against(min(trial.score - leader.score, -1.0)))
+            found_any = Search(found_any.event, leader.fit, minima)
+        weighed = [
+            Weighed(span_s(found_any.burns) if found_any.burns else context.window_s(leader), found_any)
+        ]
+    return leader, weighed
+
+
+def _by_gap(explanation: Explanation) -> list[tuple[ThrustPart, ...]]:
+    """The maneuvers other than thrust arcs. Those with no track between them count as one."""
+    groups: list[tuple[ThrustPart, ...]] = []
+    for parts in explanation.maneuvers:
+        if not isinstance(parts[0], FreeArc):
+            joins = groups and _gap_s(explanation, (*groups[-1], *parts))
+            groups.append((*groups.pop(), *parts) if joins else parts)
+    return groups
+
+
+def _gap_s(explanation: Explanation, parts: Sequence[ThrustPart]) -> tuple[float, float] | None:
+    """The leg that holds all of these parts, if one does and tracks follow it."""
+    nodes_s, (start_s, end_s) = explanation.fit.linearization.path.nodes_s[:-1], span_s(parts)
+    after = max(int(np.searchsorted(nodes_s, start_s, "right")), 1)
+    return (float(nodes_s[after - 1]), float(nodes_s[after])) if end_s <= nodes_s[after:][:1].sum() else None
+
+
+def _weighed(
+    leader: Explanation, parts: Sequence[ThrustPart], context: Context
+) -> tuple[Explanation, Weighed]:
+    if steering := [part for part in parts if isinstance(part, Steering)]:
+        return leader, Weighed(span_s(parts), main_engine=steering[0].event)
+    focus_s = context.focus_s(leader, parts, _FOCUS_PERIODS) if len(parts) > 1 else None
+    one, found = searched(leader, parts, EVERY_KIND, context, focus_s)
+    if found.fit.converged:
+        found = check_rivals(found, context.progress)
+        one = one.with_search(found)
+    one_score = one.score if one.fit.converged else -np.inf
+    is_plain = len(found.burns) < 2 and one_score > leader.score - _PLAIN_MARGIN
+    if is_plain or (gap_s := _gap_s(leader, parts)) is None:
+        is_sound = one_score > leader.score - _BEYOND_DOUBT
+        return one if is_sound else leader, Weighed(span_s(found.burns or parts), found)
+    effect = JointEffect(*gap_s, sum(part.size_m_s for part in parts))
+    joint = context.settled(joint_effects.sized(leader.replacing(parts, [effect]), effect))
+    effect = next(each for each in joint.joint_effects if each.end_s == effect.end_s)
+    accounts = sample_accounts(joint.fit, effect, context.prior_for(leader, parts), context.progress)
+    joint = replace(joint, sampled_gain=joint.sampled_gain + accounts.log_gain + np.log(SIZE_CHOICES))
+    share = probability_of(joint.score - one_score) * joint.fit.converged
+    several = Several(accounts, joint.fit, effect, share) if share > _WORTH_LISTING else None
+    return (
+        (one, Weighed(span_s(found.burns or parts), found, several))
+        if share < 0.5
+        else (joint, Weighed(gap_s, found, several))
+    )
+
+
+def event_of_weighed(weighed: Weighed, leader: Explanation, log_odds: float, context: Context) -> Event:
+    """`log_odds` are those of this maneuver against the other explanations that lack it."""
+    fit, found, several = leader.fit, weighed.found, weighed.several
+    if found is None:
+        assert weighed.main_engine is not None
+        event = _main_engine_event(fit, weighed.main_engine, probability_of(log_odds))
+    else:
+        minima = Minima(found.posterior.against(log_odds)) if found.burns else found.minima
+        fits = [each for each in (found.fit, *found.rivals) if each.converged]
+        event = event_of(minima, fits, found.event, progress=context.progress)
+    if event.scan is not None:
+        event = replace(event, scan=replace(event.scan, correction=leader.start.correction))
+    if several is not None:
+        if several.share >= 0.5:
+            event = _having_probability(event, probability_of(log_odds))
+        candidates = candidates_of(several.accounts, several.fit, several.effect)
+        event = with_accounts(event, candidates, several.share, several.accounts.least_dv_m_s)
+    if not event.detected:
+        return event
+    tracking = fit.tracking
+    if event.answer.maneuvers[-1].end_s < tracking.time_s[tracking.kept][0] and tracking.observed.all():
+        event = replace(event, notes=(*event.notes, _RESTS_ON_THE_ORBIT))
+    if (track := _lone_track(leader, weighed, context)) is None:
+        return event
+    sensor, start_s, _ = tracking.described(track)
+    note = (
+        f"Only the track of {sensor} at {format_utc(start_s, 0)} shows this burn. The other explanation "
+        "is that this track is bad or is another object's. One more track would settle it."
+    )
+    return replace(unconfirmed(event), notes=(note, *event.notes))
+
+
+def _having_probability(event: Event, probability: float) -> Event:
+    scale = probability / max(event.probability, 1e-300)
+    kinds = tuple((kind, 1 - probability if kind == "none" else p * scale) for kind, p in event.explanations)
+    return replace(event, probability=probability, explanations=kinds)
+
+
+def _lone_track(leader: Explanation, weighed: Weighed, context: Context) -> int | None:
+    """The number of the one track without which nothing would show this maneuver."""
+    start_s, end_s = weighed.span_s
+    parts = [part for part in leader.thrust if start_s - 1 <= part.start_s and part.end_s <= end_s + 1]
+    tracking, ballistic = leader.fit.tracking, leader.replacing(parts).fit
+    index = int(np.argmax(innovation_chi2(ballistic)))
+    number = list(tracking.track_rows)[index]
+    rest = tracking.keeping(tracking.kept & (tracking.track_index != index))
+    if number < 0 or not rest.kept.any():
+        return None if number < 0 else number
+    without = ballistic.using(rest)
+    if without.cost > leader.fit.using(rest).cost + _BEYOND_DOUBT:
+        return None
+    window_s, prior = context.window_s(leader, parts), context.prior_for(leader, parts)
+    return None if scan_event(without, -1, window_s, prior, IMPULSE).posterior.log_odds > 0 else number
+
+
+def _main_engine_event(fit: Fit, event: int, probability: float) -> Event:
+    """Such a burn has one minimum, so the fit's own covariance gives its error bars."""
+    (free,) = (part for part in fit.linearization.burns if part.event == event)
+    (burn,), covariance = burns_of(fit, event), fit.part_covariance(free)
+    sigma_epoch_s, sigma_duration_s = np.sqrt(covariance.diagonal()[3:]) * _slacks_s(free)
+    maneuver = Maneuver(
+        burn.epoch_s,
+        burn.dv_rtn_m_s,
+        burn.duration_s,
+        sigma_epoch_s=float(sigma_epoch_s),
+        dv_covariance=free.dv_root @ covariance[:3, :3] @ free.dv_root.T,
+        probability=1.0,
+        sigma_duration_s=float(sigma_duration_s),
+        unobservable=("duration",) * bool(sigma_duration_s > burn.duration_s / 2),
+    )
+    note = (
+        "This is a burn of a main engine. Its direction and its acceleration were allowed to change by about "
+        f"{100 * priors.STEERING_SHARE:.0f} % while it lasted, and the delta-v given is their mean in RTN."
+    )
+    return Event(
+        (fit.arc.start_s, float(fit.tracking.time_s[-1])),
+        probability,
+        (completed(Candidate((maneuver,), 1.0), fit, event),),
+        explanations=(("none", 1 - probability), ("finite", probability)),
+        notes=(note,),
+    )
+
+
+def _slacks_s(burn: FreeBurn) -> tuple[float, float]:
+    return burn.epoch_slack_s, burn.duration_slack_s
