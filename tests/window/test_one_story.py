@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from core.analysis.loading import load
 from core.cli.main import main as maneuver
 from core.project import Analysis, open_analysis, save_analysis
+from maneuver_gui import work
 from maneuver_gui.preferences import RECENT_COUNT, Preferences
 from tests.report import samples
 from tests.report.test_pdf import holds, pages_of
@@ -187,3 +189,19 @@ def test_thrust_arcs_are_listed_and_a_prediction_asks_whether_they_go_on(analyst
         ends_m.append(load([path]).ephemeris.position_m[-1])
     # One more firing, whose middle lies 11.5 h before the end: the drift along the track is 3 Δv t.
     assert np.linalg.norm(ends_m[0] - ends_m[1]) == pytest.approx(3 * 0.06 * 11.5 * samples.HOUR_S, rel=0.05)
+
+
+def test_a_suspected_mistake_is_corrected_in_one_click_and_only_then(analyst, tmp_path):
+    show(analyst, samples.result_of(suspects=(samples.SUSPECT,)), tmp_path)
+    before_s = analyst.workspace.inputs.observations.time_s
+    assert samples.SUSPECT.text in analyst.bench.verdict.suspect.text()
+    assert np.array_equal(before_s, samples.inputs().observations.time_s)
+    with patch.object(work, "analyze", return_value=samples.result_of()):
+        analyst.press("Correct it and run again")
+        analyst.settle()
+    # GPS time was 18 s ahead of UTC in 2017.
+    assert analyst.workspace.result_inputs.observations.time_s == pytest.approx(before_s - 18, abs=1e-3)
+    assert analyst.verdict == "No maneuver found." and not analyst.bench.verdict.suspect.isVisible()
+    analyst.menu("Edit", "Undo")
+    analyst.menu("Edit", "Undo")
+    assert analyst.workspace.inputs.observations.time_s is before_s
