@@ -117,7 +117,7 @@ def completed(candidate: Candidate, fit: Fit, event: int = 0) -> Candidate:
         replace(orbit, epoch_s=epoch_s, covariance=other.covariance)
         for orbit, other, epoch_s in zip(fit.orbits_at(time_s), doubtful, epochs_s, strict=True)
     )
-    before, effect = replace(before, spacecraft=fit.spacecraft_from(start_s)), None
+    effect = None
     with suppress(PropagationError):
         effect = burn_effect(before, maneuvers)
     return replace(

@@ -70,7 +70,8 @@ def test_each_method_gives_every_export_and_a_saved_file_with_the_same_result(ma
     assert len(opm.announced) == len(answer["maneuvers"])
     end_s = result.orbit.epoch_s
     flight = propagate(opm.orbits[0], end_s, end_s, result.forces, burns=opm.announced, partials=False)
-    assert flight.orbit_at(end_s).position_m == pytest.approx(result.orbit.position_m, abs=100)
+    # An OPM cannot hold the fitted process noise, whose usual level is 100 m (1σ) over the longest example.
+    assert flight.orbit_at(end_s).position_m == pytest.approx(result.orbit.position_m, abs=200)
     for name in ("a.oem", "next.oem"):
         flown = load([name]).ephemeris.position_m
         assert flown[-1 if name == "a.oem" else 0] == pytest.approx(answer["orbit"]["position_m"], abs=0.1)

@@ -8,7 +8,6 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from core.dynamics.kernels.segments import BY_DRAG
 from core.estimation.fit.arc import Arc
 from core.estimation.fit.burns import FreeBurn, ThrustPart
 from core.estimation.fit.element_space import displaced
@@ -20,7 +19,7 @@ from core.estimation.fit.tracking import Tracking
 from core.estimation.fit.whitening import Whitening, reduced_tracks, whitening_of
 from core.model.arrays import Floats, Ints
 from core.model.errors import PropagationError
-from core.model.orbit import Burn, Orbit, Spacecraft
+from core.model.orbit import Burn, Orbit
 from core.model.progress import SILENT, Progress
 from core.model.scan import NoiseLevels
 
@@ -164,18 +163,6 @@ class Fit:
 
     def orbit_at(self, time_s: float) -> Orbit:
         return self.orbits_at(np.array([time_s]))[0]
-
-    def spacecraft_from(self, time_s: float) -> Spacecraft:
-        """With the mean drag from then on, process noise included: it best carries the orbit to the end."""
-        path, craft = self.linearization.path, self.arc.spacecraft_for(self.parameters)
-        span_s = np.array([time_s, self.tracking.time_s[-1]])
-        partials = path.trajectory.partials(span_s)
-        by_drag = np.linalg.solve(partials[..., :6], partials[..., BY_DRAG, None])[..., 0]
-        changes = np.diff([by_drag, self.noise_mean(path.noise.at(span_s))], axis=1)[:, 0]
-        drag_m, noise_m = changes @ partials[1, :3, :6].T
-        more = drag_m @ noise_m / (drag_m @ drag_m + 1.0) * self.arc.orbit.spacecraft.drag_coefficient
-        more = np.clip(more, -craft.drag_coefficient, craft.drag_coefficient)
-        return replace(craft, drag_coefficient=craft.drag_coefficient + float(more))
 
     def using(self, tracking: Tracking) -> "Fit":
         """The same rows under other weights."""

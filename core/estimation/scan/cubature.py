@@ -48,12 +48,14 @@ def integrate(
     most_cuts: int,
     finest: Floats,
     every_peak: bool = False,
+    other_log_mass: float = -np.inf,
     spread: Callable[..., Iterable[Floats]] = map,
     progress: Progress = SILENT,
 ) -> Cells:
     """Cuts until the log density bends by under `tolerance` between probes, or a cell is `negligible`.
 
-    With `every_peak` it also finds the top of each peak that holds no mass. `spread` maps over chunks.
+    That is a share of the mass with `other_log_mass` added. With `every_peak` it also finds the top of each
+    peak that holds no mass. `spread` maps over chunks.
     """
 
     def evaluated(points: Floats) -> Floats:
@@ -73,7 +75,7 @@ def integrate(
     width = np.zeros_like(centre) + width
     cells = Cells(centre, width, evaluated(centre), probed(centre, width))
     settled: list[Cells] = []
-    settled_log_mass = -np.inf
+    settled_log_mass = other_log_mass
     for _ in range(_MOST_ROUNDS):
         middle = cells.log_density[:, None]
         slope, bend = np.diff(cells.probes)[..., 0] / 2, cells.probes.sum(axis=-1) - 2 * middle

@@ -21,8 +21,8 @@ EVERY_KIND: tuple[Explanation, ...] = ("impulse", "finite", "pair")
 IMPULSE: tuple[Explanation, ...] = ("impulse",)
 _FINEST_S = 0.02
 _THREADS = 2
-_MOST_FOCUS_PERIODS = 32
-_MOST_CELLS_ACROSS = 192
+_MOST_FOCUS_PERIODS = 20
+_MOST_CELLS_ACROSS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,9 +154,8 @@ def weigh_scan(
     found = [impulse_trials(weigher, weigher.window_s, progress=progress)]
     focus_s = focus_s or _focus_s(weigher, found[0])
     with ThreadPoolExecutor(_THREADS) as threads:  # the kernels release the GIL
-        plane = partial(
-            integrate, tolerance=0.8, negligible=2e-5, most_cuts=9000, spread=threads.map, progress=progress
-        )
+        plane = partial(integrate, tolerance=0.8, negligible=2e-5, most_cuts=6000, progress=progress)
+        plane = partial(plane, spread=threads.map, other_log_mass=float(log_sum(found[0].log_mass)))
         if "finite" in kinds:
             found.append(_finite_trials(weigher, focus_s, plane))
         if "pair" in kinds:
