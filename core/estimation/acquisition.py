@@ -251,8 +251,9 @@ def _thinned(tracking: Tracking, rows: Flags) -> Tracking | None:
 
 
 def _is_far(compared: WhitenedResiduals) -> bool:
-    per_m = np.linalg.norm(compared.by_state[:, :3], axis=1) + 1e-300
-    return bool(np.median(np.abs(compared.residual) / per_m / compared.distance_m) > _FAR_SHARE)
+    whole = np.linalg.norm(compared.by_state[:, :3], axis=1) * compared.distance_m
+    placing = whole > 0
+    return bool(placing.any() and np.median(np.abs(compared.residual[placing]) / whole[placing]) > _FAR_SHARE)
 
 
 def _reduced(group: Tracking, compared: WhitenedResiduals, by_elements: Floats, state: Floats) -> Floats:

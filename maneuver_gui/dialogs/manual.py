@@ -24,6 +24,7 @@ FIRST_PAGES = (
     "glossary.md",
     "formats.md",
     "auto.md",
+    "auto-details.md",
 )
 
 

@@ -52,10 +52,12 @@ class Weighed:
     main_engine: int | None = None
 
 
-def weigh_maneuvers(leader: Explanation, context: Context) -> tuple[Explanation, list[Weighed]]:
+def weigh_maneuvers(
+    leader: Explanation, context: Context, until_s: float
+) -> tuple[Explanation, list[Weighed]]:
     """With each maneuver as its likeliest kind. With none, the one entry is the search for any."""
     weighed = []
-    for first_s in [span_s(parts)[0] for parts in _by_gap(leader)]:
+    for first_s in [span_s(parts)[0] for parts in _by_gap(leader) if parts[0].start_s <= until_s]:
         parts = min(_by_gap(leader), key=lambda parts: abs(span_s(parts)[0] - first_s))
         leader, found = _weighed(leader, parts, context)
         weighed.append(found)

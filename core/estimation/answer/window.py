@@ -25,10 +25,12 @@ _LEAST_KEPT_SHARE = 0.6
 _MOST_COST_A_ROW, _SPARE_COST = 4.0, 60.0
 
 
-def window_result(method: str, leaders: list[Explanation], context: Context) -> tuple[Result, Explanation]:
-    """With the explanation that it reports."""
+def window_result(
+    method: str, leaders: list[Explanation], context: Context, until_s: float = np.inf
+) -> tuple[Result, Explanation]:
+    """With the explanation that it reports. Maneuvers after `until_s` are left to a later window."""
     was_spent, leader = context.is_spent, _reported(leaders, context)
-    leader, weighed = (leader, []) if _trouble(leader) else weigh_maneuvers(leader, context)
+    leader, weighed = (leader, []) if _trouble(leader) else weigh_maneuvers(leader, context, until_s)
     context.record(leader, replacing=True)
     chances = Chances(context.records[kind_of(leader)], tuple(context.records.values()))
     fit, trouble = leader.fit, _trouble(leader)

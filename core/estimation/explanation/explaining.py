@@ -14,7 +14,7 @@ from core.estimation.explanation.context import Context
 from core.estimation.explanation.mistakes import likely_mistakes
 from core.estimation.explanation.model import Assumption, Explanation
 from core.estimation.explanation.search import find_leaders
-from core.estimation.fit.arc import Arc
+from core.estimation.fit.arc import Arc, Counter
 from core.estimation.fit.least_squares import Fit
 from core.estimation.fit.linearization import linearize
 from core.estimation.fit.tracking import Tracking
@@ -38,17 +38,17 @@ def explain(start: Start, tracking: Tracking, context: Context) -> list[Explanat
         with suppress(AnalysisError):
             for correction in likely_mistakes(start, _arc(start, tracking, context), whole):
                 seeds += _corrected_seeds(start, correction, context)
+    inputs = start.inputs
+    may_drop = (
+        context.settings.mistakes and (inputs.orbits or inputs.element_sets) and len(inputs.observations)
+    )
+    if may_drop and not any(map(_agrees, seeds)):
+        seeds, may_drop = [*seeds, *_corrected_seeds(start, DROP_ORBIT, context)], False
     context.progress = whole.part(0.3, 1)
     leaders = find_leaders(seeds, context)
-    context.progress = whole.muted()
-    has_orbit = start.inputs.orbits or start.inputs.element_sets
-    if (
-        context.settings.mistakes
-        and has_orbit
-        and len(start.inputs.observations)
-        and not (leaders and _agrees(leaders[0]))
-    ):
-        leaders += find_leaders(_corrected_seeds(start, DROP_ORBIT, context), context)
+    if may_drop and not (_agrees(leaders[0]) and leaders[0].fit.converged):
+        late = replace(context, progress=whole.muted(), counter=Counter())
+        leaders += find_leaders(_corrected_seeds(start, DROP_ORBIT, late), late)
     context.progress = whole
     if not leaders:
         raise failure or FitError("No track fits the orbit", "Check that the orbit is this object's.")
@@ -60,7 +60,10 @@ def _agrees(explanation: Explanation) -> bool:
     tracking, largest_m_s = explanation.fit.tracking, explanation.prior.largest_m_s
     early_m_s = sum(part.size_m_s for part in explanation.thrust if part.start_s < tracking.time_s[0])
     near = bool(tracking.track_is_kept[:3].any()) and not has_gross_errors(explanation)
-    return explanation.fit.converged and near and early_m_s < largest_m_s
+    near = near and (bool(explanation.thrust) or explanation.fit.converged)
+    # A correction that leaves the first tracks needing more is likely a coincidence.
+    is_patched = explanation.correction and (early_m_s or len(explanation.assumptions) > 1)
+    return near and early_m_s < largest_m_s and not is_patched
 
 
 def has_gross_errors(explanation: Explanation) -> bool:

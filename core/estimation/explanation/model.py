@@ -134,6 +134,9 @@ class Explanation:
         cost = sum(self.event_costs[event] for event in self.events) - self.sampled_gain
         cost -= self.further_gain * max(len(self.maneuvers) - 1, 0)
         cost += sum(float(self.joint_effect_cost(part.end_s - part.start_s)) for part in self.joint_effects)
+        cost -= np.log(priors.MAIN_ENGINE_CHANCE) * sum(
+            e.size_m_s > self.prior.largest_m_s for e in self.joint_effects
+        )
         for arc in self.arcs:
             # Its form, size, direction and scatter; and its start and stop, beyond what its slack pays for.
             choices = 4 * SIZE_CHOICES * len(priors.SHAPES["any"]) * len(priors.THRUST_SCATTER_SHARES)

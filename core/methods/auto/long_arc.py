@@ -75,7 +75,10 @@ def _parts(start: Start, settings: Settings, progress: Progress) -> Iterator[Res
         )
         tracking = Tracking.of(window.inputs, window.later_orbits)
         try:
-            result, leader = window_result(METHOD.name, explain(window, tracking, context), context)
+            leaders = explain(window, tracking, context)
+            is_last = own_s[-1] == time_s[-1]
+            cut_s = np.inf if is_last else _cut_s(leaders[0])
+            result, leader = window_result(METHOD.name, leaders, context, cut_s)
         except (FitError, PropagationError):
             from_s = _track_ends_s(tracking)[:_MARGIN_TRACKS][-1]
             count = int((own_s <= from_s).sum())
@@ -89,8 +92,7 @@ def _parts(start: Start, settings: Settings, progress: Progress) -> Iterator[Res
             start = replace(start, correction=leader.correction)
             time_s, track = _times_and_tracks(start)
         # What the first window learnt of the inputs holds for the rest.
-        settings, is_last = replace(settings, mistakes=False), leader.fit.tracking.time_s[-1] >= time_s[-1]
-        from_s = time_s[-1] if is_last else _cut_s(leader)
+        settings, from_s = replace(settings, mistakes=False), cut_s
         yield result if is_last else result_until(result, from_s)
         if not is_last:
             orbit = _handed_on(leader, from_s)

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from core.earth.constants import DAY_S
 from core.estimation.explanation.context import Context, runs_of, span_s
 from core.estimation.explanation.model import Explanation
@@ -16,7 +18,7 @@ from core.estimation.fit.thrust_arc import LEAST_FIRINGS, FreeArc
 from core.estimation.scan.arc_scan import scan_arcs
 from core.model.scan import NoiseLevels
 
-_APART_S = 2 * DAY_S
+_APART_S, _CLOSE_PERIODS = 2 * DAY_S, 3
 _TOLERANCE = 0.02  # of the thrust, which stays of unknown form until the arc has been propagated
 _LOOSE_LEVEL = 8.0
 _PROMISING = 30.0  # nats behind
@@ -27,7 +29,7 @@ def propose(explanation: Explanation, context: Context) -> Iterator[Explanation]
         parts = [part for each in run for part in each]
         has_arc = any(isinstance(part, FreeArc) for part in parts)
         key = explanation.assumptions, round(span_s(parts)[0] / _APART_S), has_arc
-        is_due = len(run) > (1 if has_arc else 2)
+        is_due = len(run) > 1 if has_arc else len(run) > 2 and _are_close(explanation, run)
         if is_due and context.is_new("arc", key) and not context.is_spent:
             yield from _in_place_of(explanation, parts, context)
 
@@ -36,7 +38,7 @@ def propose_for_strain(explanation: Explanation, context: Context) -> Iterator[E
     """Steady thrust anywhere in the arc can pass for loose forces, sensors' errors or a few burns."""
     fit, levels = explanation.fit, explanation.fit.arc.levels
     is_loose = max(levels.drag, levels.radiation, levels.gravity) >= _LOOSE_LEVEL
-    is_strained = is_loose or explanation.joint_effects or len(explanation.events) > 1
+    is_strained = is_loose or explanation.joint_effects or _are_close(explanation, explanation.maneuvers)
     if not context.settings.thrust_arcs or explanation.arcs or not is_strained:
         return
     if context.is_new("arc anywhere", explanation.correction):
@@ -48,6 +50,12 @@ def propose_for_strain(explanation: Explanation, context: Context) -> Iterator[E
             trial = noise_levels.with_process_noise(plain.replacing([], [arc]), context)
             if trial.score > explanation.score - _PROMISING:
                 yield _refined(trial, arc, (), context)
+
+
+def _are_close(explanation: Explanation, maneuvers: Sequence[Sequence[ThrustPart]]) -> bool:
+    """Whether any follows another as closely as the firings of an arc would."""
+    pauses_s = [span_s(late)[0] - span_s(early)[1] for early, late in pairwise(maneuvers)]
+    return min(pauses_s, default=np.inf) < _CLOSE_PERIODS * explanation.fit.arc.period_s
 
 
 def _in_place_of(
