@@ -39,6 +39,10 @@ class Commands:
         self.redo = make("&Redo", "Ctrl+Shift+Z", "redo")
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         self.add_files = make("Add &files…", "Ctrl+I")
+        self.learn_habits = make(
+            "Learn &habits from…",
+            tip="An earlier result or a maneuver log tells how the object usually burns.",
+        )
         self.type_orbit = make("Type an &orbit…")
         self.type_sensor = make("Type a &sensor…")
         self.choose_object = make("Choose another o&bject…", tip="The files hold several objects.")
@@ -118,7 +122,7 @@ class Commands:
             ],
             "&Edit": [
                 [self.undo, self.redo],
-                [self.add_files, self.type_orbit, self.type_sensor],
+                [self.add_files, self.learn_habits, self.type_orbit, self.type_sensor],
                 [self.choose_object, self.forget_columns],
             ],
             "&Analysis": [

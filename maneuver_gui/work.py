@@ -49,6 +49,12 @@ def load(paths: list[Path], progress: Progress, **answers: Any) -> Inputs:
     return loading.load(paths, progress=progress, **answers)
 
 
+def with_past_burns(inputs: Inputs, paths: list[Path], progress: Progress) -> Inputs:
+    from core.analysis import past_burns
+
+    return past_burns.with_past_burns(inputs, paths, progress)
+
+
 def analyze(inputs: Inputs, method: str, options: Options, progress: Progress) -> Result:
     from core.analysis import running
 

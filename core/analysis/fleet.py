@@ -36,7 +36,11 @@ def case_folders(inputs: Inputs) -> tuple[Path, ...]:
     Read as one object, separate cases would look like maneuvers.
     """
     carriers = {each.object_name for each in inputs.observer_ephemerides}
-    orbital = (s for s in inputs.sources if s.objects and not s.sensors and not carriers >= set(s.objects))
+    orbital = (
+        s
+        for s in inputs.sources
+        if s.objects and not (s.sensors or s.gives_habits) and not carriers >= set(s.objects)
+    )
     folders = tuple(dict.fromkeys(Path(source.path).parent for source in orbital))
     return folders if len(folders) > 1 else ()
 

@@ -28,6 +28,7 @@ def load(
     positions: str | None = None,
     reflector_offset_m: float | None = None,
     transmit_frequency_hz: float | None = None,
+    habits: Path | Iterable[Path] = (),
     onto: Inputs | None = None,
     progress: Progress = SILENT,
 ) -> Inputs:
@@ -37,7 +38,8 @@ def load(
     `columns` maps a table's headers to "role", "role:unit" or "ignore". `two_way` says whether round trips
     are "half" the path or the "whole" of it. `positions` says whether the object's states are noisy "fixes"
     or a smooth "ephemeris". A laser reflector's offset toward the station and a transmitter's frequency are
-    solved for unless they are given. `onto` holds what was loaded before. Data that are merely
+    solved for unless they are given. `habits` are earlier results or maneuver logs, from which `auto` learns
+    how the object usually burns. `onto` holds what was loaded before. Data that are merely
     incomplete load without complaint: `Inputs.missing` says what an analysis still needs.
     """
     if two_way not in _WHOLE_PATH:
@@ -53,6 +55,10 @@ def load(
             raise content.refusal
     progress.report(_SHARE_READING, "Sorting the records")
     inputs = assemble(contents, object_name, same_object, declared, onto, progress)
+    if habits:
+        from core.analysis.past_burns import with_past_burns
+
+        inputs = with_past_burns(inputs, [habits] if isinstance(habits, str | PathLike) else habits, progress)
     choices = {
         "--object": object_name,
         "--two-way": two_way,

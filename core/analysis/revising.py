@@ -28,10 +28,10 @@ _SAME_EPOCH_SIGMAS = 0.2
 
 
 def reweigh(result: Result, event: int, prior: BurnPrior) -> Result:
-    """From the event's scan alone, with no propagation. The odds and announced burns stay the run's."""
+    """From the event's scan alone, with no propagation. Odds, announced and past burns stay the run's."""
     old = result.events[event]
     in_force = old.prior or BurnPrior()
-    prior = replace(prior, odds=in_force.odds, announced=in_force.announced)
+    prior = replace(prior, odds=in_force.odds, announced=in_force.announced, past=in_force.past)
     if not 0 < prior.smallest_m_s <= prior.largest_m_s:
         raise InputError("The smallest burn must be above zero, and no larger than the largest")
     minima = _minima(old, prior)

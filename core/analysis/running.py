@@ -14,6 +14,12 @@ from core.model.inputs import Inputs
 from core.model.options import Options
 from core.model.progress import SILENT, Progress
 from core.model.result import Comparison, Result
+from core.report.habits import describe_past
+
+_UNUSED_PAST = (
+    "No burn here rests on the object's habits. Only auto learns them, for tracks, "
+    "and from burns before the starting orbit."
+)
 
 
 def analyze(
@@ -26,6 +32,8 @@ def analyze(
         raise InputError(obstacle)
     began = time.perf_counter()
     result: Result = import_module(declared.module).run(inputs, settings, progress)
+    habits = describe_past(result) or _UNUSED_PAST * bool(inputs.past_burns)
+    result = replace(result, notes=(*filter(None, [habits]), *result.notes))
     return replace(result, options=settings, run_time_s=time.perf_counter() - began)
 
 

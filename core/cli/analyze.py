@@ -45,6 +45,12 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         choices=DV_UNITS,
         help="of delta-v on screen and in the PDF (default: the one that suits)",
     )
+    parser.add_argument(
+        "--habits",
+        action="append",
+        metavar="FILE",
+        help="an earlier result or a maneuver log, from which auto learns how the object usually burns",
+    )
     add_input_flags(parser)
     add_exclusion_flags(parser)
     add_export_flags(parser)
@@ -99,6 +105,10 @@ def _as_asked(analysis: "Analysis", arguments: argparse.Namespace) -> "Analysis"
         method, options = chosen_method(arguments, analysis.method)
         given = {method: options}
     inputs = with_corrections(with_exclusions(analysis.inputs, arguments), arguments)
+    if arguments.habits:
+        from core.analysis.past_burns import with_past_burns
+
+        inputs = with_past_burns(inputs, arguments.habits)
     changed = method != analysis.method or given_options(arguments) or inputs is not analysis.inputs
     lacking = arguments.rerun or (arguments.compare and analysis.comparison is None)
     return replace(

@@ -91,6 +91,14 @@ PLAN_ERROR, PLAN_CHANCE = 0.05, 0.9  # of an announced burn
 MAIN_ENGINE_CHANCE, MAIN_ENGINE_M_S = 0.02, 2500.0  # of a burn above the usual largest, up to this
 STEERING_SHARE = 0.05  # a main engine's thrust turns in RTN, and its acceleration grows as mass is spent
 
+# An object's habits, learnt from its latest burns.
+REMEMBERED_BURNS = 40
+SURPRISE_COUNT, LEAST_SURPRISE_SHARE = 2.0, 0.15  # the plain prior counts as so many maneuvers, or this share
+HABIT_SIZE_SHARE, HABIT_AIM_SHARE = 0.4, 0.1  # of the size: how like burns differ along it, and across
+HABIT_WIDTHS_DEG = (5.0, 15.0, 45.0)  # to which an operator may keep to a time of day or a place in the orbit
+TIMING_HABIT_ODDS = 1.0  # that it keeps to one at all
+LEARNT_FROM_PROBABILITY = 0.8  # a less likely estimate would teach its own error
+
 # Thrust arcs.
 THRUST_ARC_CHANCE = 0.3  # against one maneuver of the kinds above: most new satellites are electric
 THRUST_SCATTER_SHARES = (0.002, 0.01, 0.04, 0.15, 0.5)  # from one firing or revolution to the next

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from core.formats import limits, truth, values
+from core.formats import limits, maneuver_logs, truth, values
 from core.formats.ccsds import kvn, omm
 from core.formats.ccsds.cdm import read_cdm
 from core.formats.ccsds.kvn import Block, Entry
@@ -143,6 +143,10 @@ def _read_lines(text: str, start: str, reading: Reading) -> None:
             return read(text, reading)
     if any(signature.search(start) for signature in amateur.SIGNATURES):
         return amateur.read_report(text, reading)
+    if any(signature.search(start) for signature in maneuver_logs.SIGNATURES):
+        raise Unrecognized(
+            "The file is a maneuver log", "Give it with --habits, or Edit ▸ Learn habits from."
+        )
     if _KEY_VALUE_BODY.search(start):
         problem = "The file has CCSDS keywords, but no line that says which message it is"
         raise Unrecognized(problem, "Start it with a line such as CCSDS_OPM_VERS = 2.0.")

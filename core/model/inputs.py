@@ -9,6 +9,7 @@ from core.model.arrays import Flags, Floats, Ints
 from core.model.kinds import has_site
 from core.model.observations import NO_OBSERVATIONS, NO_TRANSMITTER, Kind, Observations, Sensor
 from core.model.orbit import Burn, Orbit, Spacecraft, ThrustProfile
+from core.model.scan import PastBurn
 from core.model.stations import StationRecord
 
 LONGEST_STEP_RAD = 2 * np.pi / 5  # of orbital motion between an ephemeris's rows; a longer one is a hole
@@ -68,6 +69,7 @@ class Source:
     counts: tuple[tuple[str, int], ...] = ()
     skipped: tuple[tuple[str, int], ...] = ()  # why, and how many records
     examples: tuple[tuple[str, str], ...] = ()  # its sites and its first observation, in words
+    gives_habits: bool = False  # it was read for its past burns alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,7 @@ class Inputs:
     load_flags: tuple[str, ...] = ()
     edited: bool = False
     stations: tuple[StationRecord, ...] = ()  # from SINEX, kept for the tracks that are added later
+    past_burns: tuple[PastBurn, ...] = ()  # in time order; `auto` learns the object's habits from them
 
     def included_observations(self) -> Observations:
         """The observations that the analyst has not excluded."""

@@ -10,11 +10,29 @@ Direction = Literal["any", "transverse", "normal", "radial", "in-plane"]
 
 
 @dataclass(frozen=True)
+class PastBurn:
+    """A burn that the object made earlier, with as much as is known of it.
+
+    `size_m_s` and `direction` serve where the vector is not known. A place is an argument of latitude or,
+    in a nearly equatorial orbit, a true longitude.
+    """
+
+    epoch_s: float
+    dv_rtn_m_s: tuple[float, ...] | None = None
+    sigma_dv_rtn_m_s: tuple[float, ...] = (0.0, 0.0, 0.0)
+    size_m_s: float | None = None
+    direction: Direction = "any"
+    sigma_epoch_s: float = 0.0
+    place_rad: float | None = None
+
+
+@dataclass(frozen=True)
 class BurnPrior:
     """What the analyst believes of a burn before the data: its size is log-uniform between the bounds.
 
     `odds` are those of a maneuver in the window searched. An `announced` burn is expected much as planned.
-    With `main_engine`, a small chance lies above the largest size too.
+    With `main_engine`, a small chance lies above the largest size too. Most of the chance goes to
+    burns like those of the `past`, if there are any.
     """
 
     smallest_m_s: float = 1e-3
@@ -24,6 +42,7 @@ class BurnPrior:
     odds: float = 0.01
     announced: tuple[Burn, ...] = ()
     main_engine: bool = False
+    past: tuple[PastBurn, ...] = ()  # in time order
 
 
 @dataclass(frozen=True)
@@ -89,6 +108,7 @@ class ReducedScan:
     sensor_noise: tuple[SensorNoise, ...] | None = None  # None where the weights came from the residuals
     log_null_factor: float = 0.0  # of all explanations without this maneuver, over the ballistic fit alone
     correction: str = ""  # the mistake in the inputs that the fit undid
+    place_rad: Floats | None = None  # in the orbit at each node, as for a `PastBurn`, without jumps of a turn
 
     @property
     def window_s(self) -> tuple[float, float]:

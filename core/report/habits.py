@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from core.earth.constants import DAY_S
+from core.estimation.scan.habits import remembered
 from core.model.elements import Budget, Control, Habit, Pattern
 from core.model.result import Result
 from core.report.numbers import capitalized, counted, duration, listed, rough_speed, utc_date
@@ -17,6 +18,21 @@ _OPENINGS = {
     "longitude held": "The longitude was held",
     "inclination held": "The inclination was held",
 }
+
+
+def describe_past(result: Result) -> str:
+    """What the prior on burns was learnt from, if from anything."""
+    pasts = [remembered(event.prior) for event in result.events if event.prior]
+    epochs_s = sorted({burn.epoch_s for past in pasts for burn in past})
+    if not epochs_s:
+        return ""
+    dates = " to ".join(dict.fromkeys(map(utc_date, (epochs_s[0], epochs_s[-1]))))
+    count = counted(len(epochs_s), "earlier burn")
+    own = any(event.window_s[0] <= epochs_s[-1] for event in result.events)
+    return (
+        f"The probabilities rest on the object's habits, learnt from {count} "
+        f"({dates}){', as the arc went on' * own}, with a share kept for surprises."
+    )
 
 
 def habit_rows(result: Result) -> list[tuple[str, str]]:

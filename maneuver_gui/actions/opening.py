@@ -68,6 +68,9 @@ class Opener(QObject):
     def choose_more_files(self) -> None:
         choose_files(self._window, "Add files", lambda paths: self._read(Request(paths, adding=True)))
 
+    def choose_past_burns(self) -> None:
+        choose_files(self._window, "Learn habits from results or maneuver logs", self._learn_habits)
+
     def choose_other_object(self) -> None:
         self._keeper.before_leaving(lambda: self._ask_object(replace(self._loaded, adding=False)))
 
@@ -194,6 +197,19 @@ class Opener(QObject):
             self._workspace.jobs.start(OPEN, title, load, add, failed)
         else:
             self._start(title, load, partial(self._show_unless_cases, request), failed)
+
+    def _learn_habits(self, paths: list[Path]) -> None:
+        onto = self._workspace.inputs
+
+        def add(inputs: Inputs) -> None:
+            if self._workspace.inputs is onto:
+                self._workspace.edit_inputs("Learn habits", inputs)
+            else:
+                self._learn_habits(paths)
+
+        self._workspace.jobs.start(
+            "habits", "Reading the burns", partial(work.with_past_burns, onto, paths), add
+        )
 
     def _show_unless_cases(self, request: Request, inputs: Inputs) -> None:
         """Folders that each hold an orbit are more often separate cases than one object's data."""

@@ -62,7 +62,9 @@ class SummaryPanel(Panel):
         self.tree.itemActivated.connect(self._edit)
         self.add = QPushButton("Add ▾")
         menu = QMenu(self.add)
-        menu.addActions([commands.add_files, commands.type_orbit, commands.type_sensor])
+        menu.addActions(
+            [commands.add_files, commands.learn_habits, commands.type_orbit, commands.type_sensor]
+        )
         self.add.setMenu(menu)
         self.edit = button("Edit…", self._edit, "Correct the selected orbit, spacecraft or sensor.")
         self.remove = button("Remove", self._remove, "Undo brings it back.")
@@ -139,6 +141,10 @@ def _entries(inputs: Inputs, editor: Editor) -> Iterator[SummaryLine]:
             yield SummaryLine(sensor.name, _place(sensor), True, edit, remove)
     for burn in inputs.announced:
         yield SummaryLine("Announced", f"{utc(burn.epoch_s, 60.0)}, {speed(burn.size_m_s)}")
+    if inputs.past_burns:
+        others = tuple(source for source in inputs.sources if not source.gives_habits)
+        forget = partial(editor.remove, "the past burns", past_burns=(), sources=others)
+        yield SummaryLine("Habits", counted(len(inputs.past_burns), "past burn"), remove=forget)
     if inputs.truth:
         yield SummaryLine(
             "Truth", "known: drawn in the views", remove=partial(editor.remove, "the truth", truth=None)

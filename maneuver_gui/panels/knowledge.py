@@ -1,5 +1,7 @@
 """What the analyst knows of the burn beforehand. The probabilities follow at once."""
 
+from dataclasses import replace
+
 from core.model.errors import InputError
 from core.model.scan import BurnPrior
 from maneuver_gui.panels.panel import Panel
@@ -56,7 +58,10 @@ class KnowledgePanel(Panel):
             else "After a run, tell what you know of the burn here: its time, its size or its direction. "
             "The probabilities follow at once."
         )
-        show_text(self.hint, "" if usable else hint)
+        past = "The object's habits count too, within these bounds." * bool(
+            event and event.prior and event.prior.past
+        )
+        show_text(self.hint, past if usable else hint)
         show_text(self.problem, "")
         prior = self._prior_in_force()
         search_s = event.window_s if event else ()
@@ -71,7 +76,7 @@ class KnowledgePanel(Panel):
 
     def _prior_in_force(self) -> BurnPrior:
         event = self.workspace.selected_event
-        return event.prior if event and event.prior else BurnPrior()
+        return replace(event.prior, past=()) if event and event.prior else BurnPrior()
 
     def _typed_prior(self, search_s: tuple[float, float]) -> BurnPrior:
         smallest_m_s, largest_m_s = self.smallest.value(), self.largest.value()

@@ -21,6 +21,7 @@ ARGUMENTS = {
         "positions",
         "reflector_offset_m",
         "transmit_frequency_hz",
+        "habits",
     ],
     "analyze": ["inputs", "method", "options"],
     "compare": ["inputs", "options"],

@@ -22,3 +22,6 @@ def test_every_burn_of_two_months_and_no_bad_track_among_them():
         np.all(np.diff(result.elements.time_s) >= 0)
         and result.orbit.epoch_s == inputs.observations.time_s[-1]
     )
+    first, last = result.events[0].prior.past, result.events[-1].prior.past
+    assert not first and len(last) >= 3 and last[-1].epoch_s < scenario.burns[-1].epoch_s - 86400
+    assert "as the arc went on" in result.notes[0]

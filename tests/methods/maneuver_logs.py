@@ -1,16 +1,14 @@
 """Operators' maneuver logs, and reports scored against them."""
 
-import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 
 import numpy as np
 
+from core.analysis.past_burns import with_past_burns
 from core.earth.constants import DAY_S
-from core.earth.time import parse_time
+from core.model.inputs import Inputs
 
 FOUND_WITHIN_S = 1.5 * DAY_S
-CHINA_S = 8 * 3600.0
 
 
 @dataclass(frozen=True)
@@ -22,28 +20,10 @@ class Log:
 
 
 def read_log(path):
-    """The International DORIS Service's format, Fengyun's, or lines of `epoch[,normal m/s]` in UTC."""
-    rows = []
-    for line in filter(str.strip, path.read_text().splitlines()):
-        if stamps := re.findall(r'"(\S+) CST"', line):
-            rows.append((np.mean([parse_time(stamp) for stamp in stamps]) - CHINA_S, np.nan))
-        elif line[0].isdigit():
-            stamp, _, normal = line.partition(",")
-            rows.append((parse_time(stamp), abs(float(normal or "nan"))))
-        else:
-            rows += _doris_burns(line.split())
-    return Log(*np.reshape(sorted(rows), (-1, 2)).T)
-
-
-def _doris_burns(words):
-    """After the start and the end may come burns of 15 numbers: the epoch, the duration, and then delta-v."""
-    burns = [words[k : k + 15] for k in range(11, len(words) - 14, 15)]
-    return [(_epoch_s(*burn[:4]), abs(float(burn[8]))) for burn in burns] or [(_epoch_s(*words[1:5]), np.nan)]
-
-
-def _epoch_s(year, day, hour, minute):
-    moment = datetime(int(year), 1, 1) + timedelta(int(day) - 1, hours=int(hour), minutes=int(minute))
-    return parse_time(moment.isoformat())
+    """Any log that `--habits` reads."""
+    burns = with_past_burns(Inputs(), [path]).past_burns
+    normal_m_s = [abs(burn.dv_rtn_m_s[2]) if burn.dv_rtn_m_s else burn.size_m_s or np.nan for burn in burns]
+    return Log(np.array([burn.epoch_s for burn in burns]), np.array(normal_m_s))
 
 
 def paired(found_s, logged_s):

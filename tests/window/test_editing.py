@@ -89,3 +89,18 @@ def test_a_form_starts_in_its_first_field(loaded):
     loaded.keys("Return")
     craft = loaded.workspace.inputs.orbits[0].spacecraft
     assert (craft.mass_kg, craft.drag_area_m2) == (7, 3)
+
+
+def test_habits_are_learnt_from_a_log_and_forgotten(loaded, tmp_path):
+    (log := tmp_path / "log.csv").write_text(
+        "epoch_utc,dv_r_m_s,dv_t_m_s,dv_n_m_s\n2021-12-01T18:00:00,0,0.1,0\n"
+    )
+    loaded.menu("Edit", "Learn habits from")
+    loaded.choose(log)
+    loaded.settle()
+    assert [burn.dv_rtn_m_s for burn in loaded.workspace.inputs.past_burns] == [(0, 0.1, 0)]
+    panel = loaded.bench.data.summary
+    loaded.row(panel.tree, [entry.name for entry in panel.entries].index("Habits"))
+    loaded.press("Remove")
+    assert not loaded.workspace.inputs.past_burns
+    assert str(log) not in [source.path for source in loaded.workspace.inputs.sources]

@@ -3,19 +3,21 @@
 Its epoch is uniform in the window. It is one impulse, one finite burn or two burns, with the chances in
 `priors.KIND_CHANCES`. Delta-v is a mixture of Gaussians: log-uniform in size, and mostly transverse, normal
 or radial, or in any direction. A finite burn's length, and the time between two burns, are log-uniform,
-with soft ends.
+with soft ends. Where the object's past is known, its `habits` take most of the chance.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from core.earth.constants import DAY_S
 from core.estimation import priors
+from core.estimation.scan.habits import Habit, Timing, habits_of
 from core.estimation.scan.kernels import weigh_trials
 from core.model.arrays import Floats
-from core.model.scan import BurnPrior
+from core.model.scan import BurnPrior, Direction
 
 _SIZE_RATIOS = {1: 2.5, 2: 4.0}  # between neighbouring Gaussians, by the number of burns
 _BOUND_SOFTNESS, _GREATEST_PENALTY = 0.05, 40.0
@@ -51,6 +53,7 @@ class Mixture:
     precision: Floats
     longest_s: Floats
     planned_s: Floats  # (announced, 2): the epoch and its sigma
+    timings: tuple[tuple[slice, Timing], ...] = ()  # of the Gaussians that stand for habits
 
     def log_evidence(
         self,
@@ -132,31 +135,70 @@ _USUAL_LIMITS = BurnPrior().smallest_m_s, BurnPrior().largest_m_s, BurnPrior().d
 def mixture(
     prior: BurnPrior, period_s: float, window_length_s: float = DAY_S, burn_count: int = 1
 ) -> Mixture:
-    sizes_m_s, size_chances = size_grid(prior, _SIZE_RATIOS[burn_count])
-    weights, covariances, longest_s = [], [], []
-    for chance, sigmas in priors.SHAPES[prior.direction]:
-        aimed = max(sigmas[1:]) == 1
-        correlations = [0.0, priors.ALIKE_CORRELATION] if burn_count == 2 and aimed else [0.0]
-        limit_s = priors.LONGEST_NORMAL_PERIODS * period_s if sigmas[2] > 0.5 else longest_burn_s(period_s)
-        for correlation in correlations:
-            between = correlation + (1 - correlation) * np.eye(burn_count)
-            weights += list(chance / len(correlations) * size_chances)
-            covariances += [np.kron(between, shape_covariance(sigmas, size_m_s)) for size_m_s in sizes_m_s]
-            longest_s += list(
-                np.clip(sizes_m_s / priors.WEAKEST_THRUST_M_S2, 4 * priors.SHORTEST_BURN_S, limit_s)
-            )
-    means = [np.zeros(3 * burn_count)] * len(weights)
-    planned = prior.announced if burn_count == 1 else ()
+    surprise_share, habits = habits_of(prior, period_s)
+    sizes = size_grid(prior, _SIZE_RATIOS[burn_count])
+    parts, timings = _aimed(surprise_share, prior.direction, *sizes, period_s, burn_count), []
+    for habit in (habit for habit in habits if habit.burn_count == burn_count):
+        own = _habitual(habit, sizes, period_s)
+        timings.append((slice(len(parts), len(parts) + len(own)), habit.timing))
+        parts += own
     if prior.announced:
-        weights = [weight * (1 - priors.PLAN_CHANCE) for weight in weights]
+        parts = [part._replace(weight=part.weight * (1 - priors.PLAN_CHANCE)) for part in parts]
+    planned = prior.announced if burn_count == 1 else ()
     planned_s = np.array([(b.epoch_s, max(period_s / 100, b.duration_s / 2)) for b in planned]).reshape(-1, 2)
     for burn, (_, sigma_s) in zip(planned, planned_s, strict=True):
-        weights.append(priors.PLAN_CHANCE / len(planned) * window_length_s / (np.sqrt(2 * np.pi) * sigma_s))
-        covariances.append((priors.PLAN_ERROR * max(burn.size_m_s, prior.smallest_m_s)) ** 2 * np.eye(3))
-        means.append(np.asarray(burn.dv_rtn_m_s, float))
-        longest_s.append(max(2 * burn.duration_s, 4 * priors.SHORTEST_BURN_S))
+        weight = priors.PLAN_CHANCE / len(planned) * window_length_s / (np.sqrt(2 * np.pi) * sigma_s)
+        covariance = (priors.PLAN_ERROR * max(burn.size_m_s, prior.smallest_m_s)) ** 2 * np.eye(3)
+        longest = max(2 * burn.duration_s, 4 * priors.SHORTEST_BURN_S)
+        parts.append(_Gaussian(weight, np.asarray(burn.dv_rtn_m_s, float), covariance, longest))
+    weights, means, covariances, longest_s = map(np.array, zip(*parts, strict=True))
     precision = np.ascontiguousarray(np.linalg.inv(covariances))
-    return Mixture(prior, np.log(weights), np.array(means), precision, np.array(longest_s), planned_s)
+    return Mixture(prior, np.log(weights), means, precision, longest_s, planned_s, tuple(timings))
+
+
+class _Gaussian(NamedTuple):
+    weight: float
+    mean_m_s: Floats
+    covariance: Floats
+    longest_s: float
+
+
+def _aimed(
+    share: float, direction: Direction, sizes_m_s: Floats, chances: Floats, period_s: float, burn_count: int
+) -> list[_Gaussian]:
+    """About zero, for each size and each shape of this direction."""
+    parts = []
+    for chance, sigmas in priors.SHAPES[direction]:
+        aimed = max(sigmas[1:]) == 1
+        correlations = [0.0, priors.ALIKE_CORRELATION] if burn_count == 2 and aimed else [0.0]
+        for correlation in correlations:
+            between = correlation + (1 - correlation) * np.eye(burn_count)
+            parts += [
+                _Gaussian(
+                    share * chance / len(correlations) * size_chance,
+                    np.zeros(3 * burn_count),
+                    np.kron(between, shape_covariance(sigmas, size_m_s)),
+                    _longest_s(size_m_s, sigmas[2] > 0.5, period_s),
+                )
+                for size_m_s, size_chance in zip(sizes_m_s, chances, strict=True)
+            ]
+    return parts
+
+
+def _habitual(habit: Habit, any_size: tuple[Floats, Floats], period_s: float) -> list[_Gaussian]:
+    # A habit's share is of all maneuvers, and each mixture is weighed by its own kinds' chance.
+    pair_chance = priors.KIND_CHANCES["pair"]
+    share = habit.share / (pair_chance if habit.burn_count == 2 else 1 - pair_chance)
+    if habit.mean_m_s is None or habit.covariance is None:
+        sizes_m_s, chances = any_size if habit.size_m_s is None else (np.array([habit.size_m_s]), np.ones(1))
+        return _aimed(share, habit.direction, sizes_m_s, chances, period_s, habit.burn_count)
+    longest_s = _longest_s(2 * float(np.linalg.norm(habit.mean_m_s)), habit.direction == "normal", period_s)
+    return [_Gaussian(share, habit.mean_m_s, habit.covariance, longest_s)]
+
+
+def _longest_s(size_m_s: float, is_normal: bool, period_s: float) -> float:
+    limit_s = priors.LONGEST_NORMAL_PERIODS * period_s if is_normal else longest_burn_s(period_s)
+    return min(max(size_m_s / priors.WEAKEST_THRUST_M_S2, 4 * priors.SHORTEST_BURN_S), limit_s)
 
 
 def size_grid(prior: BurnPrior, ratio: float) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ from scipy.linalg import qr
 from scipy.linalg.lapack import dpotri, dpstrf
 from scipy.sparse import csr_array
 
+from core.dynamics.places import place_in_orbit_rad
 from core.dynamics.trajectory import Trajectory
 from core.earth.constants import EARTH_GM_M3_S2
 from core.estimation.fit.least_squares import Fit
@@ -65,6 +66,7 @@ def reduce_fit(fit: Fit, window_s: tuple[float, float], event: int | None = None
         end_s=float(tracking.time_s[-1]),
         levels=fit.arc.levels,
         sensor_noise=tracking.noise if np.all(tracking.sigma_inflation == 1) else None,
+        place_rad=np.unwrap(place_in_orbit_rad(model.trajectory.states(node_s))),
     )
 
 

@@ -98,6 +98,7 @@ def assemble(
             {source.path: source for source in (*earlier.sources, *(c.source for c in contents))}.values()
         ),
         edited=earlier.edited,
+        past_burns=earlier.past_burns,
         stations=tuple(dict.fromkeys(chain(earlier.stations, *(each.stations for each in contents)))),
     )
     for complete in (with_stations_placed, with_noise_assumed):

@@ -9,6 +9,7 @@ from core.dynamics.elements import period_s
 from core.dynamics.propagation import propagate
 from core.earth.constants import DAY_S
 from core.earth.time import format_utc
+from core.estimation import priors
 from core.estimation.answer.window import window_result
 from core.estimation.corrections import Correction
 from core.estimation.explanation.context import Context, Settings, span_s
@@ -18,6 +19,7 @@ from core.estimation.fit.arc import with_wide_covariance
 from core.estimation.fit.thrust_arc import FreeArc
 from core.estimation.fit.tracking import Tracking
 from core.estimation.joining import joined, result_until
+from core.estimation.past import burns_found
 from core.estimation.start import Start, starting_point
 from core.methods.auto import METHOD
 from core.model.arrays import Flags, Floats, Ints
@@ -93,8 +95,11 @@ def _parts(start: Start, settings: Settings, progress: Progress) -> Iterator[Res
             time_s, track = _times_and_tracks(start)
         # What the first window learnt of the inputs holds for the rest.
         settings, from_s = replace(settings, mistakes=False), cut_s
-        yield result if is_last else result_until(result, from_s)
+        result = result if is_last else result_until(result, from_s)
+        yield result
         if not is_last:
+            past = (*settings.prior.past, *burns_found(result))[-priors.REMEMBERED_BURNS :]
+            settings = replace(settings, prior=replace(settings.prior, past=past))
             orbit = _handed_on(leader, from_s)
             start = replace(
                 start,

@@ -6,6 +6,7 @@ from core.estimation.answer.window import window_result
 from core.estimation.explanation.context import Context, Settings
 from core.estimation.explanation.explaining import explain
 from core.estimation.fit.tracking import Tracking
+from core.estimation.past import burns_before
 from core.estimation.start import starting_point
 from core.methods.auto import METHOD
 from core.methods.auto.long_arc import analyze_long_arc, fits_one_window
@@ -30,6 +31,7 @@ def analyze_tracks(
     inputs: Inputs, prior: BurnPrior, progress: Progress, settings: Settings | None = None
 ) -> Result:
     start = starting_point(inputs, progress.part(0, 0.05))
+    prior = replace(prior, past=burns_before(inputs, start.orbit.epoch_s))
     settings = replace(settings or Settings(), prior=prior)
     tracking = Tracking.of(start.inputs, start.later_orbits)
     if not fits_one_window(tracking.time_s, tracking.track):

@@ -66,15 +66,18 @@ def _flags(result: Result) -> Iterator[tuple[str, ...]]:
 
 def _file_names(inputs: Inputs) -> list[str]:
     """From the deepest folder that holds them all, so that the report does not give away the rest."""
-    paths = list(
-        dict.fromkeys(_IN_ARCHIVE.sub(r"\1", source.path) for source in inputs.sources if source.counts)
-    )
+    used = sorted((source for source in inputs.sources if source.counts), key=lambda s: s.gives_habits)
+    paths = {_IN_ARCHIVE.sub(r"\1", source.path): source.gives_habits for source in used}
     try:
         folder = os.path.commonpath([os.path.dirname(path) for path in paths])  # noqa: PTH120
     except ValueError:  # on different drives, or some absolute and some not
         folder = ""
     names = [os.path.relpath(path, folder) if folder else path for path in paths]
-    return [f"./{name}" if name.startswith("-") else name for name in names]
+    return [
+        word
+        for name, gives_habits in zip(names, paths.values(), strict=True)
+        for word in (*["--habits"] * gives_habits, f"./{name}" if name.startswith("-") else name)
+    ]
 
 
 def _exclusions(inputs: Inputs) -> list[str]:

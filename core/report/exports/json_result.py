@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from core.dynamics.places import places_of_burns_rad
 from core.earth.time import format_utc
 from core.model.elements import Budget, Pattern
 from core.model.inputs import Inputs
@@ -130,6 +131,7 @@ def _candidate(candidate: Candidate) -> Document:
         "wrms": candidate.wrms,
         "hand_picked": candidate.hand_picked,
         "burns": [_burn(burn) for burn in candidate.maneuvers],
+        "places_in_orbit_rad": places_of_burns_rad(candidate),
         "effect": effect
         and {
             "label": effect.label,

@@ -12,7 +12,7 @@ from core.model.thrust import ThrustHistory
 from core.report import charts, numbers
 from core.report.agreement import agreement
 from core.report.burns import MOST_TOLD, describe_effect, spent_m_s
-from core.report.habits import habit_rows
+from core.report.habits import describe_past, habit_rows
 from core.report.landscape_framing import linear_probability, suits_linear
 from core.report.numbers import Unit, capitalized, counted, listed
 from core.report.pdf.document import Block, Facts, Summary, Warnings, present
@@ -59,7 +59,7 @@ def summary_blocks(findings: Findings) -> tuple[Block, ...]:
         rows += _no_burn(result)
     if len(events) != 1 or not result.explained:
         rows.append(("Fit", _fit(result)))
-    rows += habit_rows(result)
+    rows += [*habit_rows(result), ("Prior", describe_past(result))]
     if findings.comparison is not None:
         rows.append(("Other methods", agreement(findings.comparison)))
     rows.append(("Data", describe_data(findings.inputs)))
