@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtGui import QUndoCommand
 
 from core.methods.registry import METHODS
+from core.model.approaches import Neighbourhood
 from core.model.inputs import Inputs
 from core.model.result import Comparison, Event, Result
 from core.project import Analysis
@@ -34,20 +35,31 @@ class State:
     comparison: Comparison | None = None
     basis: Basis | None = None
     revised: tuple[Result, ...] = ()
+    neighbourhood: Neighbourhood = field(default_factory=Neighbourhood)
 
     @classmethod
     def of(cls, analysis: Analysis) -> "State":
         if analysis.result is None:
-            return cls(analysis.inputs)
+            return cls(analysis.inputs, neighbourhood=analysis.neighbourhood)
         # Staleness goes by identity, so a stale result gets inputs of its own even if they are equal.
         inputs = replace(analysis.result_inputs or analysis.inputs) if analysis.stale else analysis.inputs
         basis = Basis(inputs, analysis.method, analysis.options.get(analysis.method, {}))
-        return cls(analysis.inputs, analysis.result, analysis.comparison, basis, analysis.revised)
+        return cls(
+            analysis.inputs,
+            analysis.result,
+            analysis.comparison,
+            basis,
+            analysis.revised,
+            analysis.neighbourhood,
+        )
 
     @property
     def adoptions(self) -> list[Event]:
         results = (*self.revised, self.result) if self.result else ()
         return [event for result in results for event in result.events if event.adopted]
+
+    def after_run(self, result: Result, comparison: Comparison | None, basis: Basis) -> "State":
+        return replace(self, result=result, comparison=comparison, basis=basis, revised=())
 
     def showing(self, own: Result, basis: Basis) -> "State":
         """With another of the compared results on show, as the analyst last left it."""

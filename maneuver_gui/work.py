@@ -9,6 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from core.model.approaches import Neighbourhood, Screening
 from core.model.chart import Table
 from core.model.errors import FitError
 from core.model.inputs import Inputs
@@ -139,6 +140,21 @@ def advise(
     from core.analysis import advice
 
     return advice.advice_table(advice.advise(inputs, result, event, start_s, days, progress=progress))
+
+
+def with_neighbours(asked: Neighbourhood, paths: list[Path], progress: Progress) -> Neighbourhood:
+    from core.analysis import approaches
+
+    return approaches.with_neighbours(asked, paths, progress)
+
+
+def screen(inputs: Inputs, result: Result, asked: Neighbourhood, progress: Progress) -> Screening | None:
+    if not asked.neighbours:
+        return None
+    from core.analysis import approaches
+
+    wait_for_engine(progress)
+    return approaches.screen(inputs, result, asked, progress)
 
 
 def exporting() -> ModuleType:

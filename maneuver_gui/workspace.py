@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QUndoStack
 
 from core.methods.registry import METHODS
+from core.model.approaches import Neighbourhood
 from core.model.arrays import Ints
 from core.model.inputs import Inputs
 from core.model.orbit import Burn
@@ -38,6 +39,7 @@ class Workspace(Selection):
     result_changed = Signal()
     method_changed = Signal()
     notes_changed = Signal()
+    neighbourhood_changed = Signal()
     obstacles_changed = Signal()
     theme_changed = Signal()
     unit_changed = Signal()  # the analyst chose another; a new result may change `dv_unit` too
@@ -102,7 +104,7 @@ class Workspace(Selection):
         earlier = None if self.result_inputs is self.inputs else self.result_inputs
         options = dict(self.options_by_method)
         work_done = (self.result, self.comparison, self.notes, self.stale, earlier, self.state.revised)
-        return Analysis(self.inputs, self.method, options, *work_done)
+        return Analysis(self.inputs, self.method, options, *work_done, self.state.neighbourhood)
 
     @property
     def stale(self) -> bool:
@@ -148,6 +150,9 @@ class Workspace(Selection):
     def edit_inputs(self, what: str, inputs: Inputs) -> None:
         """`what` names the edit in the Undo menu."""
         self._commit(what, replace(self.state, inputs=inputs))
+
+    def edit_neighbourhood(self, what: str, neighbourhood: Neighbourhood) -> None:
+        self._commit(what, replace(self.state, neighbourhood=neighbourhood))
 
     def set_excluded(self, ids: Ints, excluded: bool = True) -> None:
         before = self.inputs.excluded_ids
@@ -217,7 +222,7 @@ class Workspace(Selection):
         basis = self._running = Basis(self.inputs, self.method, self.options)
 
         def accept(result: Result) -> None:
-            self._commit("Run", State(self.inputs, result, None, basis), afresh=True)
+            self._commit("Run", self.state.after_run(result, None, basis), afresh=True)
             if then:
                 then()
 
@@ -232,7 +237,7 @@ class Workspace(Selection):
 
         def accept(comparison: Comparison) -> None:
             chosen = next((r for r in comparison.results if r.method == basis.method), comparison.results[0])
-            self._commit("Compare", State(self.inputs, chosen, comparison, basis), afresh=True)
+            self._commit("Compare", self.state.after_run(chosen, comparison, basis), afresh=True)
 
         self.jobs.start(
             RUN, "Comparing methods", partial(work.compare, basis.inputs, options, so_far), accept
@@ -359,6 +364,8 @@ class Workspace(Selection):
         if state.result is not before.result or state.comparison is not before.comparison:
             self.result_changed.emit()
             self._publish_selection()
+        if state.neighbourhood is not before.neighbourhood:
+            self.neighbourhood_changed.emit()
         if is_edit:
             self.edited.emit()
 

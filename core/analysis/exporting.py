@@ -9,6 +9,7 @@ from pathlib import Path
 
 from core.earth.constants import DAY_S
 from core.formats.files import check_writable, write_atomically
+from core.model.approaches import Screening
 from core.model.errors import AnalysisError, InputError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
@@ -38,6 +39,7 @@ def write_report(
     *,
     comparison: Comparison | None = None,
     notes: str = "",
+    screening: Screening | None = None,
     progress: Progress = SILENT,
 ) -> None:
     """Write the PDF report of a result, with a comparison of methods and the analyst's notes if given."""
@@ -45,7 +47,9 @@ def write_report(
     from core.report.pdf.typesetting import typeset
 
     check_writable(path)
-    findings = Findings(inputs, result, comparison, notes, dv_unit(result, settings.dv_unit))
+    findings = Findings(
+        inputs, result, comparison, notes, dv_unit(result, settings.dv_unit), screening=screening
+    )
     findings = _with_rivalry(findings, progress.part(0, 0.15))
     document = analysis_document(findings, settings, progress.part(0.15, 0.3))
     write_atomically(path, typeset(document, settings, progress.part(0.3, 1)))
@@ -79,9 +83,13 @@ def write_fleet_report(
 
 
 def write_json(
-    inputs: Inputs, result: Result, path: Destination, comparison: Comparison | None = None
+    inputs: Inputs,
+    result: Result,
+    path: Destination,
+    comparison: Comparison | None = None,
+    screening: Screening | None = None,
 ) -> None:
-    _write_text(path, result_json(result, inputs, comparison))
+    _write_text(path, result_json(result, inputs, comparison, screening))
 
 
 def write_csv(result: Result, folder: Destination) -> None:

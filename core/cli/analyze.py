@@ -5,6 +5,7 @@ import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from core.cli.approach_flags import add_approach_flags, print_screening, screening_of, with_neighbourhood
 from core.cli.export_flags import add_export_flags, check_exports, write_exports
 from core.cli.input_flags import (
     add_exclusion_flags,
@@ -53,6 +54,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
     )
     add_input_flags(parser)
     add_exclusion_flags(parser)
+    add_approach_flags(parser)
     add_export_flags(parser)
     add_method_flags(parser)
     parser.set_defaults(run=run)
@@ -62,7 +64,9 @@ def run(arguments: argparse.Namespace) -> int:
     check_exports(arguments)
     with progress_bar() as progress:
         analysis = _as_asked(_opened(arguments, progress.part(0, 0.1)), arguments)
-        check_exports(arguments, [source.path for source in analysis.inputs.sources if source.counts])
+        analysis = with_neighbourhood(analysis, arguments, progress.muted())
+        sources = (*analysis.inputs.sources, *analysis.neighbourhood.sources)
+        check_exports(arguments, [source.path for source in sources if source.counts])
         result = analysis.result
         if result is None or analysis.stale:
             if result is not None and any(event.adopted for event in result.events):
@@ -70,11 +74,16 @@ def run(arguments: argparse.Namespace) -> int:
             analysis, result = _analyzed(analysis, arguments, progress.part(0.1, 1))
         else:
             print("Showing the saved result. Add --rerun to analyze again.", file=sys.stderr)
+    screening = None
     try:
-        _print(analysis, result, arguments.dv_unit)
-    finally:  # a closed pipe must not cost the files
+        try:
+            screening = screening_of(analysis, result)
+        finally:
+            _print(analysis, result, arguments.dv_unit)
+        print_screening(screening)
+    finally:  # a closed pipe, or a date out of reach, must not cost the files
         with progress_bar() as progress:
-            written = write_exports(analysis, result, arguments, progress)
+            written = write_exports(analysis, result, screening, arguments, progress)
     if written:
         say("\n" + "\n".join(written))
     return 0

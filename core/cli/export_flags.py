@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from core.cli.report_flags import add_report_flags, report_settings
+from core.model.approaches import Screening
 from core.model.errors import InputError
 from core.model.progress import Progress
 from core.model.result import Candidate, Result
@@ -30,7 +31,11 @@ def add_export_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--csv", metavar="FOLDER", help="write the maneuvers, candidates, landscape and residuals"
     )
-    group.add_argument("--until", metavar="UTC", help="the prediction's end (default: 3 days after the data)")
+    group.add_argument(
+        "--until",
+        metavar="UTC",
+        help="the end of the prediction and of the close approaches (default: 3 days after the data)",
+    )
     which = group.add_mutually_exclusive_group()
     which.add_argument("--rival", metavar="N", type=int, help="predict the explanation shown as number N")
     which.add_argument(
@@ -55,9 +60,12 @@ def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> No
     from core.report.exports.spreadsheets import SHEET_NAMES
 
     report_settings(arguments)
-    _until_s(arguments)
+    given_until_s(arguments)
     number = arguments.rival if arguments.candidate is None else arguments.candidate
-    describes_prediction = arguments.until or arguments.future_thrust or number is not None
+    may_screen = arguments.neighbours or any(map(is_saved_analysis, arguments.files))
+    describes_prediction = (
+        (arguments.until and not may_screen) or arguments.future_thrust or number is not None
+    )
     if describes_prediction and not (arguments.prediction or arguments.tle):
         raise InputError(
             "--future-thrust, --rival, --until and --candidate describe a prediction",
@@ -65,7 +73,9 @@ def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> No
         )
     if number is not None and number < 1:
         raise InputError(f"There is no candidate {number}", "They are numbered from 1.")
-    taken = {Path(path).resolve(): "an input file" for path in (*arguments.files, *read)}
+    taken = {
+        Path(path).resolve(): "an input file" for path in (*arguments.files, *arguments.neighbours, *read)
+    }
     for name in (*_FILE_FLAGS, "pdf"):
         if (path := getattr(arguments, name)) is not None:
             check_writable(Path(path))
@@ -81,7 +91,11 @@ def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> No
 
 
 def write_exports(
-    analysis: "Analysis", result: Result, arguments: argparse.Namespace, progress: Progress
+    analysis: "Analysis",
+    result: Result,
+    screening: Screening | None,
+    arguments: argparse.Namespace,
+    progress: Progress,
 ) -> list[str]:
     """Returns a line for each file written. Those that no result can lack come first."""
     from core.analysis import exporting
@@ -92,13 +106,20 @@ def write_exports(
     if arguments.save:
         save_analysis(analysis, arguments.save)
     if arguments.json:
-        exporting.write_json(inputs, result, arguments.json, comparison)
+        exporting.write_json(inputs, result, arguments.json, comparison, screening)
     if arguments.csv:
         exporting.write_csv(result, arguments.csv)
     if arguments.pdf:
         settings, notes = report_settings(arguments), analysis.notes
         exporting.write_report(
-            inputs, result, arguments.pdf, settings, comparison=comparison, notes=notes, progress=progress
+            inputs,
+            result,
+            arguments.pdf,
+            settings,
+            comparison=comparison,
+            notes=notes,
+            screening=screening,
+            progress=progress,
         )
     if arguments.opm:
         exporting.write_opm(inputs, result, arguments.opm)
@@ -108,7 +129,7 @@ def write_exports(
     written = [f"Wrote {path}" for path in paths if path]
     if arguments.prediction or arguments.tle:
         asked = _candidate(analysis, result, arguments, progress)
-        until_s, continues = _until_s(arguments), arguments.future_thrust != "stops"
+        until_s, continues = given_until_s(arguments), arguments.future_thrust != "stops"
         if path := arguments.prediction:
             exporting.write_prediction(
                 inputs, result, path, until_s, asked, progress, thrust_continues=continues
@@ -121,7 +142,7 @@ def write_exports(
     return written
 
 
-def _until_s(arguments: argparse.Namespace) -> float | None:
+def given_until_s(arguments: argparse.Namespace) -> float | None:
     from core.report.numbers import parse_utc
 
     try:

@@ -18,6 +18,7 @@ from core.model.orbit import Burn
 from core.model.progress import SILENT, Progress
 from core.model.result import Candidate, Event
 
+WIDE_MINIMUM_SHARE = 0.01  # of a period, as the epoch's sigma
 _JUST_BEFORE_S = 1e-6
 _SPREAD_DRAWS = 12
 # A burn is visible when it would raise the cost by this much, which overcomes the odds against it.
@@ -91,7 +92,7 @@ def with_spread(
     if (
         last is None
         or last.covariance is None
-        or candidate.maneuvers[0].sigma_epoch_s < fit.arc.period_s / 100
+        or candidate.maneuvers[0].sigma_epoch_s < WIDE_MINIMUM_SHARE * fit.arc.period_s
     ):
         return candidate
     others, covariance = [burn for burn in fit.linearization.burns if burn.event != event], last.covariance

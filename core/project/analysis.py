@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from core.model.approaches import Neighbourhood
 from core.model.inputs import Inputs
 from core.model.result import Comparison, Result
 
@@ -25,3 +26,4 @@ class Analysis:
     stale: bool = False
     result_inputs: Inputs | None = None
     revised: tuple[Result, ...] = ()
+    neighbourhood: Neighbourhood = field(default_factory=Neighbourhood)

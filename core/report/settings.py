@@ -7,6 +7,7 @@ from core.model.errors import InputError
 # Page one is always there. These follow it in this order, each where it applies.
 SECTIONS = {
     "rivals": "Rivals, and what would tell them apart",
+    "approaches": "Close approaches",
     "comparison": "Comparison of methods",
     "views": "3D and relative views",
     "residuals": "Residuals",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
@@ -34,14 +35,24 @@ class Exporter:
         inputs, result = workspace.result_inputs, workspace.result
         comparison, notes = workspace.comparison, workspace.notes
         settings = replace(settings, dv_unit=workspace.chosen_unit)
-        if result:
-            self._write(
+        asked = workspace.state.neighbourhood
+        if result is None:
+            return
+
+        def write(progress: Progress) -> None:
+            screening = work.screen(inputs, result, asked, progress.muted())
+            work.exporting().write_report(
+                inputs,
+                result,
                 path,
-                lambda progress: work.exporting().write_report(
-                    inputs, result, path, settings, comparison=comparison, notes=notes, progress=progress
-                ),
-                offer_to_open,
+                settings,
+                comparison=comparison,
+                notes=notes,
+                screening=screening,
+                progress=progress,
             )
+
+        self._write(path, write, offer_to_open)
 
     def ask_for_study_report(self, study: MonteCarlo, parent: QWidget) -> None:
         def write(settings: ReportSettings, path: Path) -> None:
@@ -75,10 +86,13 @@ class Exporter:
         inputs, result, comparison = workspace.result_inputs, workspace.result, workspace.comparison
         if result is None:
             return
+        screen = partial(work.screen, inputs, result, workspace.state.neighbourhood)
         writers: dict[str, Callable[[Path, Progress], object]] = {
             "opm": lambda path, progress: work.exporting().write_opm(inputs, result, path, progress),
             "oem": lambda path, progress: work.exporting().write_oem(inputs, result, path, progress),
-            "json": lambda path, _: work.exporting().write_json(inputs, result, path, comparison),
+            "json": lambda path, progress: work.exporting().write_json(
+                inputs, result, path, comparison, screen(progress)
+            ),
             "csv": lambda folder, _: work.exporting().write_csv(result, folder),
         }
 
@@ -106,7 +120,8 @@ class Exporter:
                 ask(self._window, "Report written", "The report is ready.", news, answers)
 
         jobs = self._workspace.jobs
-        if any(path.resolve() == Path(s.path).resolve() for s in self._workspace.inputs.sources):
+        sources = (*self._workspace.inputs.sources, *self._workspace.state.neighbourhood.sources)
+        if any(path.resolve() == Path(source.path).resolve() for source in sources):
             jobs.failed.emit(InputError("This is one of the input files", "Choose another name.", str(path)))
         else:
             jobs.start(f"export {path}", f"Writing {path.name}", write, written)

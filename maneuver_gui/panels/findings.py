@@ -14,6 +14,7 @@ from core.report.thrust_arcs import arcs_table
 from core.report.verdict import cautions
 from maneuver_gui import work
 from maneuver_gui.panels.advice import AdvicePanel
+from maneuver_gui.panels.approaches import ApproachesPanel
 from maneuver_gui.panels.candidates import CandidatesPanel
 from maneuver_gui.panels.panel import Panel
 from maneuver_gui.panels.reasons import ReasonsPanel
@@ -177,6 +178,7 @@ class FindingsTabs(QTabWidget):
         self.reasons = ReasonsPanel(workspace)
         self.comparison = ComparisonPanel(workspace)
         self.advice = AdvicePanel(workspace)
+        self.approaches = ApproachesPanel(workspace)
         self.details = DetailsPanel(workspace)
         self.notes = NotesPanel(workspace)
         for page, title, tip in (
@@ -186,6 +188,7 @@ class FindingsTabs(QTabWidget):
             (self.reasons, "Why this one?", "What parts any two rivals, and why other explanations lost."),
             (self.comparison, "Methods compared", "Select a method to see its result in the views."),
             (self.advice, "Observe next", "The coming passes that would tell the rivals apart."),
+            (self.approaches, "Close approaches", "How near it comes to its neighbours, under each rival."),
             (self.details, "Details", "Warnings, assumptions, statistics, data set aside, and orbits."),
             (self.notes, "Notes", "Your own words for the report."),
         ):
@@ -215,6 +218,7 @@ class FindingsTabs(QTabWidget):
             ),
             self.comparison: comparison is not None or self._workspace.comparing is not None,
             self.advice: has_events and len(self._workspace.result_inputs.observations) > 0,
+            self.approaches: result is not None,
             self.details: result is not None,
         }
         for page, is_offered in offered.items():

@@ -80,14 +80,14 @@ def thrust_force(acceleration_rtn_m_s2):
 
 
 def after_impulse(state, dv_rtn_m_s):
-    to_gcrf = frames.LOFType.QSW.rotationFromInertial(_coordinates(state)).revert()
+    to_gcrf = frames.LOFType.QSW.rotationFromInertial(coordinates(state)).revert()
     return np.add(state, [0, 0, 0, *to_gcrf.applyTo(Vector3D(*map(float, dv_rtn_m_s))).toArray()])
 
 
 def fly(state, from_s, to_s, forces, tolerance_m=1e-7, longest_step_s=60.0, with_transition=False):
     """GCRF states, at seconds of TT from J2000."""
     start, end = (time.AbsoluteDate.J2000_EPOCH.shiftedBy(float(time_s)) for time_s in (from_s, to_s))
-    orbit, kind = orbits.CartesianOrbit(_coordinates(state), GCRF, start, GM), orbits.OrbitType.CARTESIAN
+    orbit, kind = orbits.CartesianOrbit(coordinates(state), GCRF, start, GM), orbits.OrbitType.CARTESIAN
     tolerances = propagation.numerical.NumericalPropagator.tolerances(tolerance_m, orbit, kind)
     propagator = propagation.numerical.NumericalPropagator(
         DormandPrince853Integrator(1e-6, longest_step_s, tolerances[0], tolerances[1])
@@ -102,5 +102,5 @@ def fly(state, from_s, to_s, forces, tolerance_m=1e-7, longest_step_s=60.0, with
     return np.array([*reached.getPosition().toArray(), *reached.getVelocity().toArray()])
 
 
-def _coordinates(state):
+def coordinates(state):
     return utils.PVCoordinates(Vector3D(*map(float, state[:3])), Vector3D(*map(float, state[3:])))

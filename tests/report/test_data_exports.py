@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from core.analysis import exporting
+from core.model.approaches import Approach, Neighbourhood, Outlook, Screening
 from core.model.diagnosis import ScoredExplanation, Suspect
 from core.model.elements import Budget, Control, Habit, Pattern
 from core.model.errors import InputError
@@ -27,7 +28,8 @@ def keys_in(document):
         return set().union(*map(keys_in, document))
     if not isinstance(document, dict):
         return set()
-    inner = (value for key, value in document.items() if key not in ("options", "explanations", "terms"))
+    free = ("options", "explanations", "terms")  # as mappings, whose keys are data
+    inner = (value for key, value in document.items() if key not in free or isinstance(value, list))
     return set(document).union(*map(keys_in, inner))
 
 
@@ -52,7 +54,10 @@ def everything():
         scored=(ScoredExplanation("No maneuver", 1.0, (("fit", 0.0),)),),
     )
     comparison = Comparison((*results, diagnosed), (("quick-look", "It needs optical tracklets."),))
-    return json.loads(result_json(samples.one_burn(), samples.inputs(), comparison))
+    near = Approach("B", arc.end_s, np.ones(3), np.ones(3), 1.7, np.eye(3), 1.0, 0.1, True, 1e-4, "")
+    outlook = Outlook("①", 1, 1.0, True, (near,))
+    screening = Screening(Neighbourhood(), (arc.start_s, arc.end_s), (outlook,), 1)
+    return json.loads(result_json(samples.one_burn(), samples.inputs(), comparison, screening))
 
 
 def test_the_schema_describes_every_key_and_no_other():

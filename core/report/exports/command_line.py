@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from core.earth.time import format_utc
 from core.methods.registry import method_named
+from core.model.approaches import Neighbourhood
 from core.model.arrays import Ints
-from core.model.inputs import Inputs
+from core.model.inputs import Inputs, Source
 from core.model.options import Option
 from core.model.result import Comparison, Result
 
@@ -19,12 +21,19 @@ _MOST_IDS = 500
 _IN_ARCHIVE = re.compile(r"(\.(?:zip|gz))/.*", re.IGNORECASE | re.DOTALL)
 
 
-def analyze_command(inputs: Inputs, result: Result, comparison: Comparison | None = None) -> str:
+def analyze_command(
+    inputs: Inputs, result: Result, comparison: Comparison | None = None, asked: Neighbourhood | None = None
+) -> str:
     """For a POSIX shell, in the folder that holds the input files. Long commands continue over lines."""
-    words = ["maneuver", "analyze", *_file_names(inputs), *inputs.load_flags, *_exclusions(inputs)]
+    own, theirs = _file_names(inputs.sources, asked.sources if asked else ())
+    words = ["maneuver", "analyze", *own, *inputs.load_flags, *_exclusions(inputs)]
     words += ["--method", result.method] + ["--compare"] * (comparison is not None)
     results = (result, *(comparison.results if comparison else ()))
     words += [word for flag in dict.fromkeys(flag for r in results for flag in _flags(r)) for word in flag]
+    if asked is not None:
+        words += ["--neighbours", *theirs, "--within", f"{asked.within_m / 1e3:g}"]
+        words += ["--hard-body-radius", f"{asked.hard_body_radius_m:g}"]
+        words += [] if asked.until_s is None else ["--until", format_utc(asked.until_s)]
     lines = [""]
     for word in map(shlex.quote, words):
         if lines[-1] and len(lines[-1]) + len(word) >= _LINE:
@@ -64,20 +73,20 @@ def _flags(result: Result) -> Iterator[tuple[str, ...]]:
             yield option.flag, str(value)
 
 
-def _file_names(inputs: Inputs) -> list[str]:
+def _file_names(*groups: tuple[Source, ...]) -> list[list[str]]:
     """From the deepest folder that holds them all, so that the report does not give away the rest."""
-    used = sorted((source for source in inputs.sources if source.counts), key=lambda s: s.gives_habits)
-    paths = {_IN_ARCHIVE.sub(r"\1", source.path): source.gives_habits for source in used}
+    used = [sorted((s for s in sources if s.counts), key=lambda s: s.gives_habits) for sources in groups]
+    paths = [{_IN_ARCHIVE.sub(r"\1", source.path): source.gives_habits for source in each} for each in used]
     try:
-        folder = os.path.commonpath([os.path.dirname(path) for path in paths])  # noqa: PTH120
+        folder = os.path.commonpath([os.path.dirname(path) for each in paths for path in each])  # noqa: PTH120
     except ValueError:  # on different drives, or some absolute and some not
         folder = ""
-    names = [os.path.relpath(path, folder) if folder else path for path in paths]
-    return [
-        word
-        for name, gives_habits in zip(names, paths.values(), strict=True)
-        for word in (*["--habits"] * gives_habits, f"./{name}" if name.startswith("-") else name)
-    ]
+
+    def words(path: str, gives_habits: bool) -> list[str]:
+        name = os.path.relpath(path, folder) if folder else path
+        return [*["--habits"] * gives_habits, f"./{name}" if name.startswith("-") else name]
+
+    return [[word for entry in each.items() for word in words(*entry)] for each in paths]
 
 
 def _exclusions(inputs: Inputs) -> list[str]:

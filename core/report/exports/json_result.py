@@ -9,12 +9,14 @@ import numpy as np
 
 from core.dynamics.places import places_of_burns_rad
 from core.earth.time import format_utc
+from core.model.approaches import Approach, Screening
 from core.model.elements import Budget, Pattern
 from core.model.inputs import Inputs
 from core.model.orbit import Orbit
 from core.model.result import Candidate, Comparison, Event, Maneuver, Result
 from core.model.thrust import ThrustArc, ThrustEstimates, ThrustHistory
 from core.report.agreement import agreement
+from core.report.approaches import ambiguity_matters, approaches_sentence
 from core.report.numbers import iso_stamps
 from core.report.rivals import alternatives, explanation_of, ranking, status_of
 from core.report.statistics import result_wrms
@@ -25,7 +27,12 @@ FORMAT_VERSION = 1
 Document = dict[str, Any]
 
 
-def result_json(result: Result, inputs: Inputs | None = None, comparison: Comparison | None = None) -> str:
+def result_json(
+    result: Result,
+    inputs: Inputs | None = None,
+    comparison: Comparison | None = None,
+    screening: Screening | None = None,
+) -> str:
     document = {"format_version": FORMAT_VERSION, "product_version": VERSION, **_result(result)}
     if inputs is not None:
         document["object_id"] = inputs.object_id
@@ -38,6 +45,8 @@ def result_json(result: Result, inputs: Inputs | None = None, comparison: Compar
             "results": [_result(other) for other in comparison.results],
             "failures": [{"method": method, "reason": reason} for method, reason in comparison.failures],
         }
+    if screening is not None:
+        document["close_approaches"] = _screening(screening)
     return json.dumps(_plain(document), indent=1, allow_nan=False) + "\n"
 
 
@@ -214,6 +223,34 @@ def _pattern(pattern: Pattern) -> Document:
         "unusual_events": pattern.unusual,
         "kinds": [_due(asdict(kind)) for kind in pattern.kinds],
     }
+
+
+def _screening(screening: Screening) -> Document:
+    asked = screening.asked
+    return {
+        **(_span(*screening.span_s) if screening.span_s else {}),
+        "summary": approaches_sentence(screening),
+        "ambiguity_matters": ambiguity_matters(screening),
+        "within_m": asked.within_m,
+        "hard_body_radius_m": asked.hard_body_radius_m,
+        "neighbours_screened": screening.screened,
+        "unscreened_probability": screening.unscreened,
+        "explanations": [
+            {
+                "label": outlook.label,
+                "rival": outlook.rival,
+                "probability": outlook.probability and _probability(outlook.probability),
+                "approaches": list(map(_approach, outlook.approaches)),
+            }
+            for outlook in screening.outlooks
+        ],
+        "notes": screening.notes,
+    }
+
+
+def _approach(approach: Approach) -> Document:
+    fields = asdict(approach)
+    return {"epoch": format_utc(fields.pop("time_s")), "sigma_epoch_s": fields.pop("sigma_time_s")} | fields
 
 
 def _probability(value: float) -> float:

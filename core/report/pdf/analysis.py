@@ -10,6 +10,7 @@ from core.model.errors import AnalysisError
 from core.model.progress import Progress
 from core.report import charts, orbit_tables, tables
 from core.report.agreement import agreement
+from core.report.approaches import approaches_sentence, approaches_table
 from core.report.candidates import all_candidates_table, candidates_table, rivals_table
 from core.report.numbers import dv_unit, utc_date
 from core.report.pdf.document import (
@@ -145,6 +146,13 @@ def _doubtful_events(findings: Findings) -> Blocks:
             yield replace(chart, title=f"Cost landscape of {name}")
 
 
+def _approaches(findings: Findings, _: Progress) -> Blocks:
+    if (screening := findings.screening) is not None:
+        yield Paragraph(approaches_sentence(screening))
+        yield replace(approaches_table(screening), title="")
+        yield Bullets(screening.notes)
+
+
 def _comparison(findings: Findings, _: Progress) -> Blocks:
     if (comparison := findings.comparison) is not None:
         yield Paragraph(agreement(comparison))
@@ -227,6 +235,7 @@ def _notes(findings: Findings, _: Progress) -> Blocks:
 
 _SECTION_BLOCKS: dict[str, Callable[[Findings, Progress], Blocks]] = {
     "rivals": _rivals,
+    "approaches": _approaches,
     "comparison": _comparison,
     "views": _views,
     "residuals": _residuals,

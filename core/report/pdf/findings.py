@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from core.model.approaches import Screening
 from core.model.chart import Table
 from core.model.inputs import Inputs
 from core.model.result import Comparison, Event, Result
@@ -28,6 +29,7 @@ class Findings:
     best_pass: AdvisedPass | None = None
     advice: Table | None = None
     no_advice: str = ""
+    screening: Screening | None = None
 
     @property
     def event(self) -> Event | None:

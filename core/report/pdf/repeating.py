@@ -1,6 +1,7 @@
 """What it takes to repeat an analysis: files, forces, priors, options, version, citation and command."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from core.methods import polynomial_filter
@@ -19,7 +20,8 @@ from core.version import VERSION
 def repeat_blocks(findings: Findings) -> Iterator[Block | None]:
     inputs, result = findings.inputs, findings.result
     method = method_named(result.method)
-    yield sources_table(inputs)
+    asked = findings.screening.asked if findings.screening else None
+    yield sources_table(replace(inputs, sources=inputs.sources + asked.sources) if asked else inputs)
     yield Heading("Method, forces and priors")
     yield Facts((*method_facts(method), *_model_facts(findings)))
     yield options_table(method, result.options)
@@ -29,7 +31,7 @@ def repeat_blocks(findings: Findings) -> Iterator[Block | None]:
         yield Bullets(assumed)
     if inputs.sources:
         yield Heading("Command")
-        yield Code(analyze_command(inputs, result, findings.comparison))
+        yield Code(analyze_command(inputs, result, findings.comparison, asked))
     if steps := unrepeatable_steps(inputs, result):
         yield Paragraph(
             f"In the window the analyst also {numbers.listed(steps)}, which no command repeats. "

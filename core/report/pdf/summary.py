@@ -11,6 +11,7 @@ from core.model.result import Event, Maneuver, Result
 from core.model.thrust import ThrustHistory
 from core.report import charts, numbers
 from core.report.agreement import agreement
+from core.report.approaches import approaches_sentence
 from core.report.burns import MOST_TOLD, describe_effect, spent_m_s
 from core.report.habits import describe_past, habit_rows
 from core.report.landscape_framing import linear_probability, suits_linear
@@ -60,6 +61,8 @@ def summary_blocks(findings: Findings) -> tuple[Block, ...]:
     if len(events) != 1 or not result.explained:
         rows.append(("Fit", _fit(result)))
     rows += [*habit_rows(result), ("Prior", describe_past(result))]
+    if findings.screening is not None:
+        rows.append(("Neighbours", approaches_sentence(findings.screening)))
     if findings.comparison is not None:
         rows.append(("Other methods", agreement(findings.comparison)))
     rows.append(("Data", describe_data(findings.inputs)))
