@@ -14,8 +14,9 @@ from core.estimation.fit.least_squares import Fit
 from core.estimation.fit.noise import explains, noise_warnings
 from core.estimation.scan.posterior import Weigher
 from core.estimation.scan.reduction import Scanner
-from core.measurements.bias_table import bias_table
-from core.model.chart import Table
+from core.measurements.bias_table import bias_table, correction_notes
+from core.measurements.sensor_errors import Bias
+from core.model.arrays import Floats
 from core.model.errors import PropagationError
 from core.model.inputs import Inputs
 from core.model.result import Event, Residuals, Result
@@ -54,6 +55,7 @@ def fitted_result(
     elements = None
     with suppress(PropagationError):
         elements = element_history(fit.linearization.trajectory)
+    biases = _biases(fit)
     return Result(
         method=method,
         object_name=inputs.object_name,
@@ -70,9 +72,9 @@ def fitted_result(
         error_scale=float(np.median(tracking.inflation[tracking.kept])) if tracking.kept.any() else 1.0,
         smallest_visible_m_s=max(map(smallest_visible_m_s, scanned), default=None),
         elements=elements,
-        tables=_bias_tables(fit),
+        tables=(bias_table(*biases),) if biases[0] else (),
         warnings=coverage_warnings(arc.start_s, last_s, arc.forces.drag),
-        notes=inputs.notes,
+        notes=(*inputs.notes, *correction_notes(*biases)),
     )
 
 
@@ -87,14 +89,15 @@ def _residuals(fit: Fit | None) -> Residuals | None:
     return None if fit is None else fit.tracking.residuals(fit.residual)
 
 
-def _bias_tables(fit: Fit) -> tuple[Table, ...]:
+def _biases(fit: Fit) -> tuple[Sequence[Bias], Floats, Floats]:
+    """Those that were solved for, with their values and sigmas."""
     biases = fit.tracking.model.biases
     if not biases:
-        return ()
+        return (), np.empty(0), np.empty(0)
     picking = np.eye(len(fit.parameters))[fit.arc.biases][: len(biases)]
     prior, sigma = np.array([(bias.prior, bias.sigma) for bias in biases]).T
     values, sigmas = (
         prior + sigma * (picking @ fit.parameters),
         sigma * np.sqrt(np.diag(fit.covariance_of(picking))),
     )
-    return (bias_table(biases, values, sigmas),)
+    return biases, values, sigmas

@@ -1,7 +1,7 @@
 """The biases that a fit solved for, beside their priors."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from core.earth.constants import ARCSECOND_RAD
 from core.measurements.sensor_errors import Bias
@@ -17,6 +17,18 @@ def bias_table(biases: Sequence[Bias], values: Floats, sigmas: Floats) -> Table:
         rows.append((bias.label, estimate, _rounded(bias.prior * per_si, bias.sigma * per_si), unit))
     header = ("Bias", "Estimate ± 1σ", "Prior ± 1σ", "Unit")
     return Table("Sensor biases", header, tuple(rows), "A bias adds to the true value or time.")
+
+
+def correction_notes(biases: Sequence[Bias], values: Floats, sigmas: Floats) -> Iterator[str]:
+    """What the data say of each correction that a file gives without saying whether it was applied."""
+    for bias, share, sigma in zip(biases, values, sigmas, strict=True):
+        if bias.is_share and bias.kind is not None:
+            correction = f"the correction to the {bias.kind.label} values of {bias.sensor}"
+            fits_applied, fits_lacking = (abs(share - end) < 3 * sigma for end in (0, 1))
+            if fits_applied == fits_lacking:
+                yield f"The data do not settle whether {correction} was applied. The error bars allow for both."
+            else:
+                yield f"The data show that {correction} had {'already' if fits_applied else 'not'} been applied."
 
 
 def _unit(bias: Bias) -> tuple[str, float]:

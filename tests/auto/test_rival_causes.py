@@ -165,3 +165,12 @@ def test_the_runners_up_are_kept_with_the_terms_of_their_scores():
 def test_a_search_that_ends_on_its_budget_says_so(monkeypatch, optical):
     monkeypatch.setattr(context, "BUDGET", 1)
     assert "ended on its budget" in " ".join(analyze(optical).warnings)
+
+
+@pytest.mark.parametrize(("lacking_m", "said"), [(0.0, "had already been"), (400.0, "had not been")])
+def test_the_data_say_whether_a_range_correction_was_applied(radar, lacking_m, said):
+    seen = radar.observations
+    is_range = seen.kind == Kind.RANGE
+    seen = replace(seen, value=seen.value - lacking_m * is_range, doubtful_correction=400.0 * is_range)
+    result = analyze(replace(radar, observations=seen))
+    assert not result.maneuvers and any(f"of RADAR {said} applied" in note for note in result.notes)
