@@ -21,7 +21,7 @@ from core.methods.published import own_landscape
 from core.model.errors import FitError, InputError, PropagationError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
-from core.model.result import Candidate, Event, Explanation, Landscape, Result
+from core.model.result import Candidate, Event, Landscape, ManeuverKind, Result
 from core.model.scan import BurnPrior, ReducedScan
 
 _SAME_EPOCH_SIGMAS = 0.2
@@ -130,7 +130,7 @@ def _minima(event: Event, prior: BurnPrior | None = None) -> Minima:
 
 
 @lru_cache(maxsize=3)
-def _weighed(scan: ReducedScan, prior: BurnPrior, kinds: tuple[Explanation, ...]) -> Minima:
+def _weighed(scan: ReducedScan, prior: BurnPrior, kinds: tuple[ManeuverKind, ...]) -> Minima:
     return Minima(weigh_scan(scan, prior, kinds))
 
 

@@ -4,7 +4,7 @@ The analyst's own bounds and odds for a burn are in `core.model.scan.BurnPrior`.
 """
 
 from core.earth.constants import DAY_S
-from core.model.result import Explanation
+from core.model.result import ManeuverKind
 from core.model.scan import Direction
 
 HOUR_S = 3600.0
@@ -62,7 +62,7 @@ TIME_SCALE_ODDS, TIME_ZONE_ODDS = 3e-4, 3e-5  # each scale, and each whole or ha
 FRAME_ODDS = SITE_ODDS = UNIT_ODDS = 2e-4
 
 # A maneuver is one impulse, one finite burn or two burns; or else several, of which the data see the sum.
-KIND_CHANCES: dict[Explanation, float] = {"impulse": 0.7, "finite": 0.2, "pair": 0.1}
+KIND_CHANCES: dict[ManeuverKind, float] = {"impulse": 0.7, "finite": 0.2, "pair": 0.1}
 SEVERAL_BURNS_CHANCE, FOURTH_BURN_CHANCE = 0.03, 0.3
 FURTHER_MANEUVER_ODDS = 0.1  # an object that has maneuvered once can, and soon may again
 JOINT_EFFECT_SHAPE_RTN = (0.4, 1.0, 0.7)
@@ -83,7 +83,7 @@ SHAPES: dict[Direction, tuple[tuple[float, tuple[float, float, float]], ...]] = 
 }
 STRAY_M_S = 1e-3  # what attitude control adds off the axis to a burn of any size, as Sentinel-3A's log shows
 ALIKE_CORRELATION = 0.99  # of the two burns of a pair that is one maneuver split in half
-WASTE_COST = 12.0  # nats, if all of the delta-v goes into normal burns that undo each other
+WASTE_COST = 12.0  # nats, if all of the delta-v goes into thrust that undoes itself
 HALF_ORBIT_SIGMA = 0.08  # of half a period, for pairs that are timed to opposite or like phases
 WEAKEST_THRUST_M_S2 = 1e-5
 LONGEST_NORMAL_PERIODS = 1 / 3  # past this a normal burn mostly undoes itself

@@ -23,12 +23,12 @@ def correction_notes(biases: Sequence[Bias], values: Floats, sigmas: Floats) -> 
     """What the data say of each correction that a file gives without saying whether it was applied."""
     for bias, share, sigma in zip(biases, values, sigmas, strict=True):
         if bias.is_share and bias.kind is not None:
-            correction = f"the correction to the {bias.kind.label} values of {bias.sensor}"
+            what = f"the correction to the {bias.kind.label} values of {bias.sensor}"
             fits_applied, fits_lacking = (abs(share - end) < 3 * sigma for end in (0, 1))
             if fits_applied == fits_lacking:
-                yield f"The data do not settle whether {correction} was applied. The error bars allow for both."
+                yield f"The data do not settle whether {what} was applied. The error bars allow for both."
             else:
-                yield f"The data show that {correction} had {'already' if fits_applied else 'not'} been applied."
+                yield f"The data show that {what} had {'already' if fits_applied else 'not'} been applied."
 
 
 def _unit(bias: Bias) -> tuple[str, float]:

@@ -13,10 +13,10 @@ from core.estimation.scan.search import Search, burns_of
 from core.model.arrays import Floats
 from core.model.orbit import Burn
 from core.model.progress import Progress
-from core.model.result import Event, Explanation, Landscape, Result, SetAside
+from core.model.result import Event, Landscape, ManeuverKind, Result, SetAside
 
 # The papers fit an impulse. Weighing finite burns too makes the error bars cover a burn's unknown length.
-ONE_BURN: tuple[Explanation, ...] = ("impulse", "finite")
+ONE_BURN: tuple[ManeuverKind, ...] = ("impulse", "finite")
 BURN_HEADER = ("Epoch (UTC)", "R (m/s)", "T (m/s)", "N (m/s)", "|Δv| (m/s)")
 _CLEARLY_LIKELIER = 3.0
 _CLEARLY_WORSE = 1.2

@@ -14,7 +14,7 @@ from core.model.orbit import Burn, ForceModel, Orbit
 from core.model.scan import BurnPrior, ReducedScan
 from core.model.thrust import ThrustArc, ThrustHistory
 
-Explanation = Literal["none", "impulse", "finite", "pair", "several"]
+ManeuverKind = Literal["none", "impulse", "finite", "pair", "several"]
 Status = Literal["confirmed", "provisional", "unconfirmed", "unreliable"]
 
 
@@ -98,7 +98,7 @@ class Surface:
     `log10_probability[j, i]` lies at `x_s[i]`, `y_s[j]`, both evenly spaced. Its peak is 0.
     """
 
-    explanation: Explanation
+    explanation: ManeuverKind
     x_s: Floats
     y_s: Floats
     log10_probability: Floats
@@ -117,7 +117,7 @@ class Event:
     probability: float
     candidates: tuple[Candidate, ...]
     status: Status = "confirmed"
-    explanations: tuple[tuple[Explanation, float], ...] = ()
+    explanations: tuple[tuple[ManeuverKind, float], ...] = ()
     landscape: Landscape | None = None
     surfaces: tuple[Surface, ...] = ()
     scan: ReducedScan | None = None

@@ -109,6 +109,7 @@ class ReducedScan:
     log_null_factor: float = 0.0  # of all explanations without this maneuver, over the ballistic fit alone
     correction: str = ""  # the mistake in the inputs that the fit undid
     place_rad: Floats | None = None  # in the orbit at each node, as for a `PastBurn`, without jumps of a turn
+    fitted_s: Floats | None = None  # (burns, 2): the epochs and durations of those that the fit had
 
     @property
     def window_s(self) -> tuple[float, float]:

@@ -22,10 +22,10 @@ import numpy as np
 
 from core.model.arrays import Floats
 from core.model.orbit import Orbit
-from core.model.result import Candidate, Event, Explanation, Maneuver, Result, Status
+from core.model.result import Candidate, Event, Maneuver, ManeuverKind, Result, Status
 from core.report.numbers import percentages, rank_mark
 
-EXPLANATION_NAMES: dict[Explanation, str] = {
+EXPLANATION_NAMES: dict[ManeuverKind, str] = {
     "none": "no maneuver",
     "impulse": "one impulse",
     "finite": "one long burn",
@@ -142,7 +142,7 @@ def _letter(place: int) -> str:
     return (_letter(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
 
 
-def explanation_of(candidate: Candidate) -> Explanation:
+def explanation_of(candidate: Candidate) -> ManeuverKind:
     if len(candidate.maneuvers) > 2:
         return "several"
     if len(candidate.maneuvers) != 1:
@@ -200,7 +200,7 @@ def ties(probability: float, leading_probability: float) -> bool:
     return probability * _TIE_ODDS > leading_probability
 
 
-def tied_explanations(event: Event) -> list[tuple[Explanation, float]]:
+def tied_explanations(event: Event) -> list[tuple[ManeuverKind, float]]:
     """The kinds of burn that the data cannot choose among; empty when one stands out."""
     ranked = sorted((pair for pair in event.explanations if pair[0] != "none"), key=lambda pair: -pair[1])
     close = [pair for pair in ranked if ties(pair[1], ranked[0][1])]

@@ -7,6 +7,7 @@ import pytest
 
 from core.estimation.fit.arc import Arc
 from core.estimation.fit.burns import FreeBurn
+from core.estimation.fit.joint_effect import JointEffect
 from core.estimation.fit.least_squares import fit_orbit
 from core.estimation.fit.linearization import linearize
 from core.estimation.fit.process_noise import combined
@@ -83,6 +84,24 @@ def test_the_scan_foresees_a_full_fit(optical, hours, duration_s):
     )
     assert scan.ballistic_cost - vector @ dv_m_s == pytest.approx(full.cost, rel=2e-3)
     assert dv_m_s == pytest.approx(np.concatenate([burn.dv_rtn_m_s for burn in full.burns]), abs=3e-4)
+
+
+def precise_ranges():
+    plain = presets.leo_radar(20)
+    return replace(plain, sensors=(replace(plain.sensors[0], sigma_range_m=0.02),))
+
+
+@pytest.mark.parametrize(("scenario", "unknown_m_s"), [(presets.geo_optical(8), 0.2), (precise_ranges(), 0)])
+def test_the_scan_keeps_its_digits_where_the_data_are_far_finer_than_the_forces(scenario, unknown_m_s):
+    arc, tracking = prepared(scenario)
+    fit = fit_orbit(arc, tracking).with_levels(NoiseLevels(gravity=2))
+    nodes_s = fit.linearization.path.nodes_s
+    effects = [JointEffect(*nodes_s[12:14], unknown_m_s)] * bool(unknown_m_s)
+    fit, epoch_s = fit.with_thrust(effects), nodes_s[12:14].mean()
+    information = Scanner(reduce_fit(fit, (arc.start_s, tracking.time_s[-1])))(np.array([epoch_s]))[0][0]
+    with_burn = fit.with_thrust([*effects, burn := FreeBurn(epoch_s, np.zeros(3), dv_root=np.eye(3))])
+    expected = np.linalg.inv(with_burn.part_covariance(burn)[:3, :3]) - np.eye(3)
+    assert np.linalg.eigvalsh(information) == pytest.approx(np.linalg.eigvalsh(expected), rel=0.01)
 
 
 def test_a_scan_of_part_of_the_arc_agrees_with_the_whole(optical):

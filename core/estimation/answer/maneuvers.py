@@ -23,13 +23,19 @@ from core.estimation.scan.minima import Minima
 from core.estimation.scan.posterior import EVERY_KIND, IMPULSE
 from core.estimation.scan.search import Search, burns_of, check_rivals, scan_event
 from core.estimation.scan.several_burns import Accounts, sample_accounts
-from core.model.result import Candidate, Event, Maneuver
+from core.model.result import Candidate, Event, Maneuver, ManeuverKind
 
 _BEYOND_DOUBT = 500.0  # in cost
+_MISSED = 15.0  # nats: a scan that does so much worse than the leader has missed its minimum
 _FOCUS_PERIODS = 4
 _WORTH_LISTING = 0.01
 _PLAIN_MARGIN = 1.0  # nats: one burn that does this nearly as well as the leader needs no rival of several
 _RESTS_ON_THE_ORBIT = "No track precedes this burn, so it rests on the given orbit and its covariance."
+_MAIN_ENGINE = (
+    "This is a burn of a main engine. Its direction and its acceleration were allowed to change by about "
+    f"{100 * priors.STEERING_SHARE:.0f} % while it lasted, and the delta-v given is their mean in RTN."
+)
+_NOT_SCANNED = "The scan found nothing that fits as well as this, but may have missed rivals that do."
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +50,12 @@ class Several:
 
 @dataclass(frozen=True, eq=False)
 class Weighed:
-    """One maneuver: as the scan found it, as several burns, or as the burn of a main engine."""
+    """One maneuver: as the scan found it, as several burns, or else as this event of the fit has it."""
 
     span_s: tuple[float, float]
     found: Search | None = None
     several: Several | None = None
-    main_engine: int | None = None
+    fitted: int | None = None
 
 
 def weigh_maneuvers(
@@ -96,7 +102,7 @@ def _weighed(
     leader: Explanation, parts: Sequence[ThrustPart], context: Context
 ) -> tuple[Explanation, Weighed]:
     if steering := [part for part in parts if isinstance(part, Steering)]:
-        return leader, Weighed(span_s(parts), main_engine=steering[0].event)
+        return leader, Weighed(span_s(parts), fitted=steering[0].event)
     focus_s = context.focus_s(leader, parts, _FOCUS_PERIODS) if len(parts) > 1 else None
     one, found = searched(leader, parts, EVERY_KIND, context, focus_s)
     if found.fit.converged:
@@ -105,8 +111,10 @@ def _weighed(
     one_score = one.score if one.fit.converged else -np.inf
     is_plain = len(found.burns) < 2 and one_score > leader.score - _PLAIN_MARGIN
     if is_plain or (gap_s := _gap_s(leader, parts)) is None:
-        is_sound = one_score > leader.score - _BEYOND_DOUBT
-        return one if is_sound else leader, Weighed(span_s(found.burns or parts), found)
+        if one_score > leader.score - _MISSED or not isinstance(parts[0], FreeBurn):
+            is_sound = one_score > leader.score - _BEYOND_DOUBT
+            return one if is_sound else leader, Weighed(span_s(found.burns or parts), found)
+        return leader, Weighed(span_s(parts), fitted=parts[0].event)
     effect = JointEffect(*gap_s, sum(part.size_m_s for part in parts))
     joint = context.settled(joint_effects.sized(leader.replacing(parts, [effect]), effect))
     effect = next(each for each in joint.joint_effects if each.end_s == effect.end_s)
@@ -125,8 +133,8 @@ def event_of_weighed(weighed: Weighed, leader: Explanation, log_odds: float, con
     """`log_odds` are those of this maneuver against the other explanations that lack it."""
     fit, found, several = leader.fit, weighed.found, weighed.several
     if found is None:
-        assert weighed.main_engine is not None
-        event = _main_engine_event(fit, weighed.main_engine, probability_of(log_odds))
+        assert weighed.fitted is not None
+        event = _fitted_event(leader, weighed.fitted, probability_of(log_odds))
     else:
         minima = Minima(found.posterior.against(log_odds)) if found.burns else found.minima
         fits = [each for each in (found.fit, *found.rivals) if each.converged]
@@ -176,12 +184,29 @@ def _lone_track(leader: Explanation, weighed: Weighed, context: Context) -> int 
     return None if scan_event(without, -1, window_s, prior, IMPULSE).posterior.log_odds > 0 else number
 
 
-def _main_engine_event(fit: Fit, event: int, probability: float) -> Event:
-    """Such a burn has one minimum, so the fit's own covariance gives its error bars."""
-    (free,) = (part for part in fit.linearization.burns if part.event == event)
-    (burn,), covariance = burns_of(fit, event), fit.part_covariance(free)
-    sigma_epoch_s, sigma_duration_s = np.sqrt(covariance.diagonal()[3:]) * _slacks_s(free)
-    maneuver = Maneuver(
+def _fitted_event(leader: Explanation, event: int, probability: float) -> Event:
+    """With one minimum, whose error bars come from the fit's own covariance."""
+    fit, parts = leader.fit, leader.parts_of(event)
+    free = [part for part in parts if isinstance(part, FreeBurn)]
+    maneuvers = tuple(_maneuver(fit, *pair) for pair in zip(free, burns_of(fit, event), strict=True))
+    candidate = completed(Candidate(maneuvers, 1.0), fit, event)
+    kind: ManeuverKind = "pair" if len(free) > 1 else "finite" if free[0].duration_s else "impulse"
+    return Event(
+        (fit.arc.start_s, float(fit.tracking.time_s[-1])),
+        probability,
+        (candidate,),
+        explanations=(("none", 1 - probability), (kind, probability)),
+        notes=(_MAIN_ENGINE if len(parts) > len(free) else _NOT_SCANNED,),
+    )
+
+
+def _maneuver(fit: Fit, free: FreeBurn, burn: FreeBurn) -> Maneuver:
+    covariance = fit.part_covariance(free)
+    sigma_epoch_s, sigma_duration_s = np.sqrt(covariance.diagonal()[3:]) * (
+        free.epoch_slack_s,
+        free.duration_slack_s,
+    )
+    return Maneuver(
         burn.epoch_s,
         burn.dv_rtn_m_s,
         burn.duration_s,
@@ -191,18 +216,3 @@ def _main_engine_event(fit: Fit, event: int, probability: float) -> Event:
         sigma_duration_s=float(sigma_duration_s),
         unobservable=("duration",) * bool(sigma_duration_s > burn.duration_s / 2),
     )
-    note = (
-        "This is a burn of a main engine. Its direction and its acceleration were allowed to change by about "
-        f"{100 * priors.STEERING_SHARE:.0f} % while it lasted, and the delta-v given is their mean in RTN."
-    )
-    return Event(
-        (fit.arc.start_s, float(fit.tracking.time_s[-1])),
-        probability,
-        (completed(Candidate((maneuver,), 1.0), fit, event),),
-        explanations=(("none", 1 - probability), ("finite", probability)),
-        notes=(note,),
-    )
-
-
-def _slacks_s(burn: FreeBurn) -> tuple[float, float]:
-    return burn.epoch_slack_s, burn.duration_slack_s

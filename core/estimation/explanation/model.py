@@ -142,6 +142,9 @@ class Explanation:
             choices = 4 * SIZE_CHOICES * len(priors.SHAPES["any"]) * len(priors.THRUST_SCATTER_SHARES)
             times = max((self.fit.arc.end_s - self.fit.arc.start_s) / (np.sqrt(2 * np.pi) * arc.slack_s), 1.0)
             cost += np.log(choices * times**2 / (self.prior.odds * priors.THRUST_ARC_CHANCE))
+            if arc.count == 1:
+                # Over whole revolutions, only its transverse part does not undo itself.
+                cost += priors.WASTE_COST * (1 - abs(arc.dv_rtn_m_s[1]) / (arc.size_m_s + 1e-300)) ** 2
         return float(cost)
 
     def _process_noise_cost(self) -> float:

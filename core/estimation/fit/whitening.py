@@ -48,6 +48,10 @@ class ReducedTracks:
         self.basis, self.track = every.T.tocsr()[used.ravel()], np.nonzero(used)[0]
         self.noise = path.noise_at_tracks.rows(self.partials, used.ravel())
         self.covariances = self.noise.covariances(self.noise)
+        # The walk's terms nearly cancel late in an arc, and their rounding must not make a variance negative.
+        sigmas = np.sqrt(np.diagonal(path.noise_at_tracks.walk, axis1=1, axis2=2))[self.track]
+        terms = np.sum(np.abs(self.noise.by_epoch) * sigmas, axis=1) ** 2
+        self.covariances[2][np.diag_indices(len(terms))] += np.finfo(float).eps * terms
 
     def whitened(self, columns: Floats) -> Floats:
         """Of (n, k) in units of the stated noise. Rows that are not kept become zero."""

@@ -48,6 +48,7 @@ def integrate(
     most_cuts: int,
     finest: Floats,
     every_peak: bool = False,
+    known: Floats | None = None,
     other_log_mass: float = -np.inf,
     spread: Callable[..., Iterable[Floats]] = map,
     progress: Progress = SILENT,
@@ -55,7 +56,8 @@ def integrate(
     """Cuts until the log density bends by under `tolerance` between probes, or a cell is `negligible`.
 
     That is a share of the mass with `other_log_mass` added. With `every_peak` it also finds the top of each
-    peak that holds no mass. `spread` maps over chunks.
+    peak that holds no mass. It cuts down to a `known` point first, since a step in the density can hide a
+    peak from the probes. `spread` maps over chunks.
     """
 
     def evaluated(points: Floats) -> Floats:
@@ -84,6 +86,8 @@ def integrate(
         roughness = np.where(cells.width > finest, np.abs(bend) + slope**2 / 4, 0.0)
         log_mass = cells.log_mass
         share = reach + cells.log_volume - np.logaddexp(log_sum(log_mass), settled_log_mass)
+        if known is not None:
+            share[np.all(np.abs(cells.centre - known) <= cells.width / 2, axis=1)] = np.inf
         wanted = (roughness.max(axis=1) > tolerance) & (share > np.log(negligible))
         if every_peak:
             peaked = (np.abs(top[:, 0]) < 1.5) & (-bend[:, 0] > np.maximum(1.0, -0.02 * share))

@@ -142,37 +142,59 @@ def reduce_trials(
                 )
 
 
+@inner
+def _eliminate(
+    information: Floats, vector: Floats, prior: Floats, rows: Floats, pivots: Floats, factors: Floats
+) -> None:
+    """Gaussian elimination of [M v] in its upper triangle. The last axis runs over the prior's Gaussians."""
+    size, count = pivots.shape
+    for i in range(size):
+        for j in range(i, size + 1):
+            entry = information[i, j] if j < size else vector[i]
+            for part in range(count):
+                rows[i, j, part] = entry + prior[i, j, part]
+    for i in range(size):
+        for part in range(count):
+            # Rounding can leave A a little short of positive where the data say nothing.
+            floor = 1e-14 * abs(information[i, i]) + 1e-4 * prior[i, i, part]
+            pivots[i, part] = max(abs(rows[i, i, part]), floor)
+        for k in range(i + 1, size):
+            for part in range(count):
+                factors[part] = rows[i, k, part] / pivots[i, part]
+            for j in range(k, size + 1):
+                later, own = rows[k, j], rows[i, j]
+                for part in range(count):
+                    later[part] -= factors[part] * own[part]
+
+
 @kernel
 def weigh_trials(
     information: Floats, vector: Floats, precision: Floats, pull: Floats, log_evidence: Floats, mean: Floats
 ) -> None:
-    """Fills ½ vᵀM⁻¹v − ½ log|M| for M = A + Λ and v = g + Λμ; and M⁻¹v too, unless `mean` is empty."""
-    size = vector.shape[1]
-    lower, pivot, solved = np.empty((size, size)), np.empty(size), np.empty(size)
+    """Fills ½ vᵀM⁻¹v − ½ log|M| for M = A + Λ and v = g + Λμ; and M⁻¹v too, unless `mean` is empty.
+
+    The Gaussians are the innermost loop, so that the processor takes several at once.
+    """
+    count, size = pull.shape
+    prior, rows = np.empty((size, size + 1, count)), np.empty((size, size + 1, count))
+    pivots, factors = np.empty((size, count)), np.empty(count)
+    squares, determinants = np.empty(count), np.empty(count)
+    for part in range(count):
+        for i in range(size):
+            for j in range(size + 1):
+                prior[i, j, part] = precision[part, i, j] if j < size else pull[part, i]
     for trial in range(len(vector)):
-        for part in range(len(precision)):
-            determinant, square = 1.0, 0.0
-            for i in range(size):
-                diagonal, value = (
-                    information[trial, i, i] + precision[part, i, i],
-                    vector[trial, i] + pull[part, i],
-                )
-                # Rounding can leave A a little short of positive where the data say nothing.
-                floor = 1e-14 * abs(diagonal) + 1e-4 * precision[part, i, i]
-                for j in range(i):
-                    entry = information[trial, i, j] + precision[part, i, j]
-                    for k in range(j):
-                        entry -= lower[i, k] * lower[j, k] * pivot[k]
-                    lower[i, j] = entry / pivot[j]
-                    diagonal -= lower[i, j] * entry
-                    value -= lower[i, j] * solved[j]
-                pivot[i], solved[i] = max(abs(diagonal), floor), value
-                determinant *= pivot[i]
-                square += value * value / pivot[i]
-            log_evidence[trial, part] = (square - math.log(determinant)) / 2
-            if len(mean):
-                for i in range(size - 1, -1, -1):
-                    value = solved[i] / pivot[i]
-                    for j in range(i + 1, size):
-                        value -= lower[j, i] * mean[trial, part, j]
-                    mean[trial, part, i] = value
+        _eliminate(information[trial], vector[trial], prior, rows, pivots, factors)
+        squares[:], determinants[:] = 0.0, 1.0
+        for i in range(size):
+            for part in range(count):
+                squares[part] += rows[i, size, part] ** 2 / pivots[i, part]
+                determinants[part] *= pivots[i, part]
+        for part in range(count):
+            log_evidence[trial, part] = (squares[part] - math.log(determinants[part])) / 2
+        for part in range(count if len(mean) else 0):
+            for i in range(size - 1, -1, -1):
+                value = rows[i, size, part]
+                for j in range(i + 1, size):
+                    value -= rows[i, j, part] * mean[trial, part, j]
+                mean[trial, part, i] = value / pivots[i, part]

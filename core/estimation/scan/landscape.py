@@ -7,7 +7,7 @@ from core.estimation.scan import burn_prior
 from core.estimation.scan.minima import Minima
 from core.estimation.scan.posterior import Trials, impulse_trials
 from core.model.arrays import Floats
-from core.model.result import Explanation, Landscape, Surface
+from core.model.result import Landscape, ManeuverKind, Surface
 
 _ZOOM_CELLS = 500
 _SURFACE_CELLS = 96
@@ -107,7 +107,7 @@ def _surface(minima: Minima, trials: Trials) -> Surface:
     )
 
 
-def _marks(minima: Minima, kind: Explanation) -> tuple[tuple[float, float], ...]:
+def _marks(minima: Minima, kind: ManeuverKind) -> tuple[tuple[float, float], ...]:
     marks = []
     for minimum in minima.ranked:
         burns = minimum.estimate.burns
@@ -118,7 +118,7 @@ def _marks(minima: Minima, kind: Explanation) -> tuple[tuple[float, float], ...]
     return tuple(marks)
 
 
-def _plane_points(kind: Explanation, epoch_s: Floats, duration_s: Floats) -> Floats:
+def _plane_points(kind: ManeuverKind, epoch_s: Floats, duration_s: Floats) -> Floats:
     return epoch_s if kind == "pair" else np.column_stack([epoch_s[:, 0] - duration_s / 2, duration_s])
 
 

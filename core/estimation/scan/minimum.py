@@ -10,7 +10,7 @@ from core.estimation.fit.burns import FreeBurn
 from core.estimation.scan.posterior import Posterior, Trials
 from core.model.arrays import Floats, Ints
 from core.model.orbit import Burn
-from core.model.result import Explanation, Maneuver
+from core.model.result import Maneuver, ManeuverKind
 
 _MOMENT_DRAWS = 160
 _WORTH_COVERING, _COVERED_SHARE, _COVERING_SIGMAS = 0.05, 0.99, 2.5
@@ -207,7 +207,7 @@ class Minimum:
         return share, mean_m_s, np.tensordot(share, covariance, 1)
 
 
-def _kind_of(burn_count: int, duration_s: float) -> Explanation:
+def _kind_of(burn_count: int, duration_s: float) -> ManeuverKind:
     return "pair" if burn_count == 2 else "finite" if duration_s > 0 else "impulse"
 
 

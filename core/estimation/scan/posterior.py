@@ -14,11 +14,11 @@ from core.estimation.scan.cubature import Cells, integrate
 from core.estimation.scan.reduction import Scanner
 from core.model.arrays import Flags, Floats, Ints
 from core.model.progress import SILENT, Progress
-from core.model.result import Explanation
+from core.model.result import ManeuverKind
 from core.model.scan import BurnPrior, ReducedScan
 
-EVERY_KIND: tuple[Explanation, ...] = ("impulse", "finite", "pair")
-IMPULSE: tuple[Explanation, ...] = ("impulse",)
+EVERY_KIND: tuple[ManeuverKind, ...] = ("impulse", "finite", "pair")
+IMPULSE: tuple[ManeuverKind, ...] = ("impulse",)
 _FINEST_S = 0.02
 _THREADS = 2
 _MOST_FOCUS_PERIODS = 20
@@ -29,7 +29,7 @@ _MOST_CELLS_ACROSS = 120
 class Trials:
     """Cells of one kind of maneuver. `log_mass` is prior times likelihood, over that of no maneuver."""
 
-    kind: Explanation
+    kind: ManeuverKind
     epoch_s: Floats  # (n, burns)
     width_s: Floats
     duration_s: Floats
@@ -59,11 +59,11 @@ class Weigher:
         start_s, end_s = np.clip(self.prior.window_s or whole_s, *whole_s)
         return (float(start_s), float(end_s)) if end_s > start_s else whole_s
 
-    def mixture(self, kind: Explanation) -> Mixture:
+    def mixture(self, kind: ManeuverKind) -> Mixture:
         length_s = self.window_s[1] - self.window_s[0]
         return burn_prior.mixture(self.prior, self.scan.period_s, length_s, 2 if kind == "pair" else 1)
 
-    def weigh(self, kind: Explanation, epoch_s: Floats, duration_s: Floats) -> tuple[Floats, Floats, Floats]:
+    def weigh(self, kind: ManeuverKind, epoch_s: Floats, duration_s: Floats) -> tuple[Floats, Floats, Floats]:
         """Each trial's A and g, and its log evidence under each Gaussian of the prior."""
         information, vector = self.scanner(epoch_s, duration_s)
         lasting_s = duration_s if kind == "finite" else None
@@ -74,7 +74,7 @@ class Weigher:
             log_evidence -= self.mixture(kind).waste_cost(information, vector, log_evidence)[:, None]
         return information, vector, log_evidence
 
-    def log_density(self, kind: Explanation, epoch_s: Floats, duration_s: Floats) -> Floats:
+    def log_density(self, kind: ManeuverKind, epoch_s: Floats, duration_s: Floats) -> Floats:
         """Given the kind: per second of each epoch and, for a finite burn, per unit of log duration."""
         start_s, end_s = self.window_s
         found = log_sum(self.weigh(kind, epoch_s, duration_s)[2], axis=1) - np.log(end_s - start_s)
@@ -123,7 +123,7 @@ class Posterior:
         return float(np.exp(-np.logaddexp(0.0, -self.log_odds)))
 
     @property
-    def explanations(self) -> tuple[tuple[Explanation, float], ...]:
+    def explanations(self) -> tuple[tuple[ManeuverKind, float], ...]:
         shares = ((t.kind, self.probability * float(self.shares(t).sum())) for t in self.trials)
         return (("none", float(np.exp(-np.logaddexp(0.0, self.log_odds)))), *shares)
 
@@ -147,7 +147,7 @@ class Posterior:
 def weigh_scan(
     scan: ReducedScan,
     prior: BurnPrior,
-    kinds: Collection[Explanation] = EVERY_KIND,
+    kinds: Collection[ManeuverKind] = EVERY_KIND,
     progress: Progress = SILENT,
     focus_s: tuple[float, float] | None = None,
 ) -> Posterior:
@@ -208,11 +208,15 @@ def _finite_trials(
     lowest, highest = np.log(np.expm1(np.array([priors.SHORTEST_BURN_S, longest_s]) / knee_s))
     (epochs_s, width_s), (lengths, step) = _focus_grid(focus_s, period_s), _grid((lowest, highest), 1.0, 3)
     centre = np.stack(np.meshgrid(epochs_s, lengths), axis=-1).reshape(-1, 2)
+    fitted_s, known = weigher.scan.fitted_s, None
+    if fitted_s is not None and len(fitted_s) == 1 and fitted_s[0, 1]:
+        known = np.array([fitted_s[0, 0], np.log(np.expm1(fitted_s[0, 1] / knee_s))])
     cells = integrate_plane(
         log_density,
         centre,
         np.array([width_s, step]),
         finest=np.array([_FINEST_S, 1e-4]),
+        known=known,
     )
     duration_s = knee_s * np.logaddexp(0, cells.centre[:, 1])
     return Trials("finite", cells.centre[:, :1], cells.width[:, :1], duration_s, cells.log_mass)
@@ -223,12 +227,13 @@ def _pair_trials(
 ) -> Trials:
     epochs_s, width_s = _focus_grid(focus_s, weigher.scan.period_s)
     first, second = np.triu_indices(len(epochs_s), 1)
-    centre = np.column_stack([epochs_s[first], epochs_s[second]])
+    centre, fitted_s = np.column_stack([epochs_s[first], epochs_s[second]]), weigher.scan.fitted_s
     cells = integrate_plane(
         lambda points: weigher.log_density("pair", points, np.zeros(len(points))),
         centre[np.diff(centre)[:, 0] < 2 * priors.LONGEST_SEPARATION_S + width_s],
         np.array([width_s, width_s]),
         finest=np.array([_FINEST_S, _FINEST_S]),
+        known=np.sort(fitted_s[:, 0]) if fitted_s is not None and len(fitted_s) == 2 else None,
     )
     return Trials("pair", cells.centre, cells.width, np.zeros(len(cells.centre)), cells.log_mass)
 

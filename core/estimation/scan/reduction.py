@@ -24,7 +24,7 @@ from core.model.scan import ReducedScan
 _NODES_PER_TURN = 48
 _STENCIL = 6
 _ROUNDING = 2e-14  # keeps HᵀH above what is subtracted from it, where other errors mimic a burn wholly
-_UNTOUCHED = 1e-7
+_UNTOUCHED = 1e-12
 _MOST_TAGS, _TAGS_BESIDE_BURN = 100, 30
 
 
@@ -67,6 +67,7 @@ def reduce_fit(fit: Fit, window_s: tuple[float, float], event: int | None = None
         levels=fit.arc.levels,
         sensor_noise=tracking.noise if np.all(tracking.sigma_inflation == 1) else None,
         place_rad=np.unwrap(place_in_orbit_rad(model.trajectory.states(node_s))),
+        fitted_s=np.array([(burn.epoch_s, burn.duration_s) for burn in replaced]) if replaced else None,
     )
 
 

@@ -14,7 +14,7 @@ from core.estimation.scan.minimum import Estimate, Minimum
 from core.estimation.scan.posterior import EVERY_KIND, IMPULSE, Posterior, weigh_scan
 from core.estimation.scan.reduction import reduce_fit, resolves
 from core.model.progress import SILENT, Progress
-from core.model.result import Explanation
+from core.model.result import ManeuverKind
 from core.model.scan import BurnPrior
 
 _MOST_SCANS, _MOST_SETBACKS = 6, 2
@@ -88,7 +88,7 @@ def scan_event(
     event: int,
     window_s: tuple[float, float],
     prior: BurnPrior,
-    kinds: Collection[Explanation] = EVERY_KIND,
+    kinds: Collection[ManeuverKind] = EVERY_KIND,
     progress: Progress = SILENT,
     focus_s: tuple[float, float] | None = None,
 ) -> Minima:
@@ -102,7 +102,7 @@ def search(
     event: int,
     window_s: tuple[float, float],
     prior: BurnPrior,
-    kinds: Collection[Explanation] = EVERY_KIND,
+    kinds: Collection[ManeuverKind] = EVERY_KIND,
     progress: Progress = SILENT,
     focus_s: tuple[float, float] | None = None,
 ) -> Search:

@@ -16,7 +16,7 @@ from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.options import Options
 from core.model.orbit import Burn
-from core.model.result import Explanation
+from core.model.result import ManeuverKind
 
 _EPOCHS_A_REVOLUTION, _MOST_EPOCHS = 360, 20_000
 _ZOOMS, _EPOCHS_A_ZOOM = 2, 41
@@ -58,7 +58,7 @@ class Expectation:
 class _Expecting(Weigher):
     expectation: Expectation
 
-    def mixture(self, kind: Explanation) -> Mixture:
+    def mixture(self, kind: ManeuverKind) -> Mixture:
         return replace(
             super().mixture(kind),
             log_weight=np.zeros(1),

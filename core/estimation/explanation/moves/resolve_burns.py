@@ -11,7 +11,7 @@ from core.estimation.fit.burns import FreeBurn, ThrustPart
 from core.estimation.fit.joint_effect import JointEffect
 from core.estimation.scan.posterior import EVERY_KIND, IMPULSE
 from core.estimation.scan.search import Search, search
-from core.model import result
+from core.model.result import ManeuverKind
 
 _LINEAR_M_S = 1.0  # a larger burn's first scan is about a path too far from the true one to be exact
 _TOLERANCE = 0.03  # of its size, which stays of unknown form until the burn has been propagated
@@ -36,7 +36,7 @@ def propose(explanation: Explanation, context: Context) -> Iterator[Explanation]
 def searched(
     explanation: Explanation,
     parts: Sequence[ThrustPart],
-    kinds: Collection[result.Explanation],
+    kinds: Collection[ManeuverKind],
     context: Context,
     focus_s: tuple[float, float] | None = None,
 ) -> tuple[Explanation, Search]:
