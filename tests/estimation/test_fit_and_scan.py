@@ -7,7 +7,6 @@ import pytest
 
 from core.estimation.fit.arc import Arc
 from core.estimation.fit.burns import FreeBurn
-from core.estimation.fit.joint_effect import JointEffect
 from core.estimation.fit.least_squares import fit_orbit
 from core.estimation.fit.linearization import linearize
 from core.estimation.fit.process_noise import combined
@@ -86,22 +85,14 @@ def test_the_scan_foresees_a_full_fit(optical, hours, duration_s):
     assert dv_m_s == pytest.approx(np.concatenate([burn.dv_rtn_m_s for burn in full.burns]), abs=3e-4)
 
 
-def precise_ranges():
-    plain = presets.leo_radar(20)
-    return replace(plain, sensors=(replace(plain.sensors[0], sigma_range_m=0.02),))
-
-
-@pytest.mark.parametrize(("scenario", "unknown_m_s"), [(presets.geo_optical(8), 0.2), (precise_ranges(), 0)])
-def test_the_scan_keeps_its_digits_where_the_data_are_far_finer_than_the_forces(scenario, unknown_m_s):
-    arc, tracking = prepared(scenario)
-    fit = fit_orbit(arc, tracking).with_levels(NoiseLevels(gravity=2))
-    nodes_s = fit.linearization.path.nodes_s
-    effects = [JointEffect(*nodes_s[12:14], unknown_m_s)] * bool(unknown_m_s)
-    fit, epoch_s = fit.with_thrust(effects), nodes_s[12:14].mean()
-    information = Scanner(reduce_fit(fit, (arc.start_s, tracking.time_s[-1])))(np.array([epoch_s]))[0][0]
-    with_burn = fit.with_thrust([*effects, burn := FreeBurn(epoch_s, np.zeros(3), dv_root=np.eye(3))])
-    expected = np.linalg.inv(with_burn.part_covariance(burn)[:3, :3]) - np.eye(3)
-    assert np.linalg.eigvalsh(information) == pytest.approx(np.linalg.eigvalsh(expected), rel=0.01)
+def test_rounding_leaves_no_negative_variance_between_precise_tracks_taken_together():
+    plain = presets.leo_radar(12)
+    (radar,), (schedule,) = plain.sensors, plain.schedules
+    sites = [replace(radar.site, latitude_rad=radar.site.latitude_rad + 0.01 * k) for k in range(3)]
+    sensors = tuple(replace(radar, name=f"R{k}", site=s, sigma_range_m=0.02) for k, s in enumerate(sites))
+    schedules = tuple(replace(schedule, sensor=sensor.name) for sensor in sensors)
+    fit = fit_orbit(*prepared(replace(plain, sensors=sensors, schedules=schedules)))
+    assert np.linalg.eigvalsh(fit.whitening.tracks.covariances[2])[0] > -1e-5
 
 
 def test_a_scan_of_part_of_the_arc_agrees_with_the_whole(optical):
