@@ -32,6 +32,12 @@ EXAMPLES = (
         "auto",
     ),
     Example(
+        "orbit-raising",
+        "Electric orbit raising",
+        "Thrust of 100 µm/s² lifts a low orbit by 23 km. See its start, its stop and its total.",
+        "auto",
+    ),
+    Example(
         "baranov",
         "Two tracklets (Baranov et al.)",
         "The measured deviations fall on the curves of a transverse burn of −0.112 m/s.",

@@ -12,6 +12,8 @@ from core.simulation.scenario import HOUR_S
 
 DEFAULT_DAYS = 5.0
 BURN = "TIME,R,T,N[,SECONDS]"
+REPEAT = "COUNT,HOURS"
+MOST_REPEATS = 10_000
 THRUST = "START,END,R,T,N"
 OBSERVE = "START,END"
 FIELD = "SENSOR,AZIMUTH,ELEVATION,HALF_WIDTH,HALF_HEIGHT"
@@ -33,6 +35,13 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--scenario", choices=PRESETS, help="a ready-made scenario in place of files; other flags change it")
     flag("--days", type=float, help=f"the span (default: {DEFAULT_DAYS:g}, or the scenario's)")
     flag("--burn", action="append", metavar=BURN, help="midpoint, delta-v in m/s and length; repeatable")
+    flag("--repeat", metavar=REPEAT, help="make the burns so many times in all, so far apart")
+    flag(
+        "--inertial",
+        type=float,
+        metavar="ISP",
+        help="finite burns hold an inertial direction, and lose mass at this specific impulse in seconds",
+    )
     flag("--thrust", metavar=THRUST, help="a steady acceleration in m/s²")
     flag = parser.add_argument_group("the sensors").add_argument
     flag("--interval", type=float, metavar="SECONDS", help="between measurements")
@@ -95,6 +104,14 @@ def _with_thrusters(scenario: Scenario, arguments: argparse.Namespace) -> Scenar
         radial, transverse, normal, *duration = _numbers("--burn", numbers)
         hours = (_time(scenario, "--burn", time) - scenario.start_s) / HOUR_S
         scenario = scenario.with_burn(hours, (radial, transverse, normal), *duration)
+    if arguments.repeat:
+        count, hours = _numbers("--repeat", _fields("--repeat", REPEAT, arguments.repeat, (2,)))
+        if not (scenario.burns and count.is_integer() and 1 <= count <= MOST_REPEATS and hours > 0):
+            remedy = f"Give a --burn, a whole count of up to {MOST_REPEATS:,}, and hours above 0."
+            raise InputError(f"--repeat cannot be {arguments.repeat!r}", remedy)
+        scenario = scenario.repeating(int(count), hours * HOUR_S)
+    if arguments.inertial is not None:
+        scenario = replace(scenario, specific_impulse_s=arguments.inertial)
     if arguments.thrust:
         start, end, *numbers = _fields("--thrust", THRUST, arguments.thrust, (5,))
         start_s, end_s = (_time(scenario, "--thrust", time) for time in (start, end))

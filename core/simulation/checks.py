@@ -1,6 +1,7 @@
 """Refuse a scenario that cannot be propagated or observed, before any work is done."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from core.simulation.scenario import Scenario, Schedule, kinds_measured, noise_o
 LONGEST_S = 5 * YEAR_S
 SHORTEST_INTERVAL_S = 0.01
 MOST_LOOKS = 50_000_000
+LEAST_SPECIFIC_IMPULSE_S = 10
+MOST_M_S_PER_S = 30.0  # of delta-v for each second of specific impulse, which leaves a twentieth of the mass
 
 
 def check(scenario: Scenario) -> None:
@@ -32,6 +35,8 @@ def check(scenario: Scenario) -> None:
             )
     if scenario.thrust is not None and not np.isfinite(scenario.thrust.acceleration_m_s2).all():
         raise InputError("The thrust is not a finite number", "Give its acceleration in each axis.")
+    if scenario.specific_impulse_s is not None:
+        _check_main_engine(scenario, scenario.specific_impulse_s)
     spreads = (scenario.noise_scale, scenario.sigma_drag, scenario.sigma_radiation)
     if not all(0 <= spread < math.inf for spread in spreads):
         raise InputError("The noise scale and the coefficients' errors cannot be negative", "Give 0 or more.")
@@ -43,6 +48,18 @@ def check(scenario: Scenario) -> None:
             raise InputError(f"An error of sensor {error.sensor} is not a finite number", "Correct it.")
     for schedule in scenario.schedules:
         _check_schedule(scenario, schedule)
+
+
+def _check_main_engine(scenario: Scenario, specific_impulse_s: float) -> None:
+    if not LEAST_SPECIFIC_IMPULSE_S <= specific_impulse_s < math.inf:
+        raise InputError("The specific impulse is impossible", f"Give {LEAST_SPECIFIC_IMPULSE_S} s or more.")
+    if scenario.thrust is not None:
+        raise InputError("Inertial burns cannot be flown beside continuous thrust", "Leave one of them out.")
+    burns = sorted(scenario.burns, key=lambda burn: burn.epoch_s)
+    if any(early.end_s >= late.start_s for early, late in pairwise(burns)):
+        raise InputError("Inertial burns cannot overlap", "Move one, or shorten it.")
+    if any(burn.size_m_s > MOST_M_S_PER_S * specific_impulse_s for burn in burns):
+        raise InputError("A burn would spend nearly all of the mass", "Give a higher specific impulse.")
 
 
 def _is_positive_definite(covariance: Floats) -> bool:

@@ -1,4 +1,4 @@
-"""Ready-made scenarios: three plain ones to add burns to, one with rival minima, and each paper's."""
+"""Ready-made scenarios: three plain ones to add burns to, one for each kind of engine, and the papers'."""
 
 import math
 from dataclasses import replace
@@ -18,6 +18,13 @@ def telescope(
 ) -> Sensor:
     site = Site(math.radians(latitude_deg), math.radians(longitude_deg), height_m)
     return Sensor(name, site, sigma_angle_rad=sigma_arcsec * ARCSECOND_RAD, star_referenced=False)
+
+
+def tracking_station(name: str, latitude_deg: float, longitude_deg: float) -> Sensor:
+    site = Site(math.radians(latitude_deg), math.radians(longitude_deg), 100.0)
+    return Sensor(
+        name, site, sigma_angle_rad=math.radians(0.05), sigma_range_m=10.0, sigma_range_rate_m_s=0.05
+    )
 
 
 CANARIES = telescope("CANARIES", 28.76, -17.88, 2350.0)
@@ -69,6 +76,52 @@ def leo_radar(days: float = 5.0, start: str = "2017-07-01T00:00:00") -> Scenario
 def rival_minima() -> Scenario:
     """Two tracklets an hour apart see the drift, but not at which of several epochs it began."""
     return geo_sparse((60.0, 61.0)).with_burn(30.0, (0.0, 0.15, 0.0), 120.0)
+
+
+def orbit_raising() -> Scenario:
+    """A Hall thruster of 30 mN on 300 kg, under two radars that each take a minute of some passes."""
+    craft = Spacecraft(300.0, 3.0, 2.2, 10.0, 1.3)
+    orbit = keplerian_orbit(
+        parse_time("2022-05-01T00:00:00"), 6_850e3, 0.001, (53.0, 120.0, 40.0, 0.0), craft
+    )
+    sensors = (tracking_station("IBERIA", 37.2, -5.6), tracking_station("PATAGONIA", -43.3, -65.1))
+    schedules = tuple(
+        Schedule(each.name, interval_s=15.0, track_s=60.0, revisit_s=2 * HOUR_S) for each in sensors
+    )
+    thrust = ThrustProfile(orbit.epoch_s + np.array([22, 58]) * HOUR_S, np.array([[0, 1e-4, 0]] * 2), True)
+    end_s = orbit.epoch_s + 3 * DAY_S
+    return Scenario(known_to(orbit, 50.0), end_s, sensors, schedules, thrust=thrust, object_name="CLIMBER")
+
+
+def geo_electric() -> Scenario:
+    """Canted thrusters fire for an hour at each node, from the third day on."""
+    plain = geo_optical(7)
+    schedules = tuple(replace(schedule, revisit_s=3 * HOUR_S) for schedule in plain.schedules)
+    north = replace(plain, schedules=schedules).with_burn(51.0, (-0.05, 0.0, 0.06), HOUR_S)
+    return north.with_burn(51.0 + 11.967, (-0.05, 0.0, -0.06), HOUR_S).repeating(5, 86_164.0)
+
+
+def geo_trims() -> Scenario:
+    """No track falls between the three burns, so the data fix only their joint effect."""
+    plain = geo_optical(7)
+    clear_s = (plain.at(1), plain.at(72)), (plain.at(96), plain.end_s)
+    cloudy = replace(plain, schedules=tuple(replace(each, windows_s=clear_s) for each in plain.schedules))
+    return cloudy.with_burn(72, (0, 0, 2.0)).with_burn(84, (0, 0.06, 0)).with_burn(96, (0, -0.1, 0))
+
+
+def apogee_motor() -> Scenario:
+    """About 450 N on two tonnes, for 40 minutes about the third apogee."""
+    epoch_s = parse_time("2023-03-10T00:00:00")
+    orbit = keplerian_orbit(epoch_s, 24_450e3, 0.725, (6.0, 30.0, 178.0, 180.0), Spacecraft(2000.0, 20.0))
+    sensors = tuple(
+        tracking_station(*site) for site in (("ANDES", -30, -70), ("ITALY", 42, 14), ("PERTH", -32, 116))
+    )
+    schedules = tuple(
+        Schedule(each.name, interval_s=60.0, track_s=240.0, revisit_s=4 * HOUR_S) for each in sensors
+    )
+    end_s = epoch_s + 2 * DAY_S
+    transfer = Scenario(known_to(orbit, 300.0), end_s, sensors, schedules, object_name="TRANSFER")
+    return replace(transfer, specific_impulse_s=320.0).with_burn(21.14, (0.0, 590.0, -110.0), 2400.0)
 
 
 def baranov() -> Scenario:

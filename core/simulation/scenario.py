@@ -94,6 +94,7 @@ class Scenario:
     sigma_drag: float = 0.0
     sigma_radiation: float = 0.0
     object_name: str = "SIMULATED"
+    specific_impulse_s: float | None = None  # with it, finite burns hold an inertial direction and lose mass
 
     @property
     def start_s(self) -> float:
@@ -106,6 +107,11 @@ class Scenario:
     def with_burn(self, hours: float, dv_rtn_m_s: Sequence[float], duration_s: float = 0.0) -> "Scenario":
         """With one more burn, whose midpoint is so many hours after the start."""
         burns = (*self.burns, Burn(self.at(hours), np.array(dv_rtn_m_s, float), duration_s))
+        return replace(self, burns=tuple(sorted(burns, key=lambda burn: burn.epoch_s)))
+
+    def repeating(self, count: int, every_s: float) -> "Scenario":
+        """With its burns made `count` times in all."""
+        burns = [replace(b, epoch_s=b.epoch_s + turn * every_s) for turn in range(count) for b in self.burns]
         return replace(self, burns=tuple(sorted(burns, key=lambda burn: burn.epoch_s)))
 
     def sensor_named(self, name: str) -> Sensor:

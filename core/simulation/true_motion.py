@@ -15,6 +15,7 @@ from core.model.orbit import Orbit
 from core.model.progress import SILENT, Progress
 from core.simulation.checks import check
 from core.simulation.errors import drawn_observations, drawn_orbit
+from core.simulation.main_engine import as_flown, inertial_thrust
 from core.simulation.scenario import Scenario, is_telescope
 from core.simulation.tracking import planned_observations
 
@@ -54,13 +55,17 @@ class TrueMotion:
 def true_motion(scenario: Scenario, progress: Progress = SILENT) -> TrueMotion:
     check(scenario)
     progress.report(0.0, "Propagating the truth")
+    burns, thrust = scenario.burns, scenario.thrust
+    if scenario.specific_impulse_s is not None and any(burn.duration_s for burn in burns):
+        thrust = inertial_thrust(scenario, scenario.specific_impulse_s, progress.muted())
+        burns = tuple(burn for burn in burns if not burn.duration_s)
     trajectory = propagate(
         scenario.orbit,
         scenario.start_s,
         scenario.end_s,
         scenario.forces,
-        burns=scenario.burns,
-        thrust=scenario.thrust,
+        burns=burns,
+        thrust=thrust,
         drag=scenario.drag,
         partials=False,
         progress=progress.part(0.0, 0.5),
@@ -72,8 +77,10 @@ def true_motion(scenario: Scenario, progress: Progress = SILENT) -> TrueMotion:
     planned = planned_observations(scenario, trajectory, observers, progress.part(0.5, 0.9))
     progress.report(0.9, "Measuring")
     measured = MeasurementModel(planned, scenario.sensors, observers).predict(trajectory)
-    ephemeris = _tabulated(scenario.object_name, trajectory, TRUTH_ROWS_A_REVOLUTION)
-    truth = Truth(replace(scenario.orbit, covariance=None), scenario.burns, scenario.thrust, ephemeris)
+    if thrust is not None and thrust is not scenario.thrust:
+        burns = tuple(as_flown(burn, thrust, trajectory) for burn in scenario.burns)
+    ephemeris = _tabulated(scenario.object_name, replace(trajectory, burns=burns), TRUTH_ROWS_A_REVOLUTION)
+    truth = Truth(replace(scenario.orbit, covariance=None), burns, scenario.thrust, ephemeris)
     return TrueMotion(
         scenario, trajectory, truth, observers, replace(planned, value=measured.value), measured.on_sky
     )

@@ -11,7 +11,7 @@ from core.model.errors import InputError
 from core.model.orbit import Burn, ThrustProfile
 from core.report.numbers import utc
 from core.simulation import FieldOfView, Scenario, Schedule
-from core.simulation.checks import check
+from core.simulation.checks import LEAST_SPECIFIC_IMPULSE_S, check
 from core.simulation.scenario import HOUR_S
 from maneuver_gui.widgets.fields import DEGREE_RAD, Choice, NumberField, TextField, form
 from maneuver_gui.widgets.parts import STRETCH, Part, button, check_box, column, frame, label, row, scrolling
@@ -41,6 +41,14 @@ class ScenarioForm(QTabWidget):
         self._scenario = scenario
         self.span = NumberField("Span", "h", (0.1, HOURS[1]), scenario.end_s - scenario.start_s, in_si=HOUR_S)
         self.burns = BurnRows(scenario)
+        self.specific_impulse = NumberField(
+            "Specific impulse",
+            "s",
+            (LEAST_SPECIFIC_IMPULSE_S, 1e5),
+            scenario.specific_impulse_s,
+            blank="none: burns turn with RTN",
+            tip="With it, finite burns hold an inertial direction and lose mass.",
+        )
         self.thrust = [
             *(NumberField(name, "h", HOURS, in_si=HOUR_S) for name in ("From", "Until")),
             *(NumberField(axis, "mm/s²", (-1e3, 1e3), in_si=1e-3, blank="0") for axis in AXES),
@@ -60,6 +68,7 @@ class ScenarioForm(QTabWidget):
             row(form(self.span), start, spacing=12),
             label("Burns", "heading"),
             self.burns,
+            form(self.specific_impulse),
             *thrust,
         )
         own_thrust = [self.keep_thrust] if scenario.thrust else []
@@ -83,6 +92,7 @@ class ScenarioForm(QTabWidget):
             given,
             end_s=given.start_s + self.span.value(),
             burns=self.burns.value(),
+            specific_impulse_s=self.specific_impulse.optional_value(),
             thrust=self._typed_thrust() or (given.thrust if self.keep_thrust.isChecked() else None),
             schedules=tuple(page.value() for page in self.schedules),
             rules=replace(given.rules, least_elevation_rad=self.elevation.value(), **ticks),

@@ -49,7 +49,7 @@ def squeezed(text):
     return re.sub(r"\s", "", text)
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.method)
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 def test_each_method_gives_every_export_and_a_saved_file_with_the_same_result(maneuver, example):
     names = {"json": "a.json", "save": "a.maneuver", "pdf": "a.pdf", "csv": "tables", "opm": "a.opm"}
     names |= {"oem": "a.oem", "prediction": "next.oem", "tle": "a.tle"}
@@ -67,7 +67,7 @@ def test_each_method_gives_every_export_and_a_saved_file_with_the_same_result(ma
     assert "Notdrawn" not in "".join(pages)
     assert answer["sources"][0]["sha256"] in "".join(pages[-2:])
     opm, result = load(["a.opm"]), open_analysis("a.maneuver").result
-    assert len(opm.announced) == len(answer["maneuvers"])
+    assert len(opm.announced) == len(answer["maneuvers"]) + len(answer["thrust_arcs"])
     end_s = result.orbit.epoch_s
     flight = propagate(opm.orbits[0], end_s, end_s, result.forces, burns=opm.announced, partials=False)
     # An OPM cannot hold the fitted process noise, whose usual level is 100 m (1σ) over the longest example.

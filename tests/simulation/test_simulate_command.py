@@ -110,3 +110,17 @@ def test_an_analysts_files_are_never_replaced(tmp_path, capsys):
     copy = shutil.copytree(RIVALS, tmp_path / "copy")
     assert main(["simulate", str(copy / "orbit.opm"), str(copy / "sensors.csv"), "--out", str(copy)]) == 2
     assert "would replace the input" in capsys.readouterr().err
+
+
+def test_burns_can_repeat_and_be_inertial(tmp_path, capsys):
+    flags = [*ORBIT_AND_SENSORS, "--days", 2, "--burn", "10,0,1,0,21600"]
+    burns = simulated(tmp_path, *flags, "--repeat", "3,12", "--inertial", 1500).truth.burns
+    assert np.diff([burn.epoch_s for burn in burns]) == pytest.approx([43_200] * 2)
+    # The axes turn by a quarter of a revolution under the thrust.
+    assert [burn.size_m_s for burn in burns] == pytest.approx([np.sinc(1 / 4)] * 3, abs=0.002)
+    for bad, said in (
+        (["--repeat", "2.5,12"], "whole count"),
+        (["--repeat", "2,1", "--inertial", 300], "overlap"),
+    ):
+        assert main(["simulate", *map(str, flags + bad), "--out", str(tmp_path)]) == 2
+        assert said in capsys.readouterr().err

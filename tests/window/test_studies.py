@@ -146,7 +146,7 @@ def test_a_long_history_lists_its_events_and_selecting_one_selects_it_everywhere
     assert events.table.selected_items() == [3]
 
 
-@pytest.mark.parametrize("example", EXAMPLES[1:], ids=lambda example: example.name)
+@pytest.mark.parametrize("example", EXAMPLES[2:], ids=lambda example: example.name)
 def test_each_papers_example_runs_its_method_from_the_menu(analyst, example):
     analyst.menu("File", "Examples", example.title)
     analyst.settle()

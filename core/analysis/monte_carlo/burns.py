@@ -69,7 +69,7 @@ def _pairs(motion: TrueMotion, runs: list[TrialOutcome]) -> list[Pair]:
     right_s, pairs = RIGHT_PERIODS * period_s(motion.scenario.orbit.state), []
     for run in runs:
         taken: set[Burn] = set()
-        options = [(abs(t.epoch_s - g.epoch_s), t, g) for t in motion.scenario.burns for g in run.burns]
+        options = [(abs(t.epoch_s - g.epoch_s), t, g) for t in motion.truth.burns for g in run.burns]
         for off_s, true, got in sorted(options, key=lambda option: option[0]):
             if off_s < PAIRING_S and taken.isdisjoint((true, got)):
                 taken.update((true, got))

@@ -24,6 +24,8 @@ def scenario_findings(motion: TrueMotion) -> StudyFindings:
             (f"Sensor {sensor.name}", f"{counted(len(own), 'track')}, {counted(sum(own), 'measurement')}")
         )
     rows += [("Burn", _worded(burn)) for burn in scenario.burns]
+    if scenario.specific_impulse_s is not None:
+        rows.append(("Finite burns", f"inertial, at a specific impulse of {scenario.specific_impulse_s:g} s"))
     if scenario.thrust is not None:
         rows.append(("Continuous thrust", span(*scenario.thrust.time_s[[0, -1]])))
     if scenario.noise_scale != 1:

@@ -154,7 +154,7 @@ def _true_thrust_m_s2(motion: TrueMotion, time_s: Floats, states: Floats) -> Flo
     if (thrust := motion.scenario.thrust) is not None:
         propagated = [np.interp(time_s, thrust.time_s, axis, 0, 0) for axis in thrust.acceleration_m_s2.T]
         (turning if thrust.in_rtn else inertial)[:] = np.column_stack(propagated)
-    for burn in motion.scenario.burns:
+    for burn in motion.truth.burns:
         if burn.duration_s:
             turning[(burn.start_s <= time_s) & (time_s < burn.end_s)] += burn.dv_rtn_m_s / burn.duration_s
     return inertial + np.einsum("nij,nj->ni", rtn_axes(states), turning)

@@ -93,7 +93,8 @@ def _arcs_chart(result: Result, inputs: Inputs) -> Chart:
     profile = (
         inputs.truth.thrust if inputs.truth and inputs.truth.thrust and inputs.truth.thrust.in_rtn else None
     )
-    true_s = _both_sides_s(true_burns, np.append(total_s[[0, -1]], profile.time_s if profile else []))
+    rows_s = [*profile.time_s, *(profile.time_s[[0, -1]] + [-_INSTANT_S, _INSTANT_S])] if profile else []
+    true_s = _both_sides_s(true_burns, np.append(total_s[[0, -1]], rows_s))
     true = rtn_acceleration(true_burns, true_s) + (profile_at(profile, true_s) if profile else 0.0)
     plots = []
     for k, axis in enumerate(numbers.AXES):
