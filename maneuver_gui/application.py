@@ -4,7 +4,6 @@ import argparse
 import os
 import signal
 import sys
-from importlib import resources
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEventLoop, QTimer
@@ -12,6 +11,7 @@ from PySide6.QtGui import QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication
 
 from core.analysis.examples import EXAMPLES, example_named
+from core.bundled import RESOURCES
 from maneuver_gui.appearance.icons import application_icon
 from maneuver_gui.window import TITLE, MainWindow
 
@@ -87,4 +87,4 @@ def _show_at_once(window: MainWindow) -> None:
 
 
 def _add_font(name: str) -> None:
-    QFontDatabase.addApplicationFont(str(resources.files("resources") / "fonts" / name))
+    QFontDatabase.addApplicationFont(str(RESOURCES / "fonts" / name))

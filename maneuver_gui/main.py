@@ -9,6 +9,7 @@ from pathlib import Path
 
 from core.analysis.examples import EXAMPLES
 from core.version import VERSION
+from maneuver_gui import system_libraries
 
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 NO_DISPLAY, INTERRUPTED = 3, 130
@@ -21,8 +22,8 @@ NO_DISPLAY_TEXT = (
 def main(argv: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
     arguments = _parser().parse_args(argv)
-    if not _has_display():
-        print(NO_DISPLAY_TEXT, file=sys.stderr)
+    if problem := (system_libraries.obstacle() if _has_display() else NO_DISPLAY_TEXT):
+        print(problem, file=sys.stderr)
         return NO_DISPLAY
 
     # On matrices this small, BLAS threads would only compete with the window.

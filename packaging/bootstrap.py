@@ -6,7 +6,6 @@ python3 packaging/bootstrap.py install   install everything, and stop
 """
 
 import argparse
-import ctypes
 import hashlib
 import os
 import shutil
@@ -16,31 +15,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+sys.path.append(str(CHECKOUT))
+
+from maneuver_gui.system_libraries import OFFSCREEN_LIBRARIES, WINDOW_LIBRARIES, how_to_install, missing  # noqa: E402
+
 ENVIRONMENT = CHECKOUT / ".venv"
 EXAMPLE = "rival-minima"
 EXAMPLE_REPORT = CHECKOUT / "example-report.pdf"
-
-# What Qt loads on Linux, with the Debian package that holds it.
-OFFSCREEN_LIBRARIES = {
-    "libEGL.so.1": "libegl1",
-    "libGL.so.1": "libgl1",
-    "libxkbcommon.so.0": "libxkbcommon0",
-    "libdbus-1.so.3": "libdbus-1-3",
-    "libfontconfig.so.1": "libfontconfig1",
-    "libglib-2.0.so.0": "libglib2.0-0",
-}
-WINDOW_LIBRARIES = {
-    **OFFSCREEN_LIBRARIES,
-    "libX11-xcb.so.1": "libx11-xcb1",
-    "libxcb-cursor.so.0": "libxcb-cursor0",
-    "libxcb-icccm.so.4": "libxcb-icccm4",
-    "libxcb-keysyms.so.1": "libxcb-keysyms1",
-    "libxcb-randr.so.0": "libxcb-randr0",
-    "libxcb-shape.so.0": "libxcb-shape0",
-    "libxcb-sync.so.1": "libxcb-sync1",
-    "libxcb-xfixes.so.0": "libxcb-xfixes0",
-    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
-}
 
 
 def main() -> int:
@@ -55,11 +36,13 @@ def main() -> int:
     if not provide_libraries(WINDOW_LIBRARIES if arguments.task == "install" else OFFSCREEN_LIBRARIES):
         return 1
     install(".[test]")
+    compile_engine()
     return run_tests(arguments.more) if arguments.task == "test" else 0
 
 
 def run_example() -> int:
     install(".")
+    compile_engine()
     if not has_display():
         say("There is no display, so the example runs on the command line.")
     elif provide_libraries(WINDOW_LIBRARIES):
@@ -72,8 +55,6 @@ def run_example() -> int:
 
 
 def run_tests(more: list[str]) -> int:
-    # Compiled once here, instead of once by each of pytest's workers.
-    subprocess.call([program("python"), "-c", "from core.analysis.warm_up import warm_up; warm_up()"])
     workers = str(min(os.cpu_count() or 1, 4))
     settings = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
     command = [program("python"), "-m", "pytest", "-n", workers, "--dist", "loadfile", *more]
@@ -96,13 +77,17 @@ def install(requirement: str) -> None:
     receipt.touch()
 
 
+def compile_engine() -> None:
+    """So that no analysis, and none of pytest's workers, waits for it. A failure loses only that."""
+    subprocess.call([program("python"), "-m", "core.analysis.warm_up"], cwd=CHECKOUT)
+
+
 def provide_libraries(libraries: dict[str, str]) -> bool:
     if sys.platform != "linux":
         return True
-    missing = {library: package for library, package in libraries.items() if not can_load(library)}
-    if missing:
-        say(f"Qt needs these system libraries: {', '.join(missing)}.")
-    return not missing or provide_packages([*missing.values(), "fonts-dejavu-core"])
+    if absent := missing(libraries):
+        say(f"Qt needs these system libraries: {', '.join(absent)}.")
+    return not absent or provide_packages([*absent.values(), "fonts-dejavu-core"])
 
 
 def provide_packages(packages: list[str]) -> bool:
@@ -117,20 +102,8 @@ def provide_packages(packages: list[str]) -> bool:
             adding = [*apt, "install", "--yes", "--no-install-recommends", *packages]
             if subprocess.call(adding, stdout=subprocess.DEVNULL) == 0:
                 return True
-    say(
-        "System packages are missing. On Debian or Ubuntu, install them with\n"
-        f"    sudo apt-get update && sudo apt-get install {' '.join(packages)}\n"
-        "or use your system's own package manager. Then run this command again."
-    )
+    say(f"System packages are missing. {how_to_install(packages)}")
     return False
-
-
-def can_load(library: str) -> bool:
-    try:
-        ctypes.CDLL(library)
-    except OSError:
-        return False
-    return True
 
 
 def has_display() -> bool:

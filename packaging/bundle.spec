@@ -18,7 +18,6 @@ contents = Analysis(
     hiddenimports=[
         *collect_submodules("core"),
         *collect_submodules("maneuver_gui"),
-        "resources",
         "astropy_iers_data",
         "matplotlib.backends.backend_svg",
     ],

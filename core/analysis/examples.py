@@ -1,9 +1,9 @@
 """The bundled examples. Each is the simulator's scenario of the same name."""
 
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 
+from core.bundled import RESOURCES
 from core.model.errors import InputError
 
 
@@ -17,7 +17,7 @@ class Example:
 
     @property
     def folder(self) -> Path:
-        return Path(str(resources.files("resources")), "examples", self.name)
+        return RESOURCES / "examples" / self.name
 
     @property
     def files(self) -> tuple[Path, ...]:

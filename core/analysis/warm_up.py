@@ -1,4 +1,7 @@
-"""The first run's compilation, done ahead of need. Importing this module is quick."""
+"""The first run's compilation, done ahead of need. Importing this module is quick.
+
+`python -m core.analysis.warm_up` does it from a set-up script.
+"""
 
 import multiprocessing
 import time
@@ -38,3 +41,7 @@ def _compile() -> None:
 
     propagate(Orbit(0.0, np.array([7e6, 0, 0]), np.array([0, 7.5e3, 0])), 0.0, 60.0).states(30.0)
     compile_kernels()
+
+
+if __name__ == "__main__" and not is_compiled():
+    _compile()

@@ -1,11 +1,11 @@
 """The Earth's gravity field, in the form that the kernel sums."""
 
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 from numpy.typing import NDArray
 
+from core.bundled import RESOURCES
 from core.earth.constants import EARTH_GM_M3_S2, GRAVITY_RADIUS_M
 from core.model.arrays import Floats
 
@@ -15,7 +15,7 @@ Coefficients = NDArray[np.complex128]  # fully normalized C − iS, by degree an
 
 
 def egm2008() -> Coefficients:
-    with (files("resources") / "gravity" / "egm2008.npy").open("rb") as stream:
+    with (RESOURCES / "gravity" / "egm2008.npy").open("rb") as stream:
         return np.load(stream)
 
 

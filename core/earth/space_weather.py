@@ -2,10 +2,10 @@
 
 import csv
 from dataclasses import dataclass, replace
-from importlib.resources import files
 
 import numpy as np
 
+from core.bundled import RESOURCES
 from core.earth.constants import DAY_S
 from core.earth.data_files import DataFile
 from core.earth.time import from_calendar, parse_times, to_day
@@ -138,7 +138,7 @@ def _fixed_width_rows(lines: list[str]) -> tuple[list[str], Floats]:
 
 
 def _read_bundled() -> SpaceWeather:
-    with (files("resources") / "earth" / "space_weather.npz").open("rb") as stream, np.load(stream) as arrays:
+    with (RESOURCES / "earth" / "space_weather.npz").open("rb") as stream, np.load(stream) as arrays:
         first_mjd, last_measured_mjd, last_mjd = arrays["dates_mjd"].tolist()
         flux, mean_flux = arrays["flux_tenths"] / 10
         return SpaceWeather(

@@ -1,10 +1,9 @@
 """Icons that follow the theme. They are drawn after the first paint, since their fonts load slowly."""
 
-from importlib import resources
-
 from PySide6.QtGui import QAction, QIcon
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
+from core.bundled import RESOURCES
 from maneuver_gui.appearance.theme import Theme
 
 ICON_NAME = "icon_name"
@@ -32,4 +31,4 @@ def paint_icons(window: QWidget, theme: Theme) -> None:
 
 
 def application_icon() -> QIcon:
-    return QIcon(str(resources.files("resources") / "icons" / "maneuver-analyst.png"))
+    return QIcon(str(RESOURCES / "icons" / "maneuver-analyst.png"))

@@ -1,14 +1,13 @@
 """A theme as a Qt palette and style sheet. Widgets ask for a look by their `role` property."""
 
 from dataclasses import asdict
-from importlib import resources
-from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
+from core.bundled import RESOURCES
 from maneuver_gui.appearance.theme import DARK, LIGHT, THEMES, Theme
 
 STYLE_SHEET = Template("""
@@ -113,7 +112,7 @@ def theme_named(name: str) -> Theme:
 def apply_theme(window: QWidget, theme: Theme) -> None:
     size_pt = QApplication.font().pointSizeF()
     sizes = {"title_pt": 2 * size_pt, "verdict_pt": 1.2 * size_pt, "small_pt": 0.9 * size_pt}
-    icons = Path(str(resources.files("resources")), "icons").as_posix()
+    icons = (RESOURCES / "icons").as_posix()
     QApplication.setPalette(_palette(theme))
     window.setStyleSheet(STYLE_SHEET.substitute(asdict(theme) | sizes, icons=icons))
 

@@ -1,13 +1,13 @@
 """The manual, read offline from the Markdown pages that ship with the product; and the About box."""
 
 import re
-from importlib import resources
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl, qVersion
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
+from core.bundled import RESOURCES
 from core.version import VERSION
 from maneuver_gui.dialogs.base import Dialog, ask
 from maneuver_gui.faults import log_path
@@ -30,8 +30,7 @@ FIRST_PAGES = (
 
 def manual_folder() -> Path:
     """An install holds a copy of the checkout's docs."""
-    package = Path(str(resources.files("resources")))
-    return package / "manual" if (package / "manual").is_dir() else package.parent / "docs"
+    return RESOURCES / "manual" if (RESOURCES / "manual").is_dir() else RESOURCES.parent / "docs"
 
 
 def show_manual(parent: QWidget, workspace: Workspace, page: str) -> None:

@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 from datetime import datetime
-from importlib import resources
 from pathlib import Path
 
 import jsonschema
@@ -16,13 +15,14 @@ from pypdf import PdfReader
 
 from core.analysis.examples import EXAMPLES, example_named
 from core.analysis.loading import load
+from core.bundled import RESOURCES
 from core.cli.main import main
 from core.dynamics.propagation import propagate
 from core.methods.registry import METHODS
 from core.project import open_analysis
 from core.report.exports.command_line import analyze_command
 
-SCHEMA = json.loads(resources.files("resources").joinpath("schema", "result.schema.json").read_text("utf-8"))
+SCHEMA = json.loads(RESOURCES.joinpath("schema", "result.schema.json").read_text("utf-8"))
 RIVALS = example_named("rival-minima").files
 
 

@@ -4,13 +4,13 @@ import csv
 import json
 import os
 from dataclasses import replace
-from importlib import resources
 
 import jsonschema
 import numpy as np
 import pytest
 
 from core.analysis import exporting
+from core.bundled import RESOURCES
 from core.model.approaches import Approach, Neighbourhood, Outlook, Screening
 from core.model.diagnosis import ScoredExplanation, Suspect
 from core.model.elements import Budget, Control, Habit, Pattern
@@ -20,7 +20,7 @@ from core.model.thrust import ThrustArc
 from core.report.exports.json_result import result_json
 from tests.report import samples
 
-SCHEMA = json.loads(resources.files("resources").joinpath("schema", "result.schema.json").read_text("utf-8"))
+SCHEMA = json.loads(RESOURCES.joinpath("schema", "result.schema.json").read_text("utf-8"))
 
 
 def keys_in(document):

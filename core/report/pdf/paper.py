@@ -6,15 +6,15 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from importlib import resources
-from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-FONT_FOLDER = Path(str(resources.files("resources")), "fonts")
+from core.bundled import RESOURCES
+
+FONT_FOLDER = RESOURCES / "fonts"
 INK, FAINT_INK = "#1d232b", "#59626e"
 POINTS_AN_INCH = 72
 CHARACTER_PT = 3.9  # the mean width of one

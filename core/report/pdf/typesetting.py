@@ -5,11 +5,11 @@ import re
 import time
 from dataclasses import asdict
 from functools import cache
-from importlib import resources
 from typing import Any
 
 import typst
 
+from core.bundled import RESOURCES
 from core.earth.time import from_unix
 from core.model.chart import Chart, Table
 from core.model.progress import Progress
@@ -111,7 +111,7 @@ def _figure(images: list[str], height_pt: float, chart: Chart | SideBySide) -> D
 
 
 def _compiler(data: Data) -> typst.Compiler:
-    template = resources.files("resources").joinpath("report", "report.typ").read_bytes()
+    template = RESOURCES.joinpath("report", "report.typ").read_bytes()
     inputs = {"report": json.dumps(_printable(data), ensure_ascii=False)}
     return typst.Compiler(template, font_paths=_fonts(), sys_inputs=inputs)
 

@@ -1,11 +1,11 @@
 """The Earth as a unit sphere: its coastlines, and its sunlit relief as seen from any side."""
 
 from functools import cache
-from importlib import resources
 
 import numpy as np
 from numpy.typing import NDArray
 
+from core.bundled import RESOURCES
 from core.model.arrays import Floats
 
 Pixels = NDArray[np.uint8]
@@ -16,7 +16,7 @@ TWILIGHT = 0.12  # the sine of the Sun's height at which day is full
 
 @cache
 def _data() -> dict[str, np.ndarray]:
-    with (resources.files("resources") / "globe" / "globe.npz").open("rb") as file, np.load(file) as arrays:
+    with (RESOURCES / "globe" / "globe.npz").open("rb") as file, np.load(file) as arrays:
         return dict(arrays)
 
 
