@@ -9,26 +9,57 @@ from core.model.arrays import Floats, Ints
 
 # A burn with observations during it is cut into this many impulses, as far as who sees them goes.
 _PIECES = 12
-_SLOTS = 4093
+STENCIL = 6  # nodes to a polynomial
+_GAUSS_POINTS = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 4 / 9), (0.5 + math.sqrt(0.15), 5 / 18))
 
 
 @inner
-def _jump(node_s: Floats, series: Floats, time_s: float, sign: float, jump: Floats) -> None:
-    """Adds the polynomial of the piece that holds this time."""
-    piece = min(max(int(np.searchsorted(node_s, time_s)) - 1, 0), len(node_s) - 2)
-    share = (time_s - node_s[piece]) / (node_s[piece + 1] - node_s[piece])
+def _piece(node_s: Floats, time_s: float) -> int:
+    return min(max(int(np.searchsorted(node_s, time_s)) - 1, 0), len(node_s) - 2)
+
+
+@inner
+def _add_jump(
+    node_s: Floats, at_nodes: Floats, piece: int, time_s: float, scale: float, jump: Floats
+) -> None:
+    """By Lagrange's polynomial through the nodes about this piece."""
+    first = min(max(piece - STENCIL // 2 + 1, 0), len(node_s) - STENCIL)
+    for node in range(first, first + STENCIL):
+        above, below = scale, 1.0
+        for other in range(first, first + STENCIL):
+            if other != node:
+                above *= time_s - node_s[other]
+                below *= node_s[node] - node_s[other]
+        weight = above / below
+        for entry in range(18):
+            jump[entry] += weight * at_nodes[node, entry]
+
+
+@inner
+def _add_integral(
+    node_s: Floats, at_nodes: Floats, summed: Floats, time_s: float, scale: float, jump: Floats
+) -> None:
+    """Of the jumps, from the first node to this time."""
+    piece = _piece(node_s, time_s)
+    since_s = time_s - node_s[piece]
     for entry in range(18):
-        value = 0.0
-        for power in range(series.shape[2] - 1, -1, -1):
-            value = value * share + series[piece, entry, power]
-        jump[entry] += sign * value
+        jump[entry] += scale * summed[piece, entry]
+    for share, weight in _GAUSS_POINTS:
+        _add_jump(node_s, at_nodes, piece, node_s[piece] + share * since_s, scale * weight * since_s, jump)
+
+
+@kernel
+def sum_jumps(node_s: Floats, at_nodes: Floats, summed: Floats) -> None:
+    """Fills their integral up to each node. It comes zeroed."""
+    for node in range(1, len(node_s)):
+        _add_integral(node_s, at_nodes, summed, node_s[node], 1.0, summed[node])
 
 
 @inner
 def _cut(
     node_s: Floats,
-    series: Floats,
-    integrals: Floats,
+    at_nodes: Floats,
+    summed: Floats,
     tag_s: Floats,
     epoch_s: float,
     duration_s: float,
@@ -40,7 +71,7 @@ def _cut(
     length_s = min(epoch_s + duration_s / 2, node_s[-1]) - start_s
     tags[0], jumps[0] = np.searchsorted(tag_s, start_s), 0.0
     if length_s <= 0:
-        _jump(node_s, series, start_s, 1.0, jumps[0])
+        _add_jump(node_s, at_nodes, _piece(node_s, start_s), start_s, 1.0, jumps[0])
         return 1
     count, from_s = 1, start_s
     if np.searchsorted(tag_s, start_s + length_s) > tags[0]:
@@ -48,31 +79,13 @@ def _cut(
             tag = np.searchsorted(tag_s, start_s + length_s * (piece + 0.5) / _PIECES)
             if piece and tag != tags[count - 1]:
                 to_s = start_s + length_s * piece / _PIECES
-                _jump(node_s, integrals, to_s, 1 / length_s, jumps[count - 1])
-                _jump(node_s, integrals, from_s, -1 / length_s, jumps[count - 1])
+                _add_integral(node_s, at_nodes, summed, to_s, 1 / length_s, jumps[count - 1])
+                _add_integral(node_s, at_nodes, summed, from_s, -1 / length_s, jumps[count - 1])
                 jumps[count], count, from_s = 0.0, count + 1, to_s
             tags[count - 1] = tag
-    _jump(node_s, integrals, start_s + length_s, 1 / length_s, jumps[count - 1])
-    _jump(node_s, integrals, from_s, -1 / length_s, jumps[count - 1])
+    _add_integral(node_s, at_nodes, summed, start_s + length_s, 1 / length_s, jumps[count - 1])
+    _add_integral(node_s, at_nodes, summed, from_s, -1 / length_s, jumps[count - 1])
     return count
-
-
-@inner
-def _coupling(
-    squares: Floats, projections: Floats, first: int, second: int, known: Floats, keys: Ints
-) -> int:
-    """The slot in `known` of S − W Wᵀ for jumps seen from two tags on. Neighbouring trials share most."""
-    key = first * len(squares) + second
-    slot = (first * 61 + second) % len(keys)
-    if keys[slot] != key:
-        keys[slot] = key
-        for i in range(6):
-            for j in range(6):
-                mimicked = 0.0
-                for q in range(projections.shape[2]):
-                    mimicked += projections[first, i, q] * projections[second, j, q]
-                known[slot, i, j] = squares[max(first, second), i, j] - mimicked
-    return slot
 
 
 @inner
@@ -94,11 +107,10 @@ def _add_block(
 @kernel
 def reduce_trials(
     node_s: Floats,
-    series: Floats,
-    integrals: Floats,
+    at_nodes: Floats,
+    summed: Floats,
     tag_s: Floats,
-    squares: Floats,
-    projections: Floats,
+    couplings: Floats,
     misfits: Floats,
     epoch_s: Floats,
     duration_s: Floats,
@@ -111,15 +123,14 @@ def reduce_trials(
         np.empty(2 * _PIECES, np.int64),
         np.empty(2 * _PIECES, np.int64),
     )
-    known, keys = np.empty((_SLOTS, 6, 6)), np.full(_SLOTS, -1)
     for trial in range(len(epoch_s)):
         count = 0
         for burn in range(epoch_s.shape[1]):
             firsts[count:] = 3 * burn
             count += _cut(
                 node_s,
-                series,
-                integrals,
+                at_nodes,
+                summed,
                 tag_s,
                 epoch_s[trial, burn],
                 duration_s[trial],
@@ -130,10 +141,9 @@ def reduce_trials(
             for entry in range(18):
                 vector[trial, firsts[one] + entry % 3] += jumps[one, entry] * misfits[tags[one], entry // 3]
             for other in range(one, count):
-                slot = _coupling(squares, projections, tags[one], tags[other], known, keys)
                 _add_block(
                     jumps[one],
-                    known[slot],
+                    couplings[tags[one], :, tags[other]],
                     jumps[other],
                     firsts[one],
                     firsts[other],

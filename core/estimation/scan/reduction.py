@@ -16,13 +16,12 @@ from core.earth.constants import EARTH_GM_M3_S2
 from core.estimation.fit.least_squares import Fit
 from core.estimation.fit.tracking import Tracking
 from core.estimation.fit.whitening import Whitening
-from core.estimation.scan.kernels import reduce_trials, weigh_trials
+from core.estimation.scan.kernels import STENCIL, reduce_trials, sum_jumps, weigh_trials
 from core.model.arrays import Floats, Ints
 from core.model.orbit import Burn
 from core.model.scan import ReducedScan
 
 _NODES_PER_TURN = 48
-_STENCIL = 6
 _ROUNDING = 2e-14  # keeps HᵀH above what is subtracted from it, where other errors mimic a burn wholly
 _UNTOUCHED = 1e-12
 _MOST_TAGS, _TAGS_BESIDE_BURN = 100, 30
@@ -100,7 +99,7 @@ class Scanner:
 
     def __call__(self, epoch_s: Floats, duration_s: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """`epoch_s` is (trials,) or, for two burns in time order, (trials, 2)."""
-        epochs_s = np.array(epoch_s, float, order="C").reshape(len(epoch_s), -1)
+        epochs_s = np.array(epoch_s, float, order="C").reshape(len(epoch_s), -1) - self.scan.node_s[0]
         count, size = len(epochs_s), 3 * epochs_s.shape[1]
         information, vector = np.zeros((count, size, size)), np.zeros((count, size))
         durations_s = np.zeros(count) + duration_s
@@ -121,25 +120,26 @@ class Scanner:
 
     @cached_property
     def _tables(self) -> tuple[Floats, ...]:
-        """The jumps as a polynomial in each piece between nodes, their integrals likewise, and the sums."""
+        """The nodes, the jumps there and their integrals; the tags, S − W Wᵀ for any two, and the misfits.
+
+        Times count from the first node, so that their differences keep their digits.
+        """
         scan = self.scan
-        node_s, step_s = scan.node_s, np.diff(scan.node_s)
-        first = np.clip(np.arange(len(step_s)) - _STENCIL // 2 + 1, 0, len(node_s) - _STENCIL)
-        near = first[:, None] + np.arange(_STENCIL)
-        shares = (node_s[near] - node_s[:-1, None]) / step_s[:, None]
-        powers = np.cumprod(np.dstack([np.ones_like(shares), *[shares] * (_STENCIL - 1)]), axis=-1)
-        series = scan.jumps.reshape(-1, 18)[near].swapaxes(1, 2) @ np.linalg.inv(powers).swapaxes(1, 2)
-        rising = series * (step_s[:, None, None] / np.arange(1, _STENCIL + 1))
-        whole = rising.sum(axis=-1)
-        integrals = np.dstack([np.cumsum(whole, axis=0) - whole, rising])
-        arrays = node_s, series, integrals, scan.tag_s, scan.squares, scan.projections, scan.misfits
-        return tuple(np.require(array, float, ["C", "W"]) for array in arrays)
+        node_s, at_nodes = scan.node_s - scan.node_s[0], np.array(scan.jumps.reshape(-1, 18), float)
+        sum_jumps(node_s, at_nodes, summed := np.zeros_like(at_nodes))
+        count, flat = len(scan.squares), scan.projections.reshape(6 * len(scan.squares), -1)
+        couplings = -(flat @ flat.T).reshape(count, 6, count, 6)
+        for tag, squares in enumerate(scan.squares):
+            couplings[: tag + 1, :, tag] += squares
+            couplings[tag, :, :tag] += squares[:, None]
+        return node_s, at_nodes, summed, scan.tag_s - scan.node_s[0], couplings, np.array(scan.misfits, float)
 
 
 def compile_kernels() -> None:
     """By one call of each, on arrays of the usual types."""
     line, plane, solid = np.zeros(0), np.zeros((0, 3)), np.zeros((0, 6, 6))
-    reduce_trials(line, solid, solid, line, solid, solid, plane, plane, line, solid, plane)
+    sum_jumps(line, plane, plane)
+    reduce_trials(line, plane, plane, line, np.zeros((0, 6, 0, 6)), plane, plane, line, solid, plane)
     weigh_trials(solid, plane, solid, plane, plane, solid)
 
 
@@ -180,4 +180,4 @@ def _nodes_s(trajectory: Trajectory, window_s: tuple[float, float]) -> Floats:
         np.sqrt(EARTH_GM_M3_S2 / np.linalg.norm(trajectory.states(time_s)[:, :3], axis=-1) ** 3) / math.tau
     )
     turns = np.append(0.0, np.cumsum(np.diff(time_s) * (turns_per_s[1:] + turns_per_s[:-1]) / 2))
-    return np.interp(np.linspace(0, turns[-1], _STENCIL + int(_NODES_PER_TURN * turns[-1])), turns, time_s)
+    return np.interp(np.linspace(0, turns[-1], STENCIL + int(_NODES_PER_TURN * turns[-1])), turns, time_s)
