@@ -40,16 +40,12 @@ def test_the_names_and_their_arguments():
         assert list(parameters)[: len(in_order)] == in_order
 
 
-@pytest.mark.parametrize(
-    "example",
-    re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.S),
-    ids=["report", "compare"],
-)
-def test_the_manuals_examples_run(example, tmp_path, monkeypatch, capsys):
+def test_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.S)
     monkeypatch.chdir(tmp_path)
     exec(example, {})
     assert capsys.readouterr().out
-    assert (tmp_path / "report.pdf").exists() == ("report.pdf" in example)
+    assert (tmp_path / "report.pdf").exists()
 
 
 def test_the_maneuvers_as_an_astropy_table():
