@@ -56,7 +56,9 @@ def acquire(arc: Arc, tracking: Tracking, progress: Progress) -> Fit:
         if update.thrust_m_s or not update.is_sound or is_recent:
             # The thrust before may have been a detour to another object's tracks.
             if fallback and (returned := steps.returned(fallback, index)):
-                fallback, update = returned[0], returned[1] or update
+                fallback, other = returned
+                if other and other.cost < update.cost:
+                    fallback, update = None, other
             if update.thrust_m_s and (not fallback or fallback.skipped_since(_MOST_SKIPPED_LEGS)):
                 fallback = state
         state = steps.advanced(update)
@@ -92,6 +94,7 @@ class _Update:
     thrust_m_s: float = 0.0
     is_sound: bool = True
     predicted: _State | None = None
+    cost: float = np.inf  # minus the log likelihood of its tracks, with the odds of what they needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +183,7 @@ class _Steps:
                 by_node = local.transition(group.time_s) @ np.linalg.inv(local.transition(node_s))
                 by_elements = np.einsum("ni,nij->nj", compared.by_state, by_node) @ jacobian
                 root, count = _reduced(group, compared, by_elements, state.state), len(group)
-                size, inflation, target, covariance = _likeliest(root, count, step, covariances, costs)
+                size, inflation, target, covariance, cost = _likeliest(root, count, step, covariances, costs)
                 moved = jacobian @ (target - step)[:6]
                 shift_m = np.linalg.norm(moved.reshape(2, 3), axis=1) @ [1, group.time_s[-1] - node_s]
                 if shift_m < _NEAR_SHARE * radius_m:
@@ -203,7 +206,7 @@ class _Steps:
             effects=(*state.effects, *effects),
             inflation=inflation,
         )
-        return _Update(updated, thrust_m_s, predicted=state)
+        return _Update(updated, thrust_m_s, predicted=state, cost=cost)
 
     def _local(self, state: _State, at_node: Floats, group: Tracking) -> Trajectory:
         span_s = self.spans_s[len(state.legs)][0], group.span_s[1]
@@ -284,8 +287,8 @@ def _plain_solution(rows: Floats) -> Floats:
 
 def _likeliest(
     root: Floats, count: int, step: Floats, covariances: Floats, costs: Floats
-) -> tuple[int, float, Floats, Floats]:
-    """Which covariance, which factor on the noise, and the step and covariance that they give.
+) -> tuple[int, float, Floats, Floats, float]:
+    """Which covariance, which factor on the noise, and the step, covariance and cost that they give.
 
     The step in the mean longitude may also be a whole revolution more or less.
     """
@@ -302,7 +305,7 @@ def _likeliest(
     target, kept = gain @ misses[:, turn], np.eye(8) - gain @ partials
     target[5] -= turns[turn]
     covariance = kept @ covariances[size] @ kept.T + variance[factor] * gain @ gain.T
-    return int(size), float(_INFLATIONS[factor]), target, covariance
+    return int(size), float(_INFLATIONS[factor]), target, covariance, float(total.min())
 
 
 def _within_reach(step: Floats, target: Floats, origin: Floats) -> Floats:

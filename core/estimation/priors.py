@@ -69,17 +69,18 @@ JOINT_EFFECT_SHAPE_RTN = (0.4, 1.0, 0.7)
 SHORTEST_BURN_S = 30.0
 LONGEST_SEPARATION_S = DAY_S
 # Each shape's chance, and its sigmas in RTN for a size of one. Fuel is dear, so burns are aimed.
+# In the logs of CryoSat-2 and Sentinel-3A, about 1 % of a burn is off its axis, and seldom over 4 %.
 SHAPES: dict[Direction, tuple[tuple[float, tuple[float, float, float]], ...]] = {
     "any": (
-        (0.5, (0.04, 1.0, 0.04)),
-        (0.25, (0.04, 0.04, 1.0)),
+        (0.5, (0.03, 1.0, 0.03)),
+        (0.25, (0.03, 0.03, 1.0)),
         (0.22, (0.6, 0.6, 0.6)),
-        (0.03, (1.0, 0.04, 0.04)),
+        (0.03, (1.0, 0.03, 0.03)),
     ),
     "transverse": ((1.0, (0.02, 1.0, 0.02)),),
     "normal": ((1.0, (0.02, 0.02, 1.0)),),
     "radial": ((1.0, (1.0, 0.02, 0.02)),),
-    "in-plane": ((0.7, (0.04, 1.0, 0.02)), (0.3, (0.7, 0.7, 0.02))),
+    "in-plane": ((0.7, (0.03, 1.0, 0.02)), (0.3, (0.7, 0.7, 0.02))),
 }
 STRAY_M_S = 1e-3  # what attitude control adds off the axis to a burn of any size, as Sentinel-3A's log shows
 ALIKE_CORRELATION = 0.99  # of the two burns of a pair that is one maneuver split in half

@@ -6,12 +6,13 @@ import numpy as np
 
 from core.estimation.answer import remarks
 from core.estimation.answer.chances import Chances, probability_of
-from core.estimation.answer.maneuvers import event_of_weighed, weigh_maneuvers
+from core.estimation.answer.maneuvers import Weighed, event_of_weighed, weigh_maneuvers
 from core.estimation.answer.thrust_arcs import thrust_arc_of, thrust_history
 from core.estimation.events import smallest_visible_m_s
 from core.estimation.explanation.context import BUDGET, Context, Record, kind_of
 from core.estimation.explanation.explaining import has_gross_errors
 from core.estimation.explanation.model import Explanation
+from core.estimation.explanation.moves.noise_levels import with_finer_levels
 from core.estimation.fit.least_squares import Fit
 from core.estimation.results import any_maneuver, fitted_result
 from core.estimation.scan.posterior import Weigher
@@ -30,7 +31,10 @@ def window_result(
 ) -> tuple[Result, Explanation]:
     """With the explanation that it reports. Maneuvers after `until_s` are left to a later window."""
     was_spent, leader = context.is_spent, _reported(leaders, context)
-    leader, weighed = (leader, []) if _trouble(leader) else weigh_maneuvers(leader, context, until_s)
+    weighed: list[Weighed] = []
+    if not _trouble(leader):
+        finer = with_finer_levels(leader, context)
+        leader, weighed = weigh_maneuvers(finer if finer.fit.converged else leader, context, until_s)
     context.record(leader, replacing=True)
     chances = Chances(context.records[kind_of(leader)], tuple(context.records.values()))
     fit, trouble = leader.fit, _trouble(leader)

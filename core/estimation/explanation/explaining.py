@@ -60,7 +60,8 @@ def _agrees(explanation: Explanation) -> bool:
     tracking, largest_m_s = explanation.fit.tracking, explanation.prior.largest_m_s
     early_m_s = sum(part.size_m_s for part in explanation.thrust if part.start_s < tracking.time_s[0])
     near = bool(tracking.track_is_kept[:3].any()) and not has_gross_errors(explanation)
-    near = near and (bool(explanation.thrust) or explanation.fit.converged)
+    fits = explanation.fit.converged or explanation.fit.cost < 2 * len(tracking)
+    near = near and (bool(explanation.thrust) or fits)
     # A correction that leaves the first tracks needing more is likely a coincidence.
     is_patched = explanation.correction and (early_m_s or len(explanation.assumptions) > 1)
     return near and early_m_s < largest_m_s and not is_patched

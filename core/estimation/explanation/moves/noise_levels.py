@@ -14,7 +14,12 @@ _MOST_STEPS = 14
 _LEAST_GAIN = 0.05
 
 
-def with_process_noise(explanation: Explanation, context: Context) -> Explanation:
+def with_finer_levels(explanation: Explanation, context: Context) -> Explanation:
+    """For the answer: where two of the search's levels tie, which rival wins must not turn on the choice."""
+    return with_process_noise(explanation, context, _LEVEL_STEP**0.5)
+
+
+def with_process_noise(explanation: Explanation, context: Context, step: float = _LEVEL_STEP) -> Explanation:
     forces, bounds = explanation.fit.arc.forces, dict(priors.LEVEL_BOUNDS)
     if context.settings.forces:
         bounds["gravity"] = bounds["gravity"][0], priors.GRAVITY_LEVEL_OF_CHOSEN_FORCES
@@ -31,7 +36,7 @@ def with_process_noise(explanation: Explanation, context: Context) -> Explanatio
                 else None
             )
 
-        explanation = _climbed(explanation, scaled, (_LEVEL_STEP, 1 / _LEVEL_STEP), context)
+        explanation = _climbed(explanation, scaled, (step, 1 / step), context)
     for index in range(len(explanation.arcs)):
         arc = explanation.arcs[index]
         others = (
