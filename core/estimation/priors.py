@@ -53,6 +53,7 @@ REFRACTION_IN_ASTROMETRY_ODDS = 2e-5  # the reduction against stars takes it out
 
 # Bad data. Rates are learnt under a beta prior, given here as so many bad among so many.
 OUTLIERS_AMONG = (1.0, 2000.0)
+OUTLIER_SIGMAS = 4.5  # a sound point lies further out once in 150,000
 BAD_TRACK_ODDS, BAD_TRACK_SIGMAS = 0.005, 100.0  # and how far off it usually is, at the least
 NEXT_BAD_TRACK_ODDS = 0.2  # a sensor that follows the wrong object keeps to it for a while
 BAD_LAST_TRACK_ODDS = 1e-6  # it looks the same as a burn, which is then reported as unconfirmed
@@ -103,6 +104,11 @@ LEARNT_FROM_PROBABILITY = 0.8  # a less likely estimate would teach its own erro
 # Thrust arcs.
 THRUST_ARC_CHANCE = 0.3  # against one maneuver of the kinds above: most new satellites are electric
 THRUST_SCATTER_SHARES = (0.002, 0.01, 0.04, 0.15, 0.5)  # from one firing or revolution to the next
+
+# Thrust of free form, for the smoother. Its scale is log-uniform between the bounds.
+THRUST_SCALE_BOUNDS_M_S2 = (1e-9, 1.0)
+FAINTEST_THRUST_M_S2 = 3e-8  # less cannot be told from the force model's errors
+RANDOM_WALK_ODDS = 1 / 3  # that it is too irregular for a polynomial
 
 
 def log_level_sigmas(is_guessed: bool) -> dict[str, float]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.estimation.fit.least_squares import Fit
-from core.estimation.fit.noise import OUTLIER_SIGMAS, channel_noises
+from core.estimation.fit.noise import channel_noises
 from core.estimation.fit.tracking import Tracking
+from core.estimation.priors import OUTLIER_SIGMAS
 from core.model.arrays import Floats, Ints
 
 # A track is boiled down to the six numbers that an orbit can change, so its surprise is χ² with six degrees.

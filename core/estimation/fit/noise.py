@@ -6,10 +6,10 @@ import numpy as np
 
 from core.estimation.fit.least_squares import Fit
 from core.estimation.fit.tracking import Tracking
+from core.estimation.priors import OUTLIER_SIGMAS
 from core.model.arrays import Flags, Floats, Ints
 from core.model.observations import Kind
 
-OUTLIER_SIGMAS = 4.5
 _MAD_TO_SIGMA = 1.4826
 _LEAST_ROWS = 12
 _SIGNIFICANT, _WORTH_SAYING = 3.0, 1.15

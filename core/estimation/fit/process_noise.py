@@ -165,9 +165,13 @@ class ProcessNoise:
         count = int(np.clip(round((last_s - first_s) / memory_s * pieces_a_memory), 1, _MOST_PIECES))
         edges = np.unique(np.searchsorted(self._edges_s, np.linspace(first_s, last_s, count + 1)))
         middle_s = (self._edges_s[edges[1:]] + self._edges_s[edges[:-1]]) / 2
-        fresh = np.sqrt(-np.expm1(-2 * np.diff(middle_s, prepend=-np.inf) / memory_s))
-        root = np.tril(np.exp(-np.abs(middle_s[:, None] - middle_s) / memory_s)) * fresh
-        return _Process(_running(effects), edges, root)
+        return _Process(_running(effects), edges, gauss_markov_root(middle_s, memory_s))
+
+
+def gauss_markov_root(time_s: Floats, memory_s: float) -> Floats:
+    """L, with L Lᵀ = exp(−|tᵢ − tⱼ| / memory), for times in order."""
+    fresh = np.sqrt(-np.expm1(-2 * np.diff(time_s, prepend=-np.inf) / memory_s))
+    return np.tril(np.exp(-np.abs(time_s[:, None] - time_s) / memory_s)) * fresh
 
 
 def weather_factor(time_s: Floats) -> Floats:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit, logsumexp
 
+from core.estimation import priors
 from core.estimation.thrust.polynomial import HIGHEST_ORDER, Polynomial
 from core.estimation.thrust.problem import Linearized
 from core.estimation.thrust.regression import Regression
@@ -15,12 +16,10 @@ from core.estimation.thrust.shapes import Shape, Smooth
 from core.model.arrays import Floats
 from core.model.orbit import ThrustProfile
 from core.model.progress import Progress
+from core.model.scan import BurnPrior
 
-# The scale has a log-uniform prior. Under the faintest, thrust cannot be told from the force model's errors.
-SCALES_M_S2 = np.logspace(-9, 0, 37)
-FAINTEST_THRUST_M_S2 = 3e-8
-LOG_ODDS_OF_THRUST = math.log(1 / 100)
-LOG_ODDS_OF_RANDOM_WALK = math.log(1 / 3)
+SCALES_M_S2 = np.geomspace(*priors.THRUST_SCALE_BOUNDS_M_S2, 37)
+LOG_ODDS_OF_THRUST = math.log(BurnPrior().odds)
 # An account replaces a simpler one only with this much more evidence.
 LOG_PREFERENCE = math.log(20)
 
@@ -72,12 +71,15 @@ def likeliest(hypotheses: Sequence[ThrustHypothesis]) -> ThrustHypothesis:
     return max(hypotheses, key=lambda hypothesis: hypothesis.log_evidence)
 
 
-def thrust_probability(hypotheses: Sequence[ThrustHypothesis]) -> float:
+def thrust_probability(
+    hypotheses: Sequence[ThrustHypothesis], natural: ThrustHypothesis | None = None
+) -> float:
     def log_mean(thrusting: bool) -> float:
         evidence = [each.log_evidence for each in hypotheses if each.thrusting == thrusting]
         return float(logsumexp(evidence, b=1 / len(evidence)))
 
-    return float(expit(LOG_ODDS_OF_THRUST + log_mean(True) - log_mean(False)))
+    coasting = max(log_mean(False), natural.log_evidence if natural else -math.inf)
+    return float(expit(LOG_ODDS_OF_THRUST + log_mean(True) - coasting))
 
 
 def adopted(hypotheses: Sequence[ThrustHypothesis]) -> ThrustHypothesis:
@@ -130,7 +132,7 @@ def _with_random_walk(base: ThrustHypothesis, scales: Floats) -> Iterator[Thrust
     ramps = unit.columns(data.response)[:, len(base.parameters) :]
     # The polynomial's own scale was chosen from the data too, and has paid for that.
     evidence = base.fit.log_evidence_by_scale(ramps, scales) + base.log_evidence - base.fit.log_evidence
-    evidence += LOG_ODDS_OF_RANDOM_WALK
+    evidence += math.log(priors.RANDOM_WALK_ODDS)
     for scale, log_evidence, thrusting in _by_strength(scales, evidence):
         yield ThrustHypothesis(
             data, replace(unit, random_walk_m_s2=scale), log_evidence, thrusting or base.thrusting
@@ -140,7 +142,7 @@ def _with_random_walk(base: ThrustHypothesis, scales: Floats) -> Iterator[Thrust
 def _by_strength(scales: Floats, log_evidence: Floats) -> Iterator[tuple[float, float, bool]]:
     """The likeliest scale and the mean evidence: of the scales too faint to be thrust, and of the rest."""
     for thrusting in (False, True):
-        among = (scales >= FAINTEST_THRUST_M_S2) == thrusting
+        among = (scales >= priors.FAINTEST_THRUST_M_S2) == thrusting
         if among.any():
             scale = float(scales[among][np.argmax(log_evidence[among])])
             yield scale, float(logsumexp(log_evidence[among], b=1 / among.sum())), thrusting

@@ -14,6 +14,7 @@ from scipy.linalg import block_diag
 from core.dynamics.atmosphere import Atmosphere
 from core.earth.constants import EARTH_GM_M3_S2
 from core.earth.time import format_utc
+from core.estimation.priors import DRAG_MEMORY_S, OUTLIER_SIGMAS
 from core.estimation.thrust.problem import MARGIN_S, Background, Problem, Reference
 from core.estimation.thrust.square_root import SquareRootEstimate
 from core.estimation.thrust.stretch import DRAG, FIRST_BIAS, ORBIT, RADIATION, FilterStretch, Tuning
@@ -33,8 +34,8 @@ FEWEST_TAGS_AHEAD, MOST_TAGS_AHEAD = 12, 500
 FIRST_RETRACE_TAG, LAST_RETRACE_TAG, RETRACE_GROWTH = 3, 150, 1.15
 # A retracing is dropped if it is this much less likely, as when the thrust has not kept to one polynomial.
 WORSE_LOG_LIKELIHOOD = 10.0
-# A lone wild measurement is skipped. Several in a row mean that it is the estimate that is off.
-OUTLIER_SIGMAS, STRIKE_MEMORY, MOST_STRIKES = 6.0, 0.85, 2.5
+# A lone outlier is skipped. Several in a row mean that it is the estimate that is off.
+STRIKE_MEMORY, MOST_STRIKES = 0.85, 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +141,8 @@ class _Filter:
                 flight.states(self.time_s),
                 np.hstack([flight.transition(self.time_s) @ root, unknown]),
             )
-        factors = [math.hypot(problem.sigma_drag, problem.sigma_drag_piece), problem.sigma_radiation]
+        sigma_drag = math.hypot(problem.sigma_drag, problem.drag_noise_at(self.time_s))
+        factors = [sigma_drag, problem.sigma_radiation]
         if self.tuning.plain:
             factors = [0.0, 0.0]
         sigmas = np.concatenate([factors, problem.bias_sigmas, self.tuning.sigmas_m_s2])
@@ -228,7 +230,7 @@ class _Filter:
             noise_root[ORBIT], noise_root[-3:] = stretch.step[cell, :, -3:] / 2, np.eye(3)
             self.estimate.add_noise(slice(None), strength * root_s * noise_root)
         if self.problem.forces.drag and not self.tuning.plain:
-            per_root_s = self.problem.sigma_drag_piece * math.sqrt(2 / self.problem.drag_piece_s)
+            per_root_s = self.problem.drag_noise_at(stretch.edges_s[cell]) * math.sqrt(2 / DRAG_MEMORY_S)
             self.estimate.add_noise(slice(DRAG, DRAG + 1), np.array([[per_root_s * root_s]]))
 
     def _allow_for_gap(self, state: Floats, orbit_root: Floats) -> None:

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.ndimage import percentile_filter
 
 from core.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
+from core.estimation.priors import OUTLIER_SIGMAS
 from core.estimation.thrust.problem import Reference
 from core.model.arrays import Floats
 
-OUTLIER_SIGMAS = 4.5
 # A miss is judged among its neighbours, so that a few outliers do not count.
 NEIGHBOURS, USUAL_PERCENTILE = 15, 75
 # What a linearization leaves out goes as the miss squared, and more in directions that the sensor cannot see.

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from core.estimation.fit.least_squares import triangle
 from core.estimation.thrust.influence import Response
 from core.estimation.thrust.polynomial import Polynomial
 from core.estimation.thrust.problem import Problem, Reference
-from core.estimation.thrust.square_root import triangular
 from core.model.arrays import Flags, Floats, Ints
 
 CHECKS_A_PIECE = 150
@@ -54,13 +54,13 @@ def _checks(time_s: Floats, matrix: Floats) -> list[tuple[float, int, float, int
     ends = np.flatnonzero(np.diff(time_s, append=np.inf)) + 1
     ends = ends[np.unique(np.rint((len(ends) - 1) * np.linspace(0, 1, CHECKS_A_PIECE) ** 2).astype(int))]
     width = matrix.shape[1]
-    triangle: Floats = np.zeros((width, width))
+    upper: Floats = np.zeros((width, width))
     checks = []
     for first, end in pairwise([0, *ends]):
-        triangle = triangular(np.vstack([triangle, matrix[first:end]]))
-        strengths = np.linalg.svd(triangle, compute_uv=False)
+        upper = triangle(np.vstack([upper, matrix[first:end]]))
+        strengths = np.linalg.svd(upper, compute_uv=False)
         rank = int(np.sum(strengths > width * np.finfo(float).eps * strengths[0]))
         condition = strengths[0] / strengths[-1] if rank == width else np.nan
-        resolved = int(np.sum(np.linalg.svd(triangle[6:, 6:], compute_uv=False) > 1))
+        resolved = int(np.sum(np.linalg.svd(upper[6:, 6:], compute_uv=False) > 1))
         checks.append((float(time_s[end - 1]), rank, condition, resolved))
     return checks

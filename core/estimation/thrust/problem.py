@@ -8,6 +8,8 @@ import numpy as np
 from core.dynamics.atmosphere import Atmosphere
 from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
+from core.estimation import priors
+from core.estimation.fit.process_noise import gauss_markov_root, weather_factor
 from core.estimation.thrust.influence import Influence, Response
 from core.estimation.thrust.regression import Regression
 from core.measurements.model import MeasurementModel, Prediction
@@ -33,7 +35,7 @@ class Background:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The data and the priors. The drag has a factor for the whole arc, and another between its edges.
+    """The data and the priors. The drag has a factor for the whole arc, and process noise in pieces.
 
     The background's parameters have unit normal priors. In order: the epoch state, the drag of the arc and
     of each piece, radiation pressure, and the biases.
@@ -42,10 +44,18 @@ class Problem:
     orbit: Orbit
     forces: ForceModel
     model: MeasurementModel
-    sigma_drag: float
-    sigma_drag_piece: float
-    drag_piece_s: float
-    sigma_radiation: float
+
+    @property
+    def sigma_drag(self) -> float:
+        return priors.DRAG_SIGMA[self.orbit.spacecraft.assumed]
+
+    @property
+    def sigma_radiation(self) -> float:
+        return priors.RADIATION_SIGMA[self.orbit.spacecraft.assumed]
+
+    def drag_noise_at(self, time_s: float) -> float:
+        """The process noise of the factor on drag (1σ), which grows in a storm."""
+        return float(self._drag_noise[np.searchsorted(self.drag_edges_s, time_s)])
 
     @cached_property
     def span_s(self) -> tuple[float, float]:
@@ -63,7 +73,7 @@ class Problem:
     @cached_property
     def drag_edges_s(self) -> Floats:
         start_s, end_s = self.span_s
-        pieces = round((end_s - start_s) / self.drag_piece_s) if self.forces.drag else 1
+        pieces = round((end_s - start_s) / priors.DRAG_MEMORY_S) if self.forces.drag else 1
         return np.linspace(start_s, end_s, max(pieces, 1) + 1)[1:-1]
 
     @property
@@ -111,9 +121,18 @@ class Problem:
         )
 
     @cached_property
+    def _drag_middles_s(self) -> Floats:
+        edges_s = np.array([self.span_s[0], *self.drag_edges_s, self.span_s[1]])
+        return (edges_s[1:] + edges_s[:-1]) / 2
+
+    @cached_property
+    def _drag_noise(self) -> Floats:
+        return priors.DRAG_SHARE * weather_factor(self._drag_middles_s) if self.forces.drag else np.zeros(1)
+
+    @cached_property
     def _drag_root(self) -> Floats:
-        pieces = len(self.drag_edges_s) + 1
-        return np.column_stack([np.full(pieces, self.sigma_drag), self.sigma_drag_piece * np.eye(pieces)])
+        noise = self._drag_noise[:, None] * gauss_markov_root(self._drag_middles_s, priors.DRAG_MEMORY_S)
+        return np.column_stack([np.full(len(noise), self.sigma_drag), noise])
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import qr, solve_triangular, svd
 
-from core.estimation.thrust.square_root import triangular
+from core.estimation.fit.least_squares import triangle
 from core.model.arrays import Floats
 
 
@@ -20,10 +20,10 @@ class Regression:
         self.columns, self.values = columns, values
         count, width = columns.shape
         stacked = np.block([[columns, values[:, None]], [np.eye(width), np.zeros((width, 1))]])
-        triangle = triangular(stacked)
-        self._information_root = triangle[:width, :width]
-        self.solution: Floats = solve_triangular(self._information_root, triangle[:width, width])
-        misfit = triangle[width, width] ** 2
+        upper = triangle(stacked)
+        self._information_root = upper[:width, :width]
+        self.solution: Floats = solve_triangular(self._information_root, upper[:width, width])
+        misfit = upper[width, width] ** 2
         self._log_determinant = np.log(np.abs(np.diag(self._information_root))).sum()
         self.noise_factor = float(np.sqrt(max(misfit / count, 1.0)))
         self.log_evidence = float(_log_likelihood(misfit, count) - self._log_determinant)
@@ -46,10 +46,10 @@ class Regression:
 
     def log_evidence_by_scale(self, columns: Floats, scales: Floats) -> Floats:
         """What `extended(scale * columns).log_evidence` would be at each scale, from one decomposition."""
-        triangle = triangular(self.unexplained(columns[:, columns.any(axis=0)]))
-        directions, strengths = _left_singular(triangle[:, :-1])
-        growth = 1 + np.outer(scales, np.pad(strengths, (0, len(directions) - len(strengths)))) ** 2
-        misfit = ((directions.T @ triangle[:, -1]) ** 2 / growth).sum(axis=1)
+        upper = triangle(self.unexplained(columns[:, columns.any(axis=0)]))
+        directions, strengths = _left_singular(upper[:, :-1])
+        growth = 1 + np.outer(scales, np.append(strengths, 0.0)) ** 2
+        misfit = ((directions.T @ upper[:, -1]) ** 2 / growth).sum(axis=1)
         return _log_likelihood(misfit, len(self.values)) - self._log_determinant - np.log(growth).sum(1) / 2
 
     @cached_property

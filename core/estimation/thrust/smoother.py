@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.earth.time import format_utc
+from core.estimation.fit.noise import robust_sigma
+from core.estimation.priors import OUTLIER_SIGMAS
 from core.estimation.thrust import hypotheses, switching
-from core.estimation.thrust.hypotheses import ThrustChoices, ThrustHypothesis, adopted
-from core.estimation.thrust.misses import OUTLIER_SIGMAS, misses_rad, softening
+from core.estimation.thrust.hypotheses import ThrustChoices, ThrustHypothesis, adopted, thrust_probability
+from core.estimation.thrust.misses import misses_rad, softening
 from core.estimation.thrust.problem import Linearized, Problem, Reference
 from core.estimation.thrust.pulses import pulse_seeds
 from core.estimation.thrust.shapes import Switched
@@ -31,7 +33,6 @@ WORSENING = 10.0
 LOWEST_CEILING_M_S2 = 1e-6
 NOTABLE_ERROR_SCALE = 1.3
 MOST_OUTLIER_ROUNDS = 6
-MEDIAN_OF_UNIT_NOISE = 0.6745
 GREATEST_CORRELATION = 0.9
 # While the arc grows, a polynomial that fits this well is good enough.
 PASSABLE_NOISE_FACTOR = 1.2
@@ -41,17 +42,27 @@ Weigh = Callable[[Linearized, ThrustChoices], list[ThrustHypothesis]]
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """`reference` follows the adopted hypothesis. All had their noise multiplied by `sigma_inflation`."""
+    """`reference` follows the adopted hypothesis. All had their noise multiplied by `sigma_inflation`.
+
+    `natural` is that same acceleration as process noise of the natural forces, once this has been weighed.
+    Where that wins, `hidden_probability` is of a maneuver on top of so much noise.
+    """
 
     reference: Reference
     kept: Flags
     hypotheses: list[ThrustHypothesis]
     sigma_inflation: float
     settled: bool
+    natural: ThrustHypothesis | None = None
+    hidden_probability: float = 0.0
+
+    @property
+    def probability(self) -> float:
+        return max(thrust_probability(self.hypotheses, self.natural), self.hidden_probability)
 
     @property
     def adopted(self) -> ThrustHypothesis:
-        return adopted(self.hypotheses)
+        return self.natural if self.natural and self.probability < 0.5 else adopted(self.hypotheses)
 
     @property
     def error_scale(self) -> float:
@@ -193,7 +204,7 @@ class _Smoother:
         kept, misses = best.data.kept, np.abs(reference.normalized)
         noise = self.sigma_inflation * reference.model.sigma
         for _ in range(MOST_OUTLIER_ROUNDS):
-            usual = max(float(np.median(misses[kept])) / MEDIAN_OF_UNIT_NOISE, 1.0)
+            usual = max(robust_sigma(misses[kept]), 1.0)
             judged = misses < max(OUTLIER_SIGMAS * usual, misses[kept].max() / 3)
             if np.array_equal(judged, kept):
                 break

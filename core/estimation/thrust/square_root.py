@@ -4,14 +4,10 @@ import math
 
 import numpy as np
 
+from core.estimation.fit.least_squares import triangle
 from core.model.arrays import Floats
 
 SPARE_COLUMNS = 24
-
-
-def triangular(matrix: Floats) -> Floats:
-    """R of its QR decomposition, for which RᵀR is the matrix's own product."""
-    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 class SquareRootEstimate:
@@ -47,5 +43,5 @@ class SquareRootEstimate:
 
     def _compact(self) -> None:
         self._filled = len(self.mean)
-        self.root[:, : self._filled] = triangular(self.root.T).T
+        self.root[:, : self._filled] = triangle(self.root.T).T
         self.root[:, self._filled :] = 0.0

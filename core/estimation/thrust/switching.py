@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from core.estimation.priors import FAINTEST_THRUST_M_S2
 from core.estimation.thrust.hypotheses import (
-    FAINTEST_THRUST_M_S2,
     LOG_PREFERENCE,
     ThrustHypothesis,
     adopted,

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.estimation.priors import CLOCK_SIGMA_S
 from core.estimation.thrust.problem import Linearized
 from core.estimation.thrust.smoother import Smoothed
 from core.methods.polynomial_filter.preparing import problem_of, thinned
 from core.model.inputs import Inputs
 
-SIGMA_CLOCK_S = 0.3
 NOTE = "Errors in the sensors' time tags explain the data better than thrust does, and were solved for."
 
 
@@ -19,7 +19,7 @@ def with_clock_errors(inputs: Inputs, smoothed: Smoothed) -> Inputs | None:
     if not best.thrusting or all(sensor.sigma_bias_time_s for sensor in inputs.sensors):
         return None
     sensors = tuple(
-        replace(s, sigma_bias_time_s=s.sigma_bias_time_s or SIGMA_CLOCK_S) for s in inputs.sensors
+        replace(s, sigma_bias_time_s=s.sigma_bias_time_s or CLOCK_SIGMA_S) for s in inputs.sensors
     )
     inputs = replace(inputs, sensors=sensors, notes=(*inputs.notes, NOTE))
     problem, reference = thinned(problem_of(inputs)), smoothed.reference

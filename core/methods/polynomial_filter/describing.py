@@ -116,7 +116,7 @@ def _spans_table(history: SmoothedHistory) -> Table:
 
 def _forms_table(history: SmoothedHistory) -> Table:
     by_form: dict[str, list[ThrustHypothesis]] = {}
-    for each in history.smoothed.hypotheses:
+    for each in filter(None, (*history.smoothed.hypotheses, history.smoothed.natural)):
         by_form.setdefault(_form(each), []).append(each)
     best = {form: likeliest(group) for form, group in by_form.items()}
     log_evidence = np.array([each.log_evidence for each in best.values()])

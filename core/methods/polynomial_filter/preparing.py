@@ -6,44 +6,27 @@ from dataclasses import replace
 import numpy as np
 
 from core.dynamics.forces import default_forces
-from core.dynamics.propagation import propagate
+from core.estimation.fit.arc import with_wide_covariance
+from core.estimation.start import starting_point
 from core.estimation.thrust.problem import Problem
-from core.measurements.conventions import resolve_halving
 from core.measurements.model import MeasurementModel
 from core.model.inputs import Inputs
 from core.model.kinds import is_celestial
-from core.model.observations import NO_TRANSMITTER
 from core.model.progress import Progress
 
-WIDE_M, WIDE_M_S = 50e3, 5.0
-# Relative priors of drag and of radiation pressure, by whether the spacecraft's mass and areas are guesses.
-SIGMA_DRAG, SIGMA_RADIATION = {False: 0.3, True: 1.0}, {False: 0.1, True: 1.0}
-SIGMA_DRAG_PIECE, DRAG_PIECE_S = 0.15, 43200.0
-# Thrust soon carries the satellite off its orbit, so round trips are judged by this many of the nearest.
-NEAREST_ROUND_TRIPS = 40
 MOST_SMOOTHED_ROWS = 8000
 
 
 def prepared(inputs: Inputs, progress: Progress) -> Inputs:
     """With one orbit that has a covariance, with round trips halved, and with notes on what was assumed."""
-    orbit, notes = inputs.orbits[0], list(inputs.notes)
+    start, given = starting_point(inputs, progress), inputs.orbits[0]
     if len(inputs.orbits) > 1:
-        notes.append("Only the earliest orbit was used.")
-    if orbit.covariance is None:
-        orbit = replace(orbit, covariance=np.diag(np.repeat([WIDE_M, WIDE_M_S], 3) ** 2))
-        notes.append(
-            f"The orbit has no covariance: {WIDE_M / 1000:g} km and {WIDE_M_S:g} m/s (1σ) were assumed."
-        )
-    inputs = replace(inputs, orbits=(orbit,), notes=tuple(notes))
-    seen = inputs.included_observations()
-    unstated = [sensor.name for sensor in inputs.sensors if sensor.whole_path is None]
-    unclear = (seen.transmitter != NO_TRANSMITTER) & np.isin(seen.sensor_names, unstated)[seen.sensor]
-    if not unclear.any():
-        return resolve_halving(inputs, None)
-    nearest = seen.take(unclear)
-    nearest = nearest.take(np.argsort(np.abs(nearest.time_s - orbit.epoch_s))[:NEAREST_ROUND_TRIPS])
-    span_s = (nearest.time_s + nearest.count_start_s).min(), (nearest.time_s + nearest.count_end_s).max()
-    return resolve_halving(inputs, propagate(orbit, *span_s, partials=False, progress=progress.muted()))
+        start = start.noting("Only the earliest orbit was used.")
+    orbit = start.orbit
+    if orbit.epoch_s < given.epoch_s:
+        # It was carried back to the tracks with no thrust. The smoother can run backward from its epoch.
+        orbit = given if given.covariance is not None else with_wide_covariance(given)
+    return replace(start.inputs, orbits=(orbit,))
 
 
 def star_readings(inputs: Inputs) -> list[Inputs]:
@@ -66,16 +49,8 @@ def star_readings(inputs: Inputs) -> list[Inputs]:
 
 
 def problem_of(inputs: Inputs) -> Problem:
-    orbit, guessed = inputs.orbits[0], inputs.orbits[0].spacecraft.assumed
-    return Problem(
-        orbit,
-        default_forces(orbit),
-        MeasurementModel(inputs.included_observations(), inputs.sensors, inputs.observer_ephemerides),
-        sigma_drag=SIGMA_DRAG[guessed],
-        sigma_drag_piece=SIGMA_DRAG_PIECE,
-        drag_piece_s=DRAG_PIECE_S,
-        sigma_radiation=SIGMA_RADIATION[guessed],
-    )
+    model = MeasurementModel(inputs.included_observations(), inputs.sensors, inputs.observer_ephemerides)
+    return Problem(inputs.orbits[0], default_forces(inputs.orbits[0]), model)
 
 
 def thinned(problem: Problem) -> Problem:

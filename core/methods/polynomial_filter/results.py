@@ -8,7 +8,7 @@ from scipy.special import expit, logsumexp
 
 from core.dynamics.elements import period_s
 from core.estimation.thrust.history import SmoothedHistory, accumulated_dv_m_s, filtered_estimates
-from core.estimation.thrust.hypotheses import LOG_ODDS_OF_THRUST, thrust_probability
+from core.estimation.thrust.hypotheses import LOG_ODDS_OF_THRUST
 from core.estimation.thrust.kalman import Filtered
 from core.estimation.thrust.observability import observability
 from core.estimation.thrust.problem import Problem, Reference
@@ -31,6 +31,11 @@ LOOSE_SHARE = 0.3
 LOOSE = "The tracks leave the thrust loose: its size, start and stop are rough. More tracks would fix them."
 BRIEF_REVOLUTIONS = 0.25
 BRIEF = "Some of this thrust is brief, like a burn. Other epochs may fit it too, and only auto weighs them."
+HIDDEN = (
+    "Continuous thrust does not explain the measurements: a maneuver amid changes of drag or radiation "
+    "pressure fits them better, and this delta-v mixes the two. Use auto."
+)
+NATURAL = "The orbit strays from the force model, but changes of drag or radiation pressure explain that."
 GUIDED = "On its own the filter lost the orbit, so it was linearized about the smoother's path instead."
 
 
@@ -50,6 +55,7 @@ def of_smoother(
     observable = observability(problem, smoothed.reference, smoothed.kept, tuning.polynomial)
     time_s, position_m = residuals.time_s, reference.trajectory.states(residuals.time_s)[:, :3]
     failures = _failures(residuals.wrms, residuals.kept_share, smoothed.settled)
+    failures += [HIDDEN] * (smoothed.hidden_probability >= 0.5)
     warnings = [
         *failures,
         *describing.observability_warnings(observable, history.thrust is not None),
@@ -67,6 +73,7 @@ def of_smoother(
             f"{history.error_scale:.1f} times."
         )
     notes = [describing.smoother_note(history), describing.filter_note(filtered.tuning), *[GUIDED] * guided]
+    notes += [NATURAL] * (history.best is smoothed.natural)
     if len(smoothed.kept) < len(kept):
         notes.append(
             f"The smoother used {len(smoothed.kept):,} of the {len(kept):,} measurements, evenly spread."
@@ -86,7 +93,7 @@ def of_smoother(
     return Result(
         METHOD.name,
         "",
-        thrust_probability(smoothed.hypotheses),
+        smoothed.probability,
         explained=not failures,
         orbit=last[0],
         initial_orbit=initial[0],

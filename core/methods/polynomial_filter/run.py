@@ -5,6 +5,7 @@ from typing import Any
 
 from core.earth.reference_data import coverage_warnings
 from core.estimation.thrust.history import SmoothedHistory
+from core.estimation.thrust.natural import against_natural_forces
 from core.estimation.thrust.problem import Problem
 from core.estimation.thrust.smoother import smooth
 from core.estimation.thrust.stretch import Tuning
@@ -88,4 +89,4 @@ def _smoothed(inputs: Inputs, options: Options, progress: Progress) -> tuple[Inp
     inputs = max(fits, key=lambda reading: fits[reading].adopted.log_evidence)
     if clocked := with_clock_errors(inputs, fits[inputs]):
         return _smoothed(clocked, options, progress.part(1, 1))
-    return inputs, SmoothedHistory(fits[inputs])
+    return inputs, SmoothedHistory(against_natural_forces(fits[inputs], inputs, progress.muted()))

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.estimation.priors import FAINTEST_THRUST_M_S2
 from core.estimation.thrust.history import SmoothedHistory
-from core.estimation.thrust.hypotheses import FAINTEST_THRUST_M_S2, ThrustChoices
+from core.estimation.thrust.hypotheses import ThrustChoices
 from core.estimation.thrust.kalman import Filtered, run_filter
 from core.estimation.thrust.polynomial import HIGHEST_ORDER, Polynomial
 from core.estimation.thrust.problem import Problem, Reference
@@ -48,7 +49,7 @@ def _suited(history: SmoothedHistory, options: Options) -> Tuning:
     shape, thrust, order = history.best.shape, history.thrust, options["order"] or 0
     if shape is None or thrust is None:
         in_rtn = options["axes"] != "inertial"
-        scales_m_s2 = np.full(3, max(history.unseen_m_s2, FAINTEST_THRUST_M_S2))
+        scales_m_s2 = np.full(3, max(history.unseen_m_s2, shape.scale_m_s2 if shape else 0.0))
     elif isinstance(shape, Switched):
         in_rtn, scales_m_s2 = shape.in_rtn, np.abs(thrust.acceleration_m_s2).max(axis=0)
     else:

@@ -4,7 +4,8 @@ import numpy as np
 
 from core.estimation.explanation.context import Context
 from core.estimation.explanation.model import Explanation
-from core.estimation.fit.noise import OUTLIER_SIGMAS, robust_sigma
+from core.estimation.fit.noise import robust_sigma
+from core.estimation.priors import OUTLIER_SIGMAS
 
 _LEAST_POINTS = 5  # with fewer, a point is judged by the fit alone
 
