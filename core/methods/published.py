@@ -18,6 +18,10 @@ from core.model.result import Event, Landscape, ManeuverKind, Result, SetAside
 # The papers fit an impulse. Weighing finite burns too makes the error bars cover a burn's unknown length.
 ONE_BURN: tuple[ManeuverKind, ...] = ("impulse", "finite")
 BURN_HEADER = ("Epoch (UTC)", "R (m/s)", "T (m/s)", "N (m/s)", "|Δv| (m/s)")
+AS_PUBLISHED = (
+    "As published: the estimate and its residuals are those of the paper's method alone. The probabilities "
+    "and the burn's error bars, which the paper lacks, allow for outliers and process noise."
+)
 _CLEARLY_LIKELIER = 3.0
 _CLEARLY_WORSE = 1.2
 _NEGLIGIBLE = 1e-3
@@ -77,6 +81,10 @@ def chosen_event(found: Search, minima: Minima, fit: Fit) -> Event:
         own = impulses.at(burn.epoch_s).estimate_at(np.array([burn.epoch_s]), 0.0, burn.dv_rtn_m_s)
         maneuver = replace(own.maneuvers[0], probability=first.maneuvers[0].probability)
         first = replace(first, maneuvers=(maneuver,))
+    if (last := first.orbit) is not None and last.covariance is not None:
+        # Like the burn's error bars, the last orbit's cover the rule's pull from the best fit.
+        apart = found.fit.states_at(np.array([last.epoch_s]))[0] - last.state
+        first = replace(first, orbit=replace(last, covariance=last.covariance + np.outer(apart, apart)))
     return replace(event, candidates=(first, *event.candidates[1:]))
 
 

@@ -91,5 +91,12 @@ METHOD = Method(
             )
             for axis in AXES
         ),
+        Option(
+            "as_published",
+            "As published",
+            "Fit the paper's nine parameters alone, to every measurement at its stated noise",
+            bool,
+            False,
+        ),
     ),
 )

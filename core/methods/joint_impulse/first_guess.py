@@ -37,7 +37,7 @@ def first_guess(fit: Fit, progress: Progress) -> ClosestApproach | None:
     gap_s = float(earlier_s.max(initial=fit.arc.start_s)), float(later_s[0])
     before = fit.using(tracking.keeping(tracking.kept & ~later)).orbit_at(gap_s[0])
     unknown = with_wide_covariance(fit.orbit_at(gap_s[1]))
-    arc = Arc.of(unknown, fit.arc.end_s, tracking.bias_count, fit.arc.forces)
+    arc = Arc(unknown, fit.arc.forces, fit.arc.end_s, tracking.bias_count, fit.arc.levels)
     after = fit_orbit(arc, tracking.take(later), progress=progress)
     if not after.converged:
         return None

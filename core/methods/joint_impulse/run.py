@@ -16,7 +16,9 @@ from core.estimation.start import starting_point
 from core.methods.joint_impulse import CRITERIA, METHOD
 from core.methods.joint_impulse.curves import Curves, Expectation, trace
 from core.methods.joint_impulse.first_guess import ClosestApproach, first_guess
+from core.methods.joint_impulse.nine_parameters import nine_parameter_scan
 from core.methods.published import (
+    AS_PUBLISHED,
     BURN_HEADER,
     ONE_BURN,
     burn_cells,
@@ -52,15 +54,16 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     conflict = minima.posterior.log_bayes_factor < found.posterior.log_bayes_factor - _CONFLICT_LOG_FACTOR
     if conflict and found.burns:
         warnings.append("The tracks contradict the prior delta-v. Check it, or run without it.")
-    curves = trace(minima, expectation, options)
+    best, traced = found.fit, minima
+    if options["as_published"]:
+        best, traced = nine_parameter_scan(found, screened.start.inputs, progress)
+    curves = trace(traced, expectation, options)
     tables = []
     progress.report(0.75, "Fitting the burn")
     if minima.posterior.probability < 0.5:
-        fit, event = refit(found.fit, found.event, [], progress)[0], event_of(minima)
+        fit, event = refit(best, found.event, [], progress)[0], event_of(minima)
     else:
-        fit = refit(
-            found.fit, found.event, [expectation.around(curves.burn(options["criterion"]))], progress
-        )[0]
+        fit = refit(best, found.event, [expectation.around(curves.burn(options["criterion"]))], progress)[0]
         event = chosen_event(found, minima, fit)
         tables = [_criteria_table(curves, options), _first_guess_table(first_guess(fit, progress))]
         warnings += _cautions(event, fit, curves)
@@ -83,6 +86,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         set_aside=left_out(fit),
         tables=(*tables, *result.tables),
         warnings=(*result.warnings, *overruled(event), *warnings),
+        notes=(*result.notes, *[AS_PUBLISHED] * options["as_published"]),
     )
 
 

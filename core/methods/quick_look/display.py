@@ -12,6 +12,7 @@ from core.methods.quick_look.roots import Root
 from core.model.arrays import Flags, Floats
 from core.model.chart import Axis, Chart, Mark, Plot, Series, Table
 from core.model.orbit import Burn
+from core.model.result import Maneuver
 
 _CURVES = 4
 _SAMPLES_A_REVOLUTION = 180
@@ -82,6 +83,7 @@ def variants_table(choice: VariantChoice) -> Table:
 
 def roots_table(choice: VariantChoice, roots: Sequence[Root]) -> Table:
     last_s, rate_rad_s = choice.tracklets.time_s[-1], choice.tracklets.rate_rad_s
+    is_long = choice.solution.variant.long
     rows = (
         (
             str(rank + 1),
@@ -89,12 +91,15 @@ def roots_table(choice: VariantChoice, roots: Sequence[Root]) -> Table:
             f"{np.degrees((last_s - root.burn.epoch_s) * rate_rad_s):.2f}",
             f"{np.degrees(root.burn.duration_s * rate_rad_s):.1f}",
             *(f"{dv:.4f}" for dv in root.burn.dv_rtn_m_s[:2] + 0.0),
+            *_acceleration_cells(root.burn) * is_long,
             f"{root.misfit:.2f}",
         )
         for rank, root in enumerate(roots)
     )
-    header = ("Root", "Epoch (UTC)", "θ (°)", "Length (°)", "ΔVr (m/s)", "ΔVt (m/s)", "χ²")
+    thrust = ("ΔVr (m/s)", "ΔVt (m/s)", *("wr (mm/s²)", "wt (mm/s²)") * is_long)
+    header = ("Root", "Epoch (UTC)", "θ (°)", "Length (°)", *thrust, "χ²")
     caption = "θ runs from the burn's middle to the last tracklet, and χ² is the misfit of all the equations."
+    caption += " w is the acceleration, ΔV over the burn's duration." * is_long
     return Table("Roots", header, tuple(rows), caption)
 
 
@@ -107,6 +112,23 @@ def screened_table(points: Points, screened: Flags) -> Table:
     )
     caption = "After a transverse burn Δr has the sign of ΔVt. These points have the other."
     return Table("Points screened out", ("Time (UTC)", "Δr (km)", "Δn (km)"), tuple(rows), caption)
+
+
+def acceleration_notes(maneuvers: Sequence[Maneuver]) -> list[str]:
+    """For a long burn. Its length is far less sure than its delta-v, and sets the acceleration's error."""
+    notes = []
+    for burn in (each for each in maneuvers if each.duration_s):
+        longest_s, shortest_s = burn.duration_s + np.array([1, -1]) * burn.sigma_duration_s
+        found, least = (f"{1e3 * burn.size_m_s / each_s:.3g}" for each_s in (burn.duration_s, longest_s))
+        most = f"to {1e3 * burn.size_m_s / shortest_s:.3g} mm/s²" if shortest_s > 0 else "mm/s² and up"
+        notes.append(f"The acceleration is {found} mm/s², or {least} {most} within 1σ of the burn's length.")
+    return notes
+
+
+def _acceleration_cells(burn: Burn) -> tuple[str, ...]:
+    return tuple(
+        f"{1e3 * dv / burn.duration_s:z.3g}" if burn.duration_s else "–" for dv in burn.dv_rtn_m_s[:2]
+    )
 
 
 def _deviations_m(burn: Burn, time_s: Floats, rate_rad_s: float) -> Floats:

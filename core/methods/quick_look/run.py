@@ -94,7 +94,11 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         charts=(display.deviations_chart(points, stray, choice, roots, arc.start_s),),
         tables=(*tables, *result.tables),
         warnings=(*result.warnings, *overruled(event), *warnings),
-        notes=(*result.notes, f"quick-look solved for {choice.solution.variant.title}."),
+        notes=(
+            *result.notes,
+            f"quick-look solved for {choice.solution.variant.title}.",
+            *display.acceleration_notes(result.maneuvers),
+        ),
     )
 
 

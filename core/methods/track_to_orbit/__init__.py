@@ -93,5 +93,12 @@ METHOD = Method(
             "tracks",
             (1, 20),
         ),
+        Option(
+            "as_published",
+            "As published",
+            "Keep to the paper: no screening, process noise or polishing, and no trigger is dismissed",
+            bool,
+            False,
+        ),
     ),
 )

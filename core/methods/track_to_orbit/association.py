@@ -16,7 +16,7 @@ from core.model.options import Options
 from core.model.orbit import Burn
 from core.model.progress import Progress
 from core.model.result import Event
-from core.model.scan import BurnPrior
+from core.model.scan import BurnPrior, NoiseLevels
 
 _LEAST_PRIOR_M_S = 1e-3
 _PRIOR_SHARE = 0.75  # the paper's worst error of an estimate from four tracks
@@ -66,6 +66,9 @@ class Association:
             moves=True,
             event=event,
         )
+        if self.options["as_published"]:
+            numbers = list(tracking.track_rows)[-self.options["window_tracks"] :]
+            tracking = tracking.take(np.isin(tracking.track, numbers))
         fit = self._fitted(tracking, burn)
         if not fit.converged:  # one or two tracks may leave the epoch too loose to settle
             fit = self._fitted(tracking, replace(burn, moves=False, epoch_slack_s=0.0))
@@ -83,11 +86,13 @@ class Association:
         end_s = float(fit.tracking.time_s[-1])
         window_s = min(max([since_s, *earlier_s]), stage.refined.epoch_s, end_s - 1), end_s
         fixed = fit.linearization.with_burns([replace(burn, moves=False) for burn in fit.linearization.burns])
-        found = search(Fit(fit.tracking, fixed), event, window_s, BurnPrior(), ONE_BURN, self.progress)
+        doubting = Fit(fit.tracking, fixed).with_levels(NoiseLevels())
+        found = search(doubting, event, window_s, BurnPrior(), ONE_BURN, self.progress)
         clean = cleaned(found.fit, self.progress)
         if not np.array_equal(clean.tracking.weight, fit.tracking.weight):
             found = search(clean, event, window_s, BurnPrior(), ONE_BURN, self.progress)
-            fit = converge(fit.using(clean.tracking), self.progress, _MOST_LINEARIZATIONS)
+            if not self.options["as_published"]:
+                fit = converge(fit.using(clean.tracking), self.progress, _MOST_LINEARIZATIONS)
         found = check_rivals(found, self.progress)
         weighed = chosen_event(found, found.minima, fit)
         assert weighed.landscape is not None

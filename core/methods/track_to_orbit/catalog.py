@@ -17,6 +17,7 @@ from core.methods.track_to_orbit.detection import track_wrms
 from core.model.arrays import Flags, Floats, Ints
 from core.model.orbit import Orbit
 from core.model.progress import Progress
+from core.model.scan import NoiseLevels
 
 
 @dataclass
@@ -34,11 +35,13 @@ class Stretch:
         tracking: Tracking,
         order: Ints,
         orbit: Orbit,
+        levels: NoiseLevels,
         progress: Progress,
         earlier: Linearization | None = None,
     ) -> "Stretch":
         """An `earlier` trajectory lends its forces, and the burns that fall in this stretch."""
         arc = Arc.of(orbit, tracking.span_s[1], tracking.bias_count, earlier.arc.forces if earlier else None)
+        arc = replace(arc, levels=levels)
         burns = [burn for burn in (earlier.burns if earlier else ()) if burn.start_s > orbit.epoch_s]
         return cls(tracking, order, linearize(arc, tracking, burns, progress=progress), progress)
 
@@ -63,10 +66,10 @@ class Stretch:
         self.linearization = fit.linearization
         return fit
 
-    def admit(self, track: int, reference: Fit) -> None:
-        """All but its outliers, which would otherwise trigger a detection."""
+    def admit(self, track: int, reference: Fit | None) -> None:
+        """All but its outliers against a `reference`, which would otherwise trigger a detection."""
         own = self.order == track
-        sound = screened(reference, np.flatnonzero(own)).tracking.kept
+        sound = screened(reference, np.flatnonzero(own)).tracking.kept if reference else own
         self.tracking = self.tracking.keeping(np.where(own, sound, self.tracking.kept))
 
     def drop(self, track: int) -> None:
@@ -92,9 +95,10 @@ class Stretch:
 
     def adopt(self, fit: Fit) -> None:
         """The burns of a fit to the tracks so far join the reference orbit, and its outliers stay out."""
-        count, burns = len(fit.tracking), [replace(burn, moves=False) for burn in fit.burns]
+        rows = np.isin(self.tracking.model.observations.id, fit.tracking.model.observations.id)
+        burns = [replace(burn, moves=False) for burn in fit.burns]
         kept, sigma_inflation = self.tracking.kept.copy(), self.tracking.sigma_inflation.copy()
-        kept[:count], sigma_inflation[:count] = fit.tracking.kept, fit.tracking.sigma_inflation
+        kept[rows], sigma_inflation[rows] = fit.tracking.kept, fit.tracking.sigma_inflation
         self.tracking = replace(self.tracking, kept=kept, sigma_inflation=sigma_inflation)
         self.linearization = linearize(fit.arc, self.tracking, burns, fit.parameters, self.progress)
 
@@ -106,4 +110,4 @@ class Stretch:
         tracking = tracking.keeping(np.isin(ids, own_ids[self.tracking.kept]))
         orbit = known.orbit_at(max(tracking.span_s[0] - 1, known.arc.start_s))
         orbit = with_wide_covariance(replace(orbit, spacecraft=known.arc.orbit.spacecraft))
-        return Stretch.of(tracking, order[rows], orbit, self.progress, known.linearization)
+        return Stretch.of(tracking, order[rows], orbit, known.arc.levels, self.progress, known.linearization)

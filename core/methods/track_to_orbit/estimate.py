@@ -50,7 +50,7 @@ def estimate(
     epoch_s = np.arange(gap_s[0] + min(step_s, gap_s[1] - gap_s[0]) / 2, gap_s[1], step_s)
     solve = partial(_solved, reference, after, bias_sigmas, options["dynamics"], progress)
     wrms, dv_m_s = solve(epoch_s, np.zeros((len(epoch_s), 3)))
-    for _ in range(_POLISHINGS * options["polish_minima"]):
+    for _ in range(_POLISHINGS * (options["polish_minima"] and not options["as_published"])):
         rows, floor_s = _floors(epoch_s, wrms)
         if not len(rows):
             break

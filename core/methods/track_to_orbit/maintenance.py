@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from core.estimation.fit.arc import with_wide_covariance
 from core.estimation.fit.detection import INNOVATION_LIMIT, judged
 from core.estimation.fit.least_squares import Fit
 from core.estimation.fit.noise import explains
@@ -20,9 +21,11 @@ from core.model.options import Options
 from core.model.orbit import Orbit
 from core.model.progress import Progress
 from core.model.result import Event
-from core.model.scan import BurnPrior
+from core.model.scan import BurnPrior, NoiseLevels
 
 _DOUBTING_TRACKS = 8  # a misplaced burn shows within this many
+_TRIGGERED_AGAIN = "The next track triggered a detection again."
+_MAY_CORRECT = "This burn may only make up for the error of the one before, as the paper's false alarms do."
 
 
 @dataclass
@@ -34,6 +37,7 @@ class Trigger:
     stages: list[Stage] = field(default_factory=list)
     event: Event | None = None
     outcome: str = ""
+    follows_at_once: bool = False  # on the confirmation of an earlier burn
 
 
 @dataclass
@@ -50,6 +54,7 @@ class Chain:
     stretch: Stretch
     retire: Callable[[Fit, float], None]
     settled: int = -1
+    latest: int = -1  # the track in hand
     pending: Trigger | None = None
     best: Fit | None = None  # at the likeliest minimum, if the tracks end with a burn's own
     triggers: list[Trigger] = field(default_factory=list)
@@ -68,7 +73,10 @@ class Chain:
         for index, rows in enumerate(tracking.track_rows.values()):
             order[rows] = index
         tracking, first = tracking.keeping(np.zeros(len(tracking), bool)), order < _stretch_tracks(options)
-        stretch = Stretch.of(tracking.take(first), order[first], orbit, progress)
+        levels = NoiseLevels()
+        if options["as_published"]:
+            orbit, levels = with_wide_covariance(orbit), NoiseLevels(0.0, 0.0, 0.0)
+        stretch = Stretch.of(tracking.take(first), order[first], orbit, levels, progress)
         return cls(tracking, order, options, progress, stretch, retire)
 
     def run(self, progress: Progress) -> Fit:
@@ -77,22 +85,27 @@ class Chain:
         for track in range(count):
             progress.report(track / count, f"Track {track + 1} of {count}")
             self._take(track, is_last=track == count - 1)
-        fit = self.stretch.fit(0, count)
-        return fit if self.best else cleaned(fit, self.progress)
+        fit, first = self.stretch.fit(0, count), count - self.options["window_tracks"]
+        if not self.options["as_published"]:
+            return fit if self.best else cleaned(fit, self.progress)
+        self._move_on(first, fit)
+        return self.stretch.fit(first, count)
 
     def _take(self, track: int, is_last: bool) -> None:
-        window = self.options["window_tracks"]
+        self.latest, window, as_published = track, self.options["window_tracks"], self.options["as_published"]
         last = max(track - self.options["lag_tracks"], self.settled)
         last = min(last, self.pending.first - 1) if self.pending else last
         if track > self.stretch.last:
             self._move_on(max(last - window + 1, int(self.stretch.order.min())), self.stretch.fit(0, last))
         stretch = self.stretch
         reference = stretch.fit(last - window + 1, last)
-        stretch.admit(track, reference)
+        stretch.admit(track, None if as_published else reference)
+        if as_published and track < window:  # the first window establishes the orbit
+            return None
 
         tested = [each for each in range(last + 1, track + 1) if stretch.rows(each, each).any()]
         young = last - stretch.order.min() + 1 < window - self.options["lag_tracks"]
-        wrms = np.array([stretch.wrms(each, reference, young) for each in tested])
+        wrms = np.array([stretch.wrms(each, reference, young and not as_published) for each in tested])
         start_s = np.array([stretch.span_s(each)[0] for each in tested])
         self.arrivals.append((start_s[-1], wrms[-1]))
         flagged = after_burn(wrms, start_s, self.options)
@@ -100,11 +113,14 @@ class Chain:
             return self._end("The tracks agree with a newer reference orbit.")
         after = np.array(tested)[flagged].tolist()
         if self.pending is None:
-            if self._earlier_burn_explains(reference, after):
+            at_once = bool(reference.burns) and track == self.settled + 1
+            if not as_published and self._earlier_burn_explains(reference, after, at_once):
                 return None
-            self.pending = Trigger(after[0], stretch.span_s(after[0])[0])
+            if at_once:
+                _distrust(self.triggers[reference.burns[-1].event - 1], _TRIGGERED_AGAIN)
+            self.pending = Trigger(after[0], stretch.span_s(after[0])[0], follows_at_once=at_once)
             self.triggers.append(self.pending)
-        if was_a_bad_track(wrms[flagged], self.options):
+        if not as_published and was_a_bad_track(wrms[flagged], self.options):
             stretch.drop(after[int(np.argmax(wrms[flagged]))])
             return self._end("One bad track: later ones agree with the orbit.")
         return self._associate(self.pending, reference, last, after, is_last)
@@ -130,28 +146,32 @@ class Chain:
         weighed, fit, found = association.weigh(stage, fit, event, since_s)
         trigger.stages[-1] = replace(stage, refined=burns_of(fit, event)[0])
         self.settled = track
-        if not weighed.detected and explains(found.fit):
+        as_published = self.options["as_published"]
+        if not as_published and not weighed.detected and explains(found.fit):
             return self._end("No burn: errors of the drag and the orbit explain the tracks better.")
         trigger.event = (
             weighed if confirmed else unconfirmed_if_lone_track(replace(weighed, status="provisional"), fit)
         )
         self._end()
         self.best = found.fit if is_last else None
+        if as_published and trigger.follows_at_once:
+            _distrust(trigger, _MAY_CORRECT)
         if explains(fit):
             return stretch.adopt(fit)
         _distrust(trigger, "The refined impulse does not fit the tracks that follow it.")
-        if explains(found.fit) or is_last:
-            return stretch.adopt(fit if is_last else found.loosened)
+        if as_published or is_last:
+            return stretch.adopt(fit)
+        if explains(found.fit):
+            return stretch.adopt(found.loosened)
         return self._move_on(after[0], fit)
 
-    def _earlier_burn_explains(self, reference: Fit, after: list[int]) -> bool:
+    def _earlier_burn_explains(self, reference: Fit, after: list[int], at_once: bool) -> bool:
         """The paper reports a second burn when its first is misplaced or long. Here that is tried first."""
         if not reference.burns or after[0] - self.settled > _DOUBTING_TRACKS:
             return False
         event, stretch = reference.burns[-1].event, self.stretch
         trigger = self.triggers[event - 1]
         assert trigger.event is not None
-        at_once = len(self.arrivals) - 1 == self.settled + 1
         taken = Fit(stretch.tracking.keeping(stretch.rows(0, after[-1])), reference.linearization)
         start_s, end_s = trigger.event.window_s
         window_s = max(start_s, reference.arc.start_s), end_s
@@ -163,8 +183,6 @@ class Chain:
             and found.fit.converged
             and judged(before, found.loosened, rows).innovation_chi2 < INNOVATION_LIMIT
         ):
-            if at_once:
-                _distrust(trigger, "The next track triggered a detection again.")
             return False
         if judged(before, taken, rows).innovation_chi2 >= INNOVATION_LIMIT or at_once:
             better = " and ".join(utc(burn.epoch_s) for burn in found.burns)
@@ -175,7 +193,7 @@ class Chain:
 
     def _move_on(self, first: int, known: Fit) -> None:
         """To a stretch from the track `first` on."""
-        stretch, last = self.stretch, max(first + _stretch_tracks(self.options) - 1, len(self.arrivals))
+        stretch, last = self.stretch, max(first + _stretch_tracks(self.options) - 1, self.latest + 1)
         self.retire(known, stretch.span_s(first)[0] - 1e-3)
         self.stretch = stretch.followed_by(self.tracking, self.order, first, last, known)
 
@@ -185,7 +203,9 @@ class Chain:
 
 
 def _stretch_tracks(options: Options) -> int:
-    return 2 * options["window_tracks"] + options["lag_tracks"] + options["confirming_tracks"]
+    """With no process noise, one trajectory fits little more than one window."""
+    windows = 1 if options["as_published"] else 2
+    return windows * options["window_tracks"] + options["lag_tracks"] + options["confirming_tracks"]
 
 
 def _distrust(trigger: Trigger, why: str) -> None:

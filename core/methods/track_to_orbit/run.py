@@ -10,20 +10,26 @@ from core.estimation.joining import joined, result_until
 from core.estimation.results import result_of
 from core.estimation.scan.search import scan_event
 from core.estimation.start import starting_point
-from core.methods.published import ONE_BURN, left_out, noise_judged_by, overruled
+from core.methods.published import AS_PUBLISHED, ONE_BURN, left_out, noise_judged_by, overruled, utc
 from core.methods.track_to_orbit import METHOD, display
 from core.methods.track_to_orbit.maintenance import Chain
+from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.options import Options
 from core.model.progress import Progress
 from core.model.result import Event, Result
-from core.model.scan import BurnPrior
+from core.model.scan import BurnPrior, NoiseLevels
 
 _MOST_WARNINGS = 8
+_UNTESTED = "The first {} tracks established the orbit, and were not tested for a burn."
 
 
 def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     start = starting_point(inputs, progress.part(0, 0.02))
+    tracking = Tracking.of(start.inputs)
+    if options["as_published"]:
+        _require_a_window(len(tracking.track_rows), options["window_tracks"])
+        start = start.noting(AS_PUBLISHED).noting(_UNTESTED.format(options["window_tracks"]))
     parts: list[Result] = []
 
     def retire(fit: Fit, until_s: float) -> None:
@@ -32,7 +38,7 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
         part = replace(part, warnings=tuple(warning for warning in part.warnings if warning not in noise))
         parts.append(result_until(part, until_s))
 
-    chain = Chain.of(Tracking.of(start.inputs), start.orbit, options, progress.muted(), retire)
+    chain = Chain.of(tracking, start.orbit, options, progress.muted(), retire)
     fit = chain.run(progress.part(0.02, 0.95))
     progress.report(0.95, "Preparing the result")
     maneuvered = [trigger for trigger in chain.triggers if trigger.event is not None]
@@ -40,6 +46,11 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     warnings = [warning for event in events for warning in overruled(event)]
     if len(warnings) > _MOST_WARNINGS / 2:
         warnings = [f"For {len(warnings)} burns the paper's rule chose an epoch that the data do not favour."]
+    if unlikely := [event.answer.maneuvers[0].epoch_s for event in events if not event.detected]:
+        warnings.append(
+            f"The thresholds gave a burn at {', '.join(map(utc, unlikely))} UTC that is less likely than "
+            "none. It is in the fit and in the table of estimates, but is not listed as a maneuver."
+        )
     if not events:
         events = [_undetected(fit, progress)]
         if events[0].probability >= 0.5:
@@ -59,6 +70,15 @@ def run(inputs: Inputs, options: Options, progress: Progress) -> Result:
     )
 
 
+def _require_a_window(tracks: int, window: int) -> None:
+    if tracks <= window:
+        raise InputError(
+            f"As published, track-to-orbit takes {window} tracks to establish the orbit, and there are "
+            f"only {tracks}",
+            "Add earlier tracks, give a smaller window_tracks, or turn as_published off.",
+        )
+
+
 def _part(inputs: Inputs, fit: Fit, events: list[Event]) -> Result:
     result = result_of(METHOD.name, inputs, fit, events, fit.without_event() if fit.burns else None)
     return replace(result, set_aside=left_out(fit))
@@ -67,5 +87,7 @@ def _part(inputs: Inputs, fit: Fit, events: list[Event]) -> Result:
 def _undetected(fit: Fit, progress: Progress) -> Event:
     """What the last tracks say of a burn that the thresholds let pass. The method itself names none."""
     window_s = fit.arc.start_s, max(float(fit.tracking.time_s[-1]), fit.arc.start_s + 1)
-    event = event_of(scan_event(fit, 0, window_s, BurnPrior(), ONE_BURN[:1], progress))
+    event = event_of(
+        scan_event(fit.with_levels(NoiseLevels()), 0, window_s, BurnPrior(), ONE_BURN[:1], progress)
+    )
     return replace(event, candidates=()) if event.detected else event
