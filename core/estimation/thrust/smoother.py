@@ -230,7 +230,7 @@ class _Smoother:
         if self.switches is None:
             self.switches = [*switching.seeds(found), *pulse_seeds(data)] if 0 in search.orders else []
         starts = [s for s in self.switches if s.in_rtn in search.axes_in_rtn]
-        fitted = switching.switched(data, starts, self.progress)
+        fitted = switching.switched(data, starts, hypotheses.likeliest(found), self.progress)
         self.switches = [each.shape for each in fitted if isinstance(each.shape, Switched)]
         return found + [
             each for each in fitted if each.shape and each.shape.scale_m_s2 <= search.ceiling_m_s2

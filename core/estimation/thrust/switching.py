@@ -80,8 +80,13 @@ def _cuts(thrust: ThrustProfile) -> Iterator[Switched]:
                 yield Switched(spans_s, float(size_m_s2.max()), SPREADS[0], thrust.in_rtn)
 
 
-def switched(data: Linearized, starts: Sequence[Switched], progress: Progress) -> list[ThrustHypothesis]:
-    """The likeliest on-off thrust that is reached from these, with every span that it can spare left out."""
+def switched(
+    data: Linearized, starts: Sequence[Switched], rival: ThrustHypothesis, progress: Progress
+) -> list[ThrustHypothesis]:
+    """The likeliest on-off thrust that is reached from these, with every span that it can spare left out.
+
+    It is left as it is once it gains too slowly to catch up with the `rival`.
+    """
     found = [_fitted(data, start, progress) for start in starts]
     if not found:
         return []
@@ -89,7 +94,8 @@ def switched(data: Linearized, starts: Sequence[Switched], progress: Progress) -
     while True:
         assert isinstance(best.shape, Switched)
         simpler = likeliest([_fitted(data, shape, progress) for shape in _variants(data, best.shape)])
-        if simpler.log_evidence < best.log_evidence + 1:
+        least_gain = max(1, (rival.log_evidence - best.log_evidence) / (2 * MOST_SPANS))
+        if simpler.log_evidence < best.log_evidence + least_gain:
             return [best]
         best = simpler
 
