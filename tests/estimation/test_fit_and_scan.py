@@ -7,12 +7,14 @@ import pytest
 
 from core.estimation.fit.arc import Arc
 from core.estimation.fit.burns import FreeBurn
-from core.estimation.fit.least_squares import fit_orbit
+from core.estimation.fit.least_squares import Fit, fit_orbit
 from core.estimation.fit.linearization import linearize
 from core.estimation.fit.process_noise import combined
 from core.estimation.fit.tracking import Tracking
+from core.estimation.scan import search
+from core.estimation.scan.posterior import IMPULSE
 from core.estimation.scan.reduction import Scanner, reduce_fit
-from core.model.scan import NoiseLevels, SensorNoise
+from core.model.scan import BurnPrior, NoiseLevels, SensorNoise
 from core.simulation import presets, simulate
 
 
@@ -133,3 +135,17 @@ def test_a_free_epoch_moves_to_the_burn(optical):
     assert fit.converged
     sigma_s = guess.epoch_slack_s * np.sqrt(fit.part_covariance(fit.linearization.burns[0])[3, 3])
     assert abs(fit.burns[0].epoch_s - scenario.at(46)) < 3 * sigma_s < 5000
+
+
+def test_a_rival_that_fits_worse_in_full_than_the_scan_foresaw_loses_weight(monkeypatch):
+    arc, tracking = prepared(presets.rival_minima())
+    ballistic, window_s = Fit(tracking, linearize(arc, tracking)), (arc.start_s, tracking.time_s[-1])
+    found, refit = search.search(ballistic, 0, window_s, BurnPrior(), IMPULSE), search.refit
+    monkeypatch.setattr(search, "refit", lambda *arguments: (refit(*arguments)[0], 3.0))
+    checked = search.check_rivals(found)
+
+    def odds(minima):
+        leader, rival = (minima.at(each.estimate.burns[0].epoch_s) for each in found.minima.ranked[:2])
+        return rival.probability / leader.probability
+
+    assert odds(checked.minima) == pytest.approx(odds(found.minima) * np.exp(-3.0 / 2), rel=0.05)

@@ -8,6 +8,7 @@ import pytest
 from core.analysis import analyze, load
 from core.analysis.examples import example_named
 from core.dynamics.propagation import propagate
+from core.earth.constants import ARCSECOND_RAD
 from core.methods.criteria import least_under_limit
 from core.methods.joint_impulse.first_guess import closest_approach
 from core.model.errors import InputError
@@ -59,7 +60,7 @@ def test_each_criterion_is_least_in_its_own_curve_and_under_the_limit(results):
 def test_error_bars_cover_the_pull_of_the_rule(example, results):
     true = example.truth.burns[0]
     for burn in (result.maneuvers[0] for result in results.values()):
-        assert abs(burn.epoch_s - true.epoch_s) < 3 * burn.sigma_epoch_s
+        assert abs(burn.epoch_s - true.epoch_s) < 3 * burn.sigma_epoch_s < 600
         assert np.all(np.abs(burn.dv_rtn_m_s - true.dv_rtn_m_s) < 3 * burn.sigma_dv_rtn_m_s)
 
 
@@ -102,6 +103,24 @@ def test_a_prior_delta_v_settles_the_sign_of_a_normal_burn():
 def test_a_prior_that_the_tracks_contradict_is_warned_of(example):
     result = joint_impulse(example, expected_transverse_m_s=-1.0, expected_sigma_m_s=0.05)
     assert any("contradict the prior" in warning for warning in result.warnings)
+
+
+def test_as_published_keeps_an_outlier_and_solves_for_no_bias_or_force():
+    sensors = tuple(replace(each, sigma_bias_time_s=0.01) for each in FOUR_NIGHTS.sensors)
+    inputs = simulate(replace(FOUR_NIGHTS, sensors=sensors).with_burn(48.0, (0, 0.3, 0)), 2)
+    inputs.observations.value[101] += 10 * ARCSECOND_RAD
+    usual, published = joint_impulse(inputs), joint_impulse(inputs, as_published=True)
+    assert usual.residuals.kept_share < 1 == published.residuals.kept_share
+    assert len(published.tables) == len(usual.tables) - 1  # that of the biases
+    assert published.orbit.spacecraft == inputs.orbits[0].spacecraft != usual.orbit.spacecraft
+    assert published.maneuvers[0].dv_rtn_m_s[1] == pytest.approx(0.3, rel=0.02)
+    assert [any("As published" in note for note in each.notes) for each in (usual, published)] == [0, 1]
+
+
+def test_as_published_needs_a_track_before_the_burn():
+    inputs = simulate(presets.geo_sparse((33.0, 37.0, 57.0, 61.0)).with_burn(14.0, (0, 0.3, 0)), 1)
+    with pytest.raises(InputError, match="none precedes"):
+        joint_impulse(inputs, as_published=True)
 
 
 def test_a_radial_burn_fails_the_papers_check_of_reliability():

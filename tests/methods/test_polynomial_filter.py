@@ -11,6 +11,7 @@ from core.methods.polynomial_filter import METHOD
 from core.methods.polynomial_filter.run import run
 from core.model.errors import Cancelled, InputError
 from core.model.observations import Kind, Observations
+from core.model.orbit import Spacecraft, ThrustProfile
 from core.model.progress import Progress
 from core.simulation import presets
 from core.simulation.scenario import SensorError
@@ -81,6 +82,23 @@ def test_a_coasting_satellite_is_reported_as_coasting():
     assert_honest(flight, result)
     assert result.maneuver_probability < 0.05 and result.smallest_visible_m_s > 0
     assert (result.thrust.order, result.thrust.spans_s, result.thrust.accumulated_dv_m_s[-1]) == (None, (), 0)
+
+
+def tumbling(scenario):
+    """A square metre a kilogram, whose radiation pressure swings by a fifth in two days."""
+    time_s = np.linspace(scenario.start_s, scenario.end_s, 100)
+    swing_m_s2 = 1.2e-6 * np.outer(np.sin((time_s - time_s[0]) / 27_500), [-0.45, 0.82, 0.35])
+    orbit = replace(scenario.orbit, spacecraft=Spacecraft(10.0, 10.0, 2.2, 10.0, 1.3))
+    return true_motion(replace(scenario, orbit=orbit, thrust=ThrustProfile(time_s, swing_m_s2)))
+
+
+def test_tumbling_debris_is_not_thrust_and_a_burn_of_its_is_left_to_auto():
+    nights = presets.geo_optical(5)
+    result = estimate(tumbling(nights).observed(0), order=3)
+    assert result.explained and result.maneuver_probability < 0.1 and not result.thrust.spans_s
+    assert any("radiation pressure explain" in note for note in result.notes)
+    result = estimate(tumbling(nights.with_burn(58, (0, 0.2, 0))).observed(0), order=3)
+    assert result.maneuver_probability > 0.9 and not result.explained and "Use auto" in result.warnings[0]
 
 
 @pytest.mark.parametrize("order", range(11))

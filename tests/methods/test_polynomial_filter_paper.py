@@ -50,38 +50,40 @@ def position_rmse_m(flight, estimates):
     return np.sqrt(np.mean(np.sum(errors(flight, estimates)[:, :3] ** 2, axis=1)))
 
 
-def convergence_ratios(flight, runs):
-    """Of each of position, velocity and acceleration, from the paper's initial spreads."""
-    final = np.array([errors(flight, each)[-1] for each in runs]).std(axis=0)
-    return 1 - final.reshape(3, 3).mean(axis=1) / [10e3, 1.0, 1e-3 * np.mean([1.27, 7.53, 1.32])]
+def final_spread_ratios(flight, runs, paper):
+    """Ours over the paper's, for position, velocity and acceleration, each as an RMS over the axes."""
+    final = np.array([errors(flight, each)[-1] for each in runs]).reshape(-1, 3, 3)
+    return np.sqrt(np.mean(final**2, axis=(0, 2)) / np.mean(np.square(paper), axis=1))
 
 
 def test_table_2_position_rmse_at_order_8(thrusting, runs):
     assert np.median([position_rmse_m(thrusting, each) for each in runs]) == pytest.approx(1030, rel=0.25)
 
 
-def test_table_2_low_orders_are_off_by_tens_of_kilometres_or_more(thrusting):
-    for options in ({"baseline": True}, {"order": 1}):
+def test_table_2_low_orders_are_worse_than_in_the_paper_by_as_much_as_the_manual_says(thrusting):
+    for options, paper_m in (({"baseline": True}, 75e3), ({"order": 1}, 54e3)):
         result = estimate(thrusting.observed(0), **PAPER | options, plain=True)
-        assert position_rmse_m(thrusting, result.thrust.filtered) > 20e3
+        assert 8 < position_rmse_m(thrusting, result.thrust.filtered) / paper_m < 20
         assert not result.explained
 
 
 def test_figure_11_acceleration_error_once_converged(thrusting, runs):
     worst = [np.linalg.norm(errors(thrusting, each)[SETTLED, 6:], axis=1).max() for each in runs]
-    assert np.median(worst) < 0.1e-3
+    assert 0.025e-3 < np.median(worst) < 0.1e-3
 
 
-def test_table_4_convergence_ratios_with_thrust(thrusting, runs):
-    assert np.all(convergence_ratios(thrusting, runs) > [0.995, 0.99, 0.995])
+def test_table_4_final_spreads_with_thrust_are_up_to_twice_the_papers(thrusting, runs):
+    paper = [[4.2, 4.5, 1.3], [4.8e-3, 1.3e-3, 0.6e-3], [0.7e-6, 2.6e-6, 2.1e-6]]
+    assert final_spread_ratios(thrusting, runs, paper) == pytest.approx([1.7] * 3, abs=0.8)
 
 
-def test_table_5_and_figure_14_without_thrust():
+def test_table_5_and_figure_14_without_thrust_are_about_half_the_papers():
     coasting = true_motion(presets.zhou(thrusting=False))
     results = [estimate(coasting.observed(seed), **PAPER) for seed in range(5)]
     runs = [result.thrust.filtered for result in results]
-    assert np.all(convergence_ratios(coasting, runs) > [0.992, 0.98, 0.992])
-    assert np.median([np.abs(errors(coasting, each)[SETTLED, 6:]).max() for each in runs]) < 0.15e-3
+    paper = [[12.1, 19.7, 12.3], [7.7e-3, 5.9e-3, 6.1e-3], [2.1e-6, 11.0e-6, 8.8e-6]]
+    assert final_spread_ratios(coasting, runs, paper) == pytest.approx([0.6] * 3, abs=0.4)
+    assert 0.025e-3 < np.median([np.abs(errors(coasting, e)[SETTLED, 6:]).max() for e in runs]) < 0.15e-3
     assert all(result.maneuver_probability < 0.5 and not result.thrust.spans_s for result in results)
 
 
@@ -91,7 +93,7 @@ def test_the_filter_is_consistent(thrusting, runs):
     assert 4.5 < squares.mean() < 7.5
     assert all(3 < part.mean() < 10 for part in np.array_split(squares, 6, axis=1))
     sigmas = [errors(thrusting, each)[:, 6:] / each.sigma_acceleration_m_s2 for each in runs]
-    assert np.mean(np.abs(sigmas) < 3) > 0.98
+    assert np.mean(np.abs(sigmas) < 3) > 0.98 and 0.8 < np.sqrt(np.mean(np.square(sigmas))) < 1.25
 
 
 def test_the_plain_form_is_overconfident_and_says_so(thrusting):

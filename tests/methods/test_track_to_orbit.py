@@ -76,7 +76,29 @@ def test_a_burn_is_provisional_until_four_tracks_follow_it(one_burn, tracks, sta
     (event,) = track_to_orbit(until_tracks_after_burn(one_burn, tracks)).events
     burn = event.answer.maneuvers[0]
     assert event.detected and event.status == status
-    assert abs(burn.dv_rtn_m_s[1] - 0.3) < 3 * burn.sigma_dv_rtn_m_s[1]
+    assert abs(burn.dv_rtn_m_s[1] - 0.3) < min(3 * burn.sigma_dv_rtn_m_s[1], 0.015)
+
+
+def test_the_default_limit_is_110_percent_and_admits_a_smaller_burn_than_the_best_fit(one_burn):
+    result = track_to_orbit(until_tracks_after_burn(one_burn, 4))
+    landscape = result.events[0].landscape
+    size_m_s, best = np.linalg.norm(landscape.dv_rtn_m_s, axis=1), landscape.wrms.argmin()
+    assert landscape.wrms_limit == pytest.approx(1.1 * landscape.wrms[best], rel=1e-3)
+    chosen_m_s, wrms = map(float, table(result, "Estimates").rows[-2][-2:])
+    assert chosen_m_s == pytest.approx(size_m_s[landscape.wrms <= landscape.wrms_limit].min(), abs=2e-4)
+    assert wrms < landscape.wrms_limit + 0.01 and chosen_m_s < size_m_s[best]
+
+
+def test_as_published_a_long_arc_keeps_every_track_and_says_what_it_is():
+    inputs = simulate(presets.geo_optical(9).with_burn(170.0, (0, 0.3, 0)), 3)
+    result = track_to_orbit(inputs, as_published=True, window_tracks=8)
+    (burn,) = result.maneuvers
+    assert burn.dv_rtn_m_s[1] == pytest.approx(0.3, rel=0.03) and result.events[0].status == "confirmed"
+    assert result.explained and result.residuals.kept.all() and not result.set_aside
+    assert np.array_equal(result.residuals.id, inputs.observations.id)
+    assert any(note.startswith("As published") for note in result.notes)
+    with pytest.raises(InputError, match="takes 90 tracks to establish the orbit"):
+        track_to_orbit(inputs, as_published=True, window_tracks=90)
 
 
 def test_the_dynamical_models_part_for_a_large_burn():
@@ -107,7 +129,10 @@ def test_a_bad_track_is_set_aside_and_a_wild_point_triggers_nothing():
     seen = inputs.observations
     bad = seen.track == seen.tracks()[20].number
     spoiled = seen.value + 40 * ARCSECOND_RAD * (bad | (np.arange(len(seen)) == 330))
-    result = track_to_orbit(replace(inputs, observations=replace(seen, value=spoiled)))
+    inputs = replace(inputs, observations=replace(seen, value=spoiled))
+    published = track_to_orbit(inputs, as_published=True)
+    assert not published.set_aside and not published.explained
+    result = track_to_orbit(inputs)
     assert not result.maneuvers and result.explained
     assert [part.count for part in result.set_aside] == [1, bad.sum()]
     assert [row[1][:13] for row in table(result, "Detections").rows] == ["One bad track"]
@@ -123,7 +148,7 @@ def test_an_orbit_with_no_covariance_starts_the_catalog(one_burn):
     orbit = one_burn.orbits[0]
     rough = replace(orbit, position_m=orbit.position_m + 5000, covariance=None)
     (burn,) = track_to_orbit(replace(one_burn, orbits=(rough,))).maneuvers
-    assert abs(burn.dv_rtn_m_s[1] - 0.3) < 3 * burn.sigma_dv_rtn_m_s[1]
+    assert abs(burn.dv_rtn_m_s[1] - 0.3) < min(3 * burn.sigma_dv_rtn_m_s[1], 0.015)
 
 
 def test_it_needs_an_orbit_before_the_last_track(one_burn):

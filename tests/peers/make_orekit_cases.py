@@ -29,6 +29,7 @@ TARGET, SUN = measurements.ObservableSatellite(0), bodies.CelestialBodyFactory.g
 LEAST_ELEVATION_RAD, HIGHEST_SUN_RAD = np.radians([10, -12])
 ROWS_A_TRACK = 5
 RADARS = {"NORTH": (52.0, 7.0, 300.0), "SOUTH": (-29.0, 115.0, 250.0)}  # degrees, degrees, metres
+TELESCOPES = {"ISLAND": (28.3, -16.5, 2400.0), "KAROO": (-32.4, 20.8, 1800.0)}
 
 # Elements are a, e, i, perigee, node and true anomaly. Each burn is its start in hours, its length, its
 # force in newtons, its direction in RTN, its specific impulse, and whether that direction is then held.
@@ -60,11 +61,37 @@ CASES = {
     "east-west burn": {
         "elements": (42_166e3, 0.0002, 0.06, 0.0, 80.0, 280.0),
         "hours": 144,
-        "sites": {"ISLAND": (28.3, -16.5, 2400.0), "KAROO": (-32.4, 20.8, 1800.0)},
+        "sites": TELESCOPES,
         "step_s": 20.0,
         "revisit_h": 4.0,
         "optical": True,
         "burns": [(71.2, 8.0, 10.0, (0.05, -1.0, 0.02), 290.0, False)],
+    },
+    "skewed burn": {
+        "elements": (42_166e3, 0.0002, 0.06, 0.0, 80.0, 280.0),
+        "hours": 96,
+        "sites": TELESCOPES,
+        "step_s": 20.0,
+        "revisit_h": 6.0,
+        "optical": True,
+        "burns": [(46.0, 35.0, 20.0, (0.4, 0.3, -0.5), 290.0, False)],
+    },
+    "long east-west burn": {
+        "elements": (42_166e3, 0.0002, 0.06, 0.0, 80.0, 280.0),
+        "hours": 96,
+        "sites": TELESCOPES,
+        "step_s": 20.0,
+        "revisit_h": 4.0,
+        "optical": True,
+        "burns": [(54.0, 8 * HOUR_S, 0.014, (0.0, 1.0, 0.0), 1600.0, False)],
+    },
+    "inclination burn": {
+        "elements": (7_180e3, 0.0011, 98.6, 90.0, 140.0, 10.0),
+        "hours": 96,
+        "sites": RADARS,
+        "step_s": 20.0,
+        "revisit_h": 9.0,
+        "burns": [(68.0, 810.0, 2.574, (0.003, 0.007, 1.0), 220.0, False)],
     },
 }
 
