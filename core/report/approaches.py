@@ -37,17 +37,19 @@ def approaches_sentence(screening: Screening) -> str:
         said = f"It {_passes(approach)}."
         if matters is not None:
             said = (
-                f"The ambiguity does not matter here: under each explanation it comes to {_range(close[0])}. "
-                f"Under {_name(outlook)} it {_passes(approach)}."
+                "The ambiguity does not matter here: under each explanation screened it comes to "
+                f"{_range(close[0])}. Under {_name(outlook)} it {_passes(approach)}."
             )
     else:
         until = numbers.utc(screening.span_s[1], numbers.TO_THE_MINUTE_S)
         said = f"It stays over {within} from {_those(screening)} until {until} UTC"
-        said += "." if matters is None else ", under each explanation, so the ambiguity does not matter here."
+        moot = ", under each explanation screened, so the ambiguity does not matter here"
+        said += moot * (matters is not None) + "."
         if by_neighbour:
             nearest = by_neighbour[0][0][1]
             said += f" The nearest is {nearest.neighbour}, at {_miss(nearest)}."
-            said += " That leaves out errors that are not known." * (not nearest.sigma_is_complete)
+    if by_neighbour and not (close or by_neighbour)[0][0][1].sigma_is_complete:
+        said += " Part of the uncertainty is not known, so it may come nearer."
     if len(close) > 1:
         said += f" In all, {counted(len(close), 'neighbour')} may come within {within}."
     return " ".join(filter(None, (said, _had_it_not(screening, close), _caution(screening))))

@@ -148,6 +148,8 @@ def test_an_orbit_an_ephemeris_and_an_element_set_give_the_same_approach(burned,
     assert cataloged.miss_m == pytest.approx(orbit.miss_m, abs=3 * error_m + 10)
     assert cataloged.collision_probability is None and "element sets" in cataloged.no_probability
     assert any("± ≥" in row[3] for row in approaches_table(screening).rows if row[1].startswith("SET"))
+    alone = replace(screening.outlooks[0], approaches=(cataloged,))
+    assert "may come nearer" in approaches_sentence(replace(screening, outlooks=(alone,)))
     assert screening.notes[0].startswith("EPHEMERIS was screened only where its ephemeris runs")
 
 
