@@ -70,18 +70,20 @@ def element_history(trajectory: Trajectory) -> ElementHistory:
     ends_s = [*(burn.start_s for burn in burns), trajectory.end_s]
     least_step_s = (trajectory.end_s - trajectory.start_s) / _MOST_POINTS
 
+    def within(start_s: float, end_s: float, revolution_s: float) -> list[ElementHistory]:
+        step_s = max(revolution_s / _POINTS_PER_REVOLUTION, least_step_s)
+        inner_s = np.arange(start_s + revolution_s, end_s - revolution_s, step_s)
+        return [mean_elements(trajectory.states, inner_s, revolution_s)] if len(inner_s) else []
+
     parts = []
-    for start_s, end_s in zip(starts_s, ends_s, strict=True):
+    for start_s, end_s, next_s in zip(starts_s, ends_s, [*starts_s[1:], trajectory.end_s], strict=True):
         first, last = (
             trajectory.orbit_at(start_s),
             trajectory.orbit_at(end_s, before_impulses=end_s > start_s),
         )
         revolution_s = period_s(first.state)
-        step_s = max(revolution_s / _POINTS_PER_REVOLUTION, least_step_s)
-        inner_s = np.arange(start_s + revolution_s, end_s - revolution_s, step_s)
-        parts += mean_at_epoch(first, trajectory.forces)
-        parts += [mean_elements(trajectory.states, inner_s, revolution_s)] if len(inner_s) else []
-        parts += mean_at_epoch(last, trajectory.forces)
+        parts += [*mean_at_epoch(first, trajectory.forces), *within(start_s, end_s, revolution_s)]
+        parts += [*mean_at_epoch(last, trajectory.forces), *within(end_s, next_s, revolution_s)]
     if not parts:
         return ElementHistory(*np.empty((4, 0)))
     time_s, axis_m, eccentricity, inclination_rad, longitude_rad = np.hstack(

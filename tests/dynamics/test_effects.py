@@ -74,3 +74,12 @@ def test_mean_longitude_is_where_a_geostationary_satellite_stands():
     history = element_history(propagate(GEOSTATIONARY, EPOCH_S, EPOCH_S + 3 * DAY_S))
     x, y, _ = from_gcrf("ITRF", EPOCH_S, GEOSTATIONARY.position_m)[0]
     assert history.longitude_rad[0] == pytest.approx(np.arctan2(y, x), abs=5e-4)
+
+
+def test_mean_elements_climb_all_through_a_day_of_thrust():
+    thrust = burn(0, 8.64, 0, after_s=DAY_S, duration_s=DAY_S)
+    flown = propagate(LOW, EPOCH_S, EPOCH_S + 2 * DAY_S, ForceModel(4, drag=False), burns=[thrust])
+    history = element_history(flown)
+    during = np.abs(history.time_s - thrust.epoch_s) < 0.45 * DAY_S
+    rate_m_s = np.polyfit(history.time_s[during] - EPOCH_S, history.semi_major_axis_m[during], 1)[0]
+    assert during.sum() > 40 and rate_m_s * DAY_S == pytest.approx(864 * 19.3, rel=0.03)

@@ -10,7 +10,7 @@ from core.estimation.explanation.context import Record
 from core.estimation.scan.burn_prior import log_sum
 from core.model.diagnosis import ScoredExplanation, Suspect
 
-_MOST_SCORED, _LEAST_SUSPECT = 8, 0.02
+_SCORED_COUNTS, _RULED_OUT, _LEAST_SUSPECT = (4, 8), 1e-6, 0.02
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ class Chances:
         """The leader, the best with a maneuver and with none, and then the likeliest of the rest."""
         ranked = sorted(self._pairs, key=lambda pair: (pair[0] is not self.leader, -pair[0].score))
         firsts = [next((r for r, _ in ranked if bool(r.spans_s) == flag), None) for flag in (True, False)]
-        shown = [pair for index, pair in enumerate(ranked) if index < _MOST_SCORED or pair[0] in firsts]
+        count = np.clip(sum(probability > _RULED_OUT for _, probability in ranked), *_SCORED_COUNTS)
+        shown = [pair for index, pair in enumerate(ranked) if index < count or pair[0] in firsts]
         return tuple(
             ScoredExplanation(
                 record.description,

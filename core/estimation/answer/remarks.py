@@ -20,9 +20,9 @@ _MOST_NAMED = 3
 def process_noise_note(fit: Fit, visible_m_s: float | None, usual_m_s: float | None, is_fixed: bool) -> str:
     """With the smallest burn that shows at these levels, and at the usual ones."""
     forces, levels = fit.arc.forces, fit.arc.levels
-    parts = [f"drag by {100 * priors.DRAG_SHARE * levels.drag:.3g} % in quiet weather"] * forces.drag
+    parts = [f"drag by {100 * priors.DRAG_SHARE * levels.drag:.0f} % in quiet weather"] * forces.drag
     parts += [
-        f"radiation pressure by {100 * priors.RADIATION_SHARE * levels.radiation:.3g} %"
+        f"radiation pressure by {float(f'{100 * priors.RADIATION_SHARE * levels.radiation:.2g}'):g} %"
     ] * forces.radiation_pressure
     parts += [
         f"the other forces by {1e3 * priors.GRAVITY_M_S_PER_ROOT_DAY[1] * levels.gravity:.2g} mm/s in a day"

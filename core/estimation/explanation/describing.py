@@ -1,5 +1,6 @@
 """An explanation in a few words."""
 
+from core.estimation.corrections import DROP_ORBIT
 from core.estimation.explanation.model import Explanation
 
 _NOTABLE_LEVEL = 3.0
@@ -21,9 +22,11 @@ def describe(explanation: Explanation) -> str:
     besides = [text for name, text in _SOURCES.items() if getattr(levels, name) >= _NOTABLE_LEVEL]
     besides += ["sensor errors above the stated noise"] * bool(tracking.noise)
     besides += filter(None, [_counted(len(tracking.tracks_aside), "bad track", "bad tracks")])
+    said = [each.text for each in explanation.assumptions if each.text != DROP_ORBIT.text]
+    besides += ["the orbit taken for another object's"] * (len(said) < len(explanation.assumptions))
     text = " and ".join(filter(None, thrust)) or "no maneuver"
     text += f", with {' and '.join(besides)}" if besides else ""
-    return " ".join([f"{text[0].upper()}{text[1:]}.", *(each.text for each in explanation.assumptions)])
+    return " ".join([f"{text[0].upper()}{text[1:]}.", *said])
 
 
 def _counted(count: int, one: str, many: str) -> str:
