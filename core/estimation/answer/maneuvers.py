@@ -27,7 +27,7 @@ from core.model.result import Candidate, Event, Maneuver, ManeuverKind
 
 _BEYOND_DOUBT = 500.0  # in cost
 _MISSED = 15.0  # nats: a scan that does so much worse than the leader has missed its minimum
-_FOCUS_PERIODS = 4
+_FOCUS_PERIODS, _MOST_SWEEPS = 4, 3
 _WORTH_LISTING = 0.01
 _PLAIN_MARGIN = 1.0  # nats: one burn that does this nearly as well as the leader needs no rival of several
 _RESTS_ON_THE_ORBIT = "No track precedes this burn, so it rests on the given orbit and its covariance."
@@ -62,11 +62,19 @@ def weigh_maneuvers(
     leader: Explanation, context: Context, until_s: float
 ) -> tuple[Explanation, list[Weighed]]:
     """With each maneuver as its likeliest kind. With none, the one entry is the search for any."""
-    weighed = []
-    for first_s in [span_s(parts)[0] for parts in _by_gap(leader) if parts[0].start_s <= until_s]:
-        parts = min(_by_gap(leader), key=lambda parts: abs(span_s(parts)[0] - first_s))
-        leader, found = _weighed(leader, parts, context)
-        weighed.append(found)
+    firsts_s = [span_s(parts)[0] for parts in _by_gap(leader) if parts[0].start_s <= until_s]
+    latest: dict[int, Weighed] = {}
+    due = list(range(len(firsts_s)))
+    for _ in range(_MOST_SWEEPS * len(due)):
+        if not due or not _by_gap(leader):
+            break
+        index, count = due.pop(0), len(leader.thrust)
+        parts = min(_by_gap(leader), key=lambda parts: abs(span_s(parts)[0] - firsts_s[index]))
+        leader, latest[index] = _weighed(leader, parts, context)
+        # A neighbour may have stood in for a burn that this one has gained, or must for one that it has lost.
+        if len(leader.thrust) != count:
+            due += [each for each in (index - 1, index + 1) if each in latest and each not in due]
+    weighed = list(latest.values())
     if not leader.thrust:
         kinds = EVERY_KIND if np.isinf(context.settings.reach_s) else IMPULSE
         trial, found_any = searched(leader, (), kinds, context)
