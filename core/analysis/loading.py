@@ -6,7 +6,9 @@ from os import PathLike
 
 from core.formats.assembly.assumptions import Declared
 from core.formats.assembly.inputs import assemble
+from core.formats.content import FileContent
 from core.formats.recognition import read_files
+from core.model.association import Survey
 from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
@@ -42,18 +44,10 @@ def load(
     how the object usually burns. `onto` holds what was loaded before. Data that are merely
     incomplete load without complaint: `Inputs.missing` says what an analysis still needs.
     """
-    if two_way not in _WHOLE_PATH:
-        raise InputError(f"two_way cannot be {two_way!r}", "Give half or whole.")
     if positions not in _FIXES:
         raise InputError(f"positions cannot be {positions!r}", "Give fixes or ephemeris.")
-    declared = Declared(_WHOLE_PATH[two_way], _FIXES[positions], reflector_offset_m, transmit_frequency_hz)
-    paths = [paths] if isinstance(paths, str | PathLike) else paths
-    reading = progress.part(0.0, _SHARE_READING)
-    contents = list(read_files(paths, columns, reading, whole_path=declared.whole_path))
-    for content in contents:
-        if content.refusal:
-            raise content.refusal
-    progress.report(_SHARE_READING, "Sorting the records")
+    declared = Declared(_whole_path(two_way), _FIXES[positions], reflector_offset_m, transmit_frequency_hz)
+    contents = _contents(paths, columns, declared, progress)
     inputs = assemble(contents, object_name, same_object, declared, onto, progress)
     if habits:
         from core.analysis.past_burns import with_past_burns
@@ -72,3 +66,36 @@ def load(
     return replace(
         inputs, load_flags=(*words, *["--same-object"] * (same_object and "--same-object" not in words))
     )
+
+
+def load_survey(
+    paths: Path | Iterable[Path],
+    *,
+    columns: Mapping[str, str] | None = None,
+    two_way: str | None = None,
+    progress: Progress = SILENT,
+) -> Survey:
+    """Read several objects' orbits, and tracks that may be any of theirs."""
+    from core.formats.assembly.survey import assemble_survey
+
+    declared = Declared(_whole_path(two_way))
+    return assemble_survey(_contents(paths, columns, declared, progress), declared, progress)
+
+
+def _whole_path(two_way: str | None) -> bool | None:
+    if two_way not in _WHOLE_PATH:
+        raise InputError(f"two_way cannot be {two_way!r}", "Give half or whole.")
+    return _WHOLE_PATH[two_way]
+
+
+def _contents(
+    paths: Path | Iterable[Path], columns: Mapping[str, str] | None, declared: Declared, progress: Progress
+) -> list[FileContent]:
+    paths = [paths] if isinstance(paths, str | PathLike) else paths
+    reading = progress.part(0.0, _SHARE_READING)
+    contents = list(read_files(paths, columns, reading, whole_path=declared.whole_path))
+    for content in contents:
+        if content.refusal:
+            raise content.refusal
+    progress.report(_SHARE_READING, "Sorting the records")
+    return contents

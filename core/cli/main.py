@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 from core.version import VERSION
 
-SUBCOMMANDS = ("analyze", "inspect", "simulate", "monte_carlo", "batch", "data")
+SUBCOMMANDS = ("analyze", "associate", "inspect", "simulate", "monte_carlo", "batch", "data")
 BAD_INPUT, INTERRUPTED = 2, 130
 
 

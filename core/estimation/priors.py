@@ -110,6 +110,11 @@ THRUST_SCALE_BOUNDS_M_S2 = (1e-9, 1.0)
 FAINTEST_THRUST_M_S2 = 3e-8  # less cannot be told from the force model's errors
 RANDOM_WALK_ODDS = 1 / 3  # that it is too irregular for a polynomial
 
+# Association. Objects share the tracks in proportions that are learnt, starting from so many tracks each.
+TRACKS_OF_CATALOGED, TRACKS_OF_NEW = 5.0, 0.02
+WRONG_NAME_CHANCE = 0.05  # that a track which names a neighbour is not that neighbour's
+SAME_WRONG_NAME_CHANCE = 0.8  # a sensor that has mistaken one object for another goes on doing so
+
 
 def log_level_sigmas(is_guessed: bool) -> dict[str, float]:
     surface = LOG_LEVEL_SIGMA_OF_GUESS if is_guessed else LOG_LEVEL_SIGMA

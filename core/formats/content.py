@@ -94,6 +94,7 @@ class Reading:
     skipped: Counter[str] = field(default_factory=Counter)
     notes: dict[str, None] = field(default_factory=dict)
     used_columns: dict[str, str] = field(default_factory=dict)
+    segment_lines: list[int] = field(default_factory=list)  # where each segment of tracking data begins
     refusal: InputError | None = None
 
     def of(self, identity: Identity) -> ObjectData:

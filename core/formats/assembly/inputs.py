@@ -39,11 +39,16 @@ def assemble(
     declared: Declared | None = None,
     earlier: Inputs | None = None,
     progress: Progress = SILENT,
+    *,
+    cuts_tracks: bool = True,
 ) -> Inputs:
-    """The new files join the `earlier` inputs, and hold where they describe the same sensor or orbit."""
+    """The new files join the `earlier` inputs, and hold where they describe the same sensor or orbit.
+
+    Without `cuts_tracks`, each row keeps the track number that it came with.
+    """
     earlier, declared = earlier or Inputs(), declared or Declared()
     dropped: Counter[str] = Counter()
-    sensors = _described_sensors(contents, earlier)
+    sensors = described_sensors(contents, earlier)
     earlier_content, *contents = with_parties_settled([_content_of(earlier, contents), *contents], sensors)
     notes = [
         *(note for note in earlier.notes if not note.startswith(NO_ECCENTRICITY)),
@@ -51,7 +56,7 @@ def assemble(
         *(note for content in contents for note in notes_of(content)),
     ]
     objects = gather([earlier_content, *contents])
-    observers = _observers(objects, sensors)
+    observers = observers_among(objects, sensors)
     chosen, others = choose(
         [each for each in objects if each.observations or each not in observers.values()],
         object_name,
@@ -79,6 +84,7 @@ def assemble(
             f"Records of other objects were not used: {listed([each.identity.label for each in others])}."
         )
     observations = tracks.merged(chosen.observations, lambda name: names[name_key(name)], dropped, progress)
+    observations = tracks.cut_into_tracks(observations) if cuts_tracks else observations
     inputs = inputs_of(chosen, dropped)
     unnamed = [
         file_stem(file) for file in chosen.files if any(not data.identity.keys for data in file.objects)
@@ -167,7 +173,7 @@ def _content_of(inputs: Inputs, newer: Sequence[FileContent]) -> FileContent:
     return FileContent(Source("", "", ""), (*kept, *observers))
 
 
-def _described_sensors(contents: Sequence[FileContent], earlier: Inputs) -> dict[str, Sensor]:
+def described_sensors(contents: Sequence[FileContent], earlier: Inputs) -> dict[str, Sensor]:
     new = _combined((content, content.sensors) for content in contents)
     sensors = {name_key(sensor.name): sensor for sensor in earlier.sensors}
     for key, sensor in new.items():
@@ -184,7 +190,7 @@ def _combined(descriptions: Iterable[tuple[FileContent, Sequence[Sensor]]]) -> d
     return sensors
 
 
-def _observers(objects: list[Gathered], sensors: dict[str, Sensor]) -> dict[str, Gathered]:
+def observers_among(objects: list[Gathered], sensors: dict[str, Sensor]) -> dict[str, Gathered]:
     """The objects that are sensors, by the key of the sensor's name."""
     names = {name for data in objects for rows in data.observations for name in rows.sensor_names}
     on_the_ground = {key for key, sensor in sensors.items() if sensor.site}

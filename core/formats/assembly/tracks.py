@@ -43,8 +43,16 @@ def merged(
     progress.check()
     ids = _ids(rows, tick[kept])
     progress.check()
+    return replace(rows, id=ids)
+
+
+def cut_into_tracks(rows: Observations, apart: Ints | int = 0) -> Observations:
+    """By sensor and time. Rows that differ in `apart` never share a track."""
+    if not len(rows):
+        return rows
     longest_s = np.where(has_site(rows.kind), GREATEST_LENGTH_S, GREATEST_LENGTH_OF_FIXES_S)
-    return replace(rows, id=ids, track=track_numbers(rows.time_s, rows.sensor, longest_s))
+    source = rows.sensor + apart * len(rows.sensor_names)
+    return replace(rows, track=track_numbers(rows.time_s, source, longest_s))
 
 
 def track_numbers(time_s: Floats, sensor: Ints, longest_s: Floats | float = GREATEST_LENGTH_S) -> Ints:

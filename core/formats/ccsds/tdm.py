@@ -53,6 +53,7 @@ def read_tdm(entries: Iterable[Entry], line: int, reading: Reading) -> None:
             elif key == "DATA_START":
                 records = groups.setdefault(frozenset(meta.texts.items()), (meta, {}))[1]
                 reading.counts["segments"] += 1
+                reading.segment_lines.append(line)
         elif marker == "DATA_START" and (key in USABLE_KEYS or _OTHER_DATA_KEYS.fullmatch(key)):
             records[key] = Records(key)
             records[key].add(line, text)

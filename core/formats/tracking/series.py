@@ -64,6 +64,7 @@ def add_series(reading: Reading, link: SignalPath, kind: Kind, series: MeasuredS
         np.full(count, int(kind)),
         value,
         id=np.full(count, UNNUMBERED),
+        track=np.searchsorted(reading.segment_lines, series.lines, "right"),
         sigma=np.full(count, np.nan) if series.sigma is None else series.sigma,
         transmitter=np.full(count, len(names) - 1 if two_way else NO_TRANSMITTER),
         count_start_s=np.full(count, link.count_start_s),

@@ -1,0 +1,1 @@
+"""Whose track is this? Burns and assignments of close neighbours, weighed together."""

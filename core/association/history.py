@@ -1,0 +1,162 @@
+"""The evidence for one object having made some of the tracks, with its burns integrated out.
+
+It is a Gaussian sum filter under the priors of the automatic method. At each track every Gaussian coasts on,
+and new ones are added for a burn in the gap, of each epoch, shape and size, and for a track that is worse than
+its sensor says. The weightiest are kept, so a burn's epoch stays open until later tracks settle it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from core.association.motion import START, Measurement, Motion, Step
+from core.estimation import priors
+from core.estimation.fit.arc import with_wide_covariance
+from core.model.arrays import Floats
+
+_MOST_GAUSSIANS = 40
+_INFLATIONS = np.array([3.0, 10.0])
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianSum:
+    """`odds` are each Gaussian's of a further burn, which are higher once it has had one."""
+
+    log_weight: Floats
+    mean: Floats
+    covariance: Floats
+    odds: Floats
+
+    def advanced(self, step: Step) -> "GaussianSum":
+        covariance = step.transition @ self.covariance @ step.transition.T + step.process_noise
+        return GaussianSum(self.log_weight, self.mean @ step.transition.T, covariance, self.odds)
+
+    def merged(self) -> "GaussianSum":
+        """One Gaussian with the same first two moments."""
+        weight = np.exp(self.log_weight - log_sum(self.log_weight))
+        mean = weight @ self.mean
+        apart = self.mean - mean
+        covariance = np.einsum("k,kij->ij", weight, self.covariance) + (apart.T * weight) @ apart
+        return GaussianSum(np.zeros(1), mean[None], covariance[None], np.array([weight @ self.odds]))
+
+    def log_likelihoods(self, seen: Measurement, variance: Floats) -> Floats:
+        """Of each Gaussian, with these factors on the noise's variance."""
+        spread = seen.design @ self.covariance @ seen.design.T + variance[:, None, None] * np.eye(6)
+        miss = seen.value - self.mean @ seen.design.T
+        squares = np.sum(miss * np.linalg.solve(spread, miss[..., None])[..., 0], axis=1)
+        return -(np.abs(squares) + np.linalg.slogdet(spread)[1]) / 2
+
+    def updated(self, seen: Measurement, variance: Floats) -> "GaussianSum":
+        """In Joseph's form. The weights stay as they are."""
+        across, noise = seen.design @ self.covariance, variance[:, None, None]
+        gain = np.linalg.solve(across @ seen.design.T + noise * np.eye(6), across).mT
+        mean = self.mean + np.einsum("kij,kj->ki", gain, seen.value - self.mean @ seen.design.T)
+        kept = np.eye(self.mean.shape[1]) - gain @ seen.design
+        covariance = kept @ self.covariance @ kept.mT + noise * gain @ gain.mT
+        return GaussianSum(self.log_weight, mean, covariance, self.odds)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """`sightings` are indices in time order. `log_evidence` is in the units of an explanation's score."""
+
+    motion: Motion
+    sightings: tuple[int, ...]
+    log_evidence: float
+    _state: Callable[[], GaussianSum]  # put off, since most histories are dropped at once
+    wrong_name: int | None = None  # that the last named track had
+    _longer: dict[int, "History"] = field(default_factory=dict)
+
+    @classmethod
+    def of_orbit(cls, motion: Motion) -> "History":
+        """The orbit is as good as it says, or else optimistic, or only rough."""
+        stated, wide = motion.arc.orbit.covariance, with_wide_covariance(motion.arc.orbit).covariance
+        assert stated is not None and wide is not None
+        covariances = stated, stated * priors.OPTIMISTIC_ORBIT_SCALE**2, stated + wide
+        state = GaussianSum(
+            np.log([1.0, priors.OPTIMISTIC_ORBIT_ODDS, priors.ROUGH_ORBIT_ODDS]),
+            np.zeros((3, motion.arc.size)),
+            np.array([motion.covariance_with(each) for each in covariances]),
+            np.full(3, motion.prior.odds),
+        )
+        return cls(motion, (), 0.0, lambda: state)
+
+    @classmethod
+    def of_new_object(cls, motion: Motion, index: int) -> "History":
+        """One with no orbit, whose first track this is."""
+        seen, odds, one = motion.measurement(index), np.array([motion.prior.odds]), np.ones(1)
+        wide = GaussianSum(np.zeros(1), seen.offset[None], motion.wide_covariance(index)[None], odds)
+        log_evidence = float(wide.log_likelihoods(seen, one)[0]) + seen.log_density
+        return cls(motion, (index,), log_evidence, lambda: wide.updated(seen, one))
+
+    @cached_property
+    def state(self) -> GaussianSum:
+        """At the last sighting."""
+        return self._state()
+
+    def may_take(self, index: int) -> bool:
+        every = self.motion.sightings
+        return not any(every[index].excludes(every[own]) for own in self.sightings[-8:])
+
+    def taking(self, index: int, wrong_name: int | None = None) -> "History":
+        if index not in self._longer:
+            step = self.motion.step(self.sightings[-1] if self.sightings else START, index)
+            seen = self.motion.measurement(index)
+            log_likelihood, state = _filtered(self.state.advanced(step), step, seen, self.motion.sizes_m_s)
+            log_evidence = self.log_evidence + log_likelihood + seen.log_density
+            self._longer.clear()
+            self._longer[index] = History(
+                self.motion, (*self.sightings, index), log_evidence, state, wrong_name
+            )
+        return self._longer[index]
+
+
+def log_sum(log_values: Floats) -> float:
+    top = log_values.max()
+    return float(top + np.log(np.exp(log_values - top).sum()))
+
+
+def _filtered(
+    coasting: GaussianSum, step: Step, seen: Measurement, sizes_m_s: Floats
+) -> tuple[float, Callable[[], GaussianSum]]:
+    """The sighting's log likelihood, and a function that gives the state after it."""
+    whole, count = coasting.merged(), len(coasting.log_weight)
+    source = np.append(np.arange(count), np.full(len(_INFLATIONS), count))
+    variance = np.append(np.ones(count), _INFLATIONS**2)
+    error_odds = priors.SENSOR_ERROR_ODDS * _INFLATIONS**-priors.SENSOR_ERROR_TAIL
+    plain = GaussianSum(
+        np.append(coasting.log_weight, np.log(error_odds)),
+        np.concatenate([coasting.mean, whole.mean])[source],
+        np.concatenate([coasting.covariance, whole.covariance])[source],
+        np.append(coasting.odds, whole.odds)[source],
+    )
+    burning = _burn_log_likelihoods(whole, step, seen, sizes_m_s)
+    burning += (step.burn_log_chances + np.log(whole.odds[0] / len(sizes_m_s)))[:, None]
+    log_weight = np.append(plain.log_weight + plain.log_likelihoods(seen, variance), burning)
+    log_weight = np.nan_to_num(log_weight, nan=-1e30)
+
+    def state() -> GaussianSum:
+        kept = np.argsort(-log_weight)[:_MOST_GAUSSIANS]
+        has_burn, row = kept >= len(source), np.minimum(kept, len(source) - 1)
+        burn, size = np.unravel_index(kept[has_burn] - len(source), burning.shape)
+        covariance = plain.covariance[row]
+        covariance[has_burn, :6, :6] += step.burn_covariances[burn] * sizes_m_s[size, None, None] ** 2
+        odds = np.maximum(plain.odds[row], has_burn * priors.FURTHER_MANEUVER_ODDS)
+        prior = GaussianSum(log_weight[kept] - log_sum(log_weight[kept]), plain.mean[row], covariance, odds)
+        return prior.updated(seen, np.where(has_burn, 1.0, variance[row]))
+
+    return log_sum(log_weight), state
+
+
+def _burn_log_likelihoods(before: GaussianSum, step: Step, seen: Measurement, sizes_m_s: Floats) -> Floats:
+    """(burns, sizes). In the axes of a burn's effect on the whitened miss, every size is a plain sum."""
+    spreads, axes = np.linalg.eigh(seen.design @ before.covariance[0] @ seen.design.T)
+    spreads = 1 + np.abs(spreads)
+    whitening = axes.T / np.sqrt(spreads)[:, None]
+    design, miss = whitening @ seen.design[:, :6], whitening @ (seen.value - seen.design @ before.mean[0])
+    effects, axes = np.linalg.eigh(design @ step.burn_covariances @ design.T)
+    variances = 1 + np.abs(effects)[:, None] * sizes_m_s[:, None] ** 2
+    costs = ((miss @ axes) ** 2)[:, None] / variances + np.log(variances)
+    return -(costs.sum(axis=-1) + np.log(spreads).sum()) / 2

@@ -1,0 +1,133 @@
+"""One object's motion from sighting to sighting, to first order about its ballistic path.
+
+The state is the deviation from that path, the factors on drag and radiation pressure, and the sensors' biases.
+A deviation is taken along the curve of the orbit, so it stays linear over hundreds of kilometres.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import block_diag, cholesky, solve_triangular
+
+from core.association.sightings import Sighting
+from core.dynamics.trajectory import Trajectory
+from core.earth.constants import EARTH_RADIUS_M
+from core.estimation import priors
+from core.estimation.fit.arc import Arc
+from core.estimation.fit.element_space import ElementSpace, transfer
+from core.estimation.fit.joint_effect import joint_effect_roots
+from core.estimation.fit.process_noise import ProcessNoise
+from core.model.arrays import Floats
+from core.model.scan import BurnPrior
+
+START = -1  # stands for the orbit's epoch among the sightings' indices
+
+_NOISE_LEVEL = 2.0  # the filter does not learn the levels, and errs on the wide side
+_CELLS_A_REVOLUTION, _MOST_CELLS = 24, 16
+_SHARES_OF_CELL = (np.arange(5) * (np.sqrt(5) - 1) / 2 + 0.26) % 1
+_SIZE_RATIO = 3.0
+# The share of the radius by which the linear model errs at a deviation of one radian: with J2, and anywhere.
+_FLATTENING_ERROR, _LEAST_ERROR = 2e-3, 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """`value` is `design` times the state, plus unit normals. `offset` is the sighting's own deviation."""
+
+    design: Floats
+    value: Floats
+    offset: Floats
+    log_density: float
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """From one sighting to a later one. `burn_covariances` (k, 6, 6) are for 1 m/s, by epoch and shape."""
+
+    transition: Floats
+    process_noise: Floats
+    burn_covariances: Floats
+    burn_log_chances: Floats
+
+
+class Motion:
+    def __init__(self, arc: Arc, trajectory: Trajectory, sightings: Sequence[Sighting], prior: BurnPrior):
+        self.arc, self.trajectory, self.sightings, self.prior = arc, trajectory, sightings, prior
+        self._time_s = np.array([*(each.time_s for each in sightings), arc.start_s])
+        self.states = trajectory.states(self._time_s)
+        self._partials = np.tile(np.eye(arc.size), (len(self._time_s), 1, 1))
+        self._partials[:, :6, :8] = trajectory.partials(self._time_s)
+        self._noise = ProcessNoise(trajectory, np.ones(2)).at(self._time_s)
+        self._steps: dict[tuple[int, int], Step] = {}
+        self._measurements: dict[int, Measurement] = {}
+        seen = np.array([each.state for each in sightings])
+        self._maps, self._offsets = transfer(self.states[:-1], seen, np.zeros(len(seen)))
+
+    @cached_property
+    def sizes_m_s(self) -> Floats:
+        least, most = self.prior.smallest_m_s, self.prior.largest_m_s
+        return np.geomspace(least, most, int(np.log(most / least) / np.log(_SIZE_RATIO)) + 1)
+
+    def covariance_with(self, of_state: Floats) -> Floats:
+        return block_diag(of_state, np.diag(self.arc.scale_sigmas**2), np.eye(self.arc.bias_count))
+
+    def wide_covariance(self, index: int) -> Floats:
+        """Of an object of which nothing is known but that it is a neighbour."""
+        space = ElementSpace(self.states[index][None])
+        root = space.jacobian(space.origin)[0] * np.append(space.origin[0, 0], np.ones(5)) * priors.WIDE_SHARE
+        return self.covariance_with(root @ root.T)
+
+    def measurement(self, index: int) -> Measurement:
+        if index not in self._measurements:
+            seen, across, step = self.sightings[index], self._maps[index], self._offsets[index]
+            sizes = np.linalg.norm(seen.state.reshape(2, 3), axis=1)
+            error = _FLATTENING_ERROR * (EARTH_RADIUS_M / sizes[0]) ** 2 + _LEAST_ERROR
+            spread = seen.by_state * np.repeat(sizes, 3) * error * (step[:3] @ step[:3]) / sizes[0] ** 2
+            root = cholesky(np.eye(6) + spread @ spread.T, lower=True)
+            rows = np.column_stack(
+                [seen.by_state @ across, np.zeros((6, 2)), seen.by_bias, seen.residual + seen.by_state @ step]
+            )
+            rows = solve_triangular(root, rows, lower=True)
+            log_density = seen.log_rest - float(np.log(root.diagonal()).sum())
+            offset = np.pad(np.linalg.solve(across, step), (0, self.arc.size - 6))
+            self._measurements[index] = Measurement(rows[:, :-1], rows[:, -1], offset, log_density)
+        return self._measurements[index]
+
+    def step(self, earlier: int, later: int) -> Step:
+        if (earlier, later) not in self._steps:
+            transition = np.linalg.solve(self._partials[earlier].T, self._partials[later].T).T
+            noise = np.zeros_like(transition)
+            noise[:6, :6] = self._process_noise(earlier, later)
+            self._steps[earlier, later] = Step(transition, noise, *self._burns(earlier, later))
+        return self._steps[earlier, later]
+
+    def _process_noise(self, earlier: int, later: int) -> Floats:
+        """Each force's error as the white noise that has the same effect over a long time."""
+        noise, to_state = self._noise, self._partials[later, :6, :6]
+        gap_s = max(self._time_s[later] - self._time_s[earlier], 1.0)
+        covariance = to_state @ (noise.walk[later] - noise.walk[earlier]) @ to_state.T
+        for summed, memory_s in (
+            (noise.drag, priors.DRAG_MEMORY_S),
+            (noise.radiation, priors.RADIATION_MEMORY_S),
+        ):
+            root = to_state @ (summed[later] - summed[earlier])
+            covariance += root @ root.T * max(2 * memory_s / gap_s, 1.0)
+        return _NOISE_LEVEL**2 * covariance
+
+    def _burns(self, earlier: int, later: int) -> tuple[Floats, Floats]:
+        """The last is the joint effect of several, which also stands for a burn that showed late."""
+        end_s, period_s = self._time_s[later], self.arc.period_s
+        start_s, to_state = min(self._time_s[earlier], end_s - 1.0), self._partials[later, :6, :6]
+        cells = int(np.clip(np.ceil((end_s - start_s) / period_s * _CELLS_A_REVOLUTION), 1, _MOST_CELLS))
+        time_s = start_s + (end_s - start_s) * (np.arange(cells)[:, None] + _SHARES_OF_CELL) / cells
+        jumps = to_state @ self.trajectory.epoch_jumps(time_s)
+        chances, shapes = map(np.array, zip(*priors.SHAPES[self.prior.direction], strict=True))
+        single = np.einsum("cnia,cnja,sa->csij", jumps, jumps, shapes**2) / len(_SHARES_OF_CELL)
+        since_s = np.array([max(min(start_s, end_s - period_s / 2), self.arc.start_s)])
+        joint = to_state @ joint_effect_roots(self.trajectory, since_s, np.array([end_s]))[0]
+        several = 1 - priors.KIND_CHANCES["impulse"]
+        chances = np.append(np.tile(chances, cells) / cells * (1 - several), several)
+        share_of_arc = (end_s - start_s) / max(self.arc.end_s - self.arc.start_s, 1.0)
+        return np.concatenate([single.reshape(-1, 6, 6), [joint @ joint.T]]), np.log(chances * share_of_arc)
