@@ -9,17 +9,28 @@ from typing import TYPE_CHECKING, Any
 from core.model.errors import AnalysisError
 
 if TYPE_CHECKING:
+    from core.analysis.associating import associate
     from core.analysis.astropy_table import maneuver_table
     from core.analysis.exporting import write_report
     from core.analysis.loading import load
     from core.analysis.running import analyze, compare
     from core.report.exports.json_result import result_json
 
-__all__ = ["AnalysisError", "analyze", "compare", "load", "maneuver_table", "result_json", "write_report"]
+__all__ = [
+    "AnalysisError",
+    "analyze",
+    "associate",
+    "compare",
+    "load",
+    "maneuver_table",
+    "result_json",
+    "write_report",
+]
 
 _MODULES = {
     "load": "core.analysis.loading",
     "analyze": "core.analysis.running",
+    "associate": "core.analysis.associating",
     "compare": "core.analysis.running",
     "maneuver_table": "core.analysis.astropy_table",
     "write_report": "core.analysis.exporting",

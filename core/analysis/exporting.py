@@ -10,6 +10,7 @@ from pathlib import Path
 from core.earth.constants import DAY_S
 from core.formats.files import check_writable, write_atomically
 from core.model.approaches import Screening
+from core.model.association import Association
 from core.model.errors import AnalysisError, InputError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
@@ -80,6 +81,31 @@ def write_fleet_report(
 
     check_writable(path)
     write_atomically(path, typeset(fleet_document(fleet), settings, progress))
+
+
+def write_association_report(
+    association: Association,
+    path: Destination,
+    settings: ReportSettings = _PLAIN,
+    progress: Progress = SILENT,
+) -> None:
+    from core.report.pdf.association import association_document
+    from core.report.pdf.typesetting import typeset
+
+    check_writable(path)
+    write_atomically(path, typeset(association_document(association), settings, progress))
+
+
+def write_association_json(association: Association, path: Destination) -> None:
+    from core.report.exports.associations import association_json
+
+    _write_text(path, association_json(association))
+
+
+def write_association_tdm(association: Association, path: Destination) -> None:
+    from core.report.exports.associations import association_tdm
+
+    _write_text(path, association_tdm(association))
 
 
 def write_json(

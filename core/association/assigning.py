@@ -24,7 +24,7 @@ _NOTABLE_LOSS = 0.01
 
 @dataclass(eq=False)
 class Assigned:
-    """By track number, with objects by name and None for none. A track that is near no object is in no `chances`.
+    """By track number, with objects by name and None for none. A track near no object has no `chances`.
 
     `groups` holds the tracks of each uncataloged object, and `failures` the objects that could not take part.
     """
@@ -114,7 +114,7 @@ def with_tracks(inputs: Inputs, tracks: Inputs) -> Inputs:
 def _far_groups(
     tracks: Inputs, left: list[int], settings: Settings, progress: Progress
 ) -> list[tuple[int, ...]]:
-    """Of tracks that are near no cataloged object. An initial orbit from the first of them stands in for one."""
+    """Of tracks near no cataloged object. An initial orbit from the first of them stands in for one."""
     groups: list[tuple[int, ...]] = []
     count, fruitless, seen = len(left), 0, tracks.observations
     while len(left) > 1 and fruitless < _MOST_FRUITLESS_STARTS:
@@ -126,7 +126,7 @@ def _far_groups(
             found = []
         groups += found
         fruitless = 0 if found else fruitless + 1
-        left = sorted(set(left).difference(*found or [left[:1]]))
+        left = sorted(set(left).difference(*found or [tuple(left[:1])]))
     return groups
 
 

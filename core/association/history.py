@@ -1,8 +1,8 @@
 """The evidence for one object having made some of the tracks, with its burns integrated out.
 
 It is a Gaussian sum filter under the priors of the automatic method. At each track every Gaussian coasts on,
-and new ones are added for a burn in the gap, of each epoch, shape and size, and for a track that is worse than
-its sensor says. The weightiest are kept, so a burn's epoch stays open until later tracks settle it.
+and new ones are added for a burn in the gap, of each epoch, shape and size, and for a track that is worse
+than its sensor says. The weightiest are kept, so a burn's epoch stays open until it is settled.
 """
 
 from collections.abc import Callable

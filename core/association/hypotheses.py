@@ -1,8 +1,8 @@
 """Multiple hypothesis tracking among one set of neighbours.
 
-A hypothesis gives each track so far to a cataloged object or to an uncataloged one, which any track may start.
-Hypotheses that agree on every object's last few tracks predict the same, and are merged. The merges are kept as
-a lattice, and a backward pass through it gives each track's probabilities.
+A hypothesis gives each track so far to a cataloged object or to an uncataloged one, which any track may
+start. Hypotheses that agree on every object's last few tracks predict the same, and are merged. The merges
+are kept as a lattice, and a backward pass through it gives each track's probabilities.
 """
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -85,8 +85,8 @@ def weigh_hypotheses(motions: Sequence[Motion], claims: Claims, progress: Progre
         ]
         if not children:
             raise InputError(
-                f"Track {motions[0].sightings[index].number} and another that its sensor took at the same time "
-                "were both given to one object",
+                f"Track {motions[0].sightings[index].number} and another that its sensor took at the same "
+                "time were both given to one object",
                 "Give one of them to another object.",
             )
         hypotheses, edges, dropped = _merged(children, len(motions), index)

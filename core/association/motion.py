@@ -1,7 +1,7 @@
 """One object's motion from sighting to sighting, to first order about its ballistic path.
 
-The state is the deviation from that path, the factors on drag and radiation pressure, and the sensors' biases.
-A deviation is taken along the curve of the orbit, so it stays linear over hundreds of kilometres.
+The state is the deviation from that path, the factors on drag and radiation pressure, and the sensors'
+biases. A deviation is taken along the curve of the orbit, so it is linear over hundreds of kilometres.
 """
 
 from collections.abc import Sequence

@@ -66,7 +66,7 @@ def weigh_neighbours(
         found.append(sighting_of(tracking.take(tracking.track == number), paths[nearest]))
     if not any(found):
         return Verdicts({}, {}, (), {})
-    of_orbits = {}
+    of_orbits: dict[int, int] = {}
     for owner, start in enumerate(starts):
         for orbit in start.later_orbits:
             of_orbits[number := -1 - len(of_orbits)] = owner

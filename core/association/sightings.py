@@ -30,7 +30,7 @@ _LEAST_FREEDOM = 4
 
 @dataclass(frozen=True, eq=False)
 class Sighting:
-    """`residual` is `by_state` times the true state less `state`, plus `by_bias` times the biases, plus noise.
+    """`residual` = `by_state` (true state − `state`) + `by_bias` biases + noise.
 
     The noise is unit normal. `log_rest` is the log density of what no orbit can change in the track.
     """

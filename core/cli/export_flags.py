@@ -55,8 +55,6 @@ def add_export_flags(parser: argparse.ArgumentParser) -> None:
 def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> None:
     """Refuse now whatever would fail after the long work. `read` holds the files found in folders."""
     from core.analysis.exporting import check_csv_folder
-    from core.formats.files import check_writable
-    from core.project import is_saved_analysis
     from core.report.exports.spreadsheets import SHEET_NAMES
 
     report_settings(arguments)
@@ -73,21 +71,30 @@ def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> No
         )
     if number is not None and number < 1:
         raise InputError(f"There is no candidate {number}", "They are numbered from 1.")
-    taken = {
-        Path(path).resolve(): "an input file" for path in (*arguments.files, *arguments.neighbours, *read)
-    }
-    for name in (*_FILE_FLAGS, "pdf"):
+    taken = check_destinations(arguments, (*_FILE_FLAGS, "pdf"), (*arguments.neighbours, *read))
+    if arguments.csv is not None:
+        check_csv_folder(arguments.csv)
+        for sheet in (Path(arguments.csv, name) for name in SHEET_NAMES):
+            if use := taken.get(sheet.resolve()):
+                raise InputError(f"--csv would overwrite {use}", "Give it another folder.", str(sheet))
+
+
+def check_destinations(
+    arguments: argparse.Namespace, flags: Iterable[str], read: Iterable[str]
+) -> dict[Path, str]:
+    """Returns what each file that is read or written is for."""
+    from core.formats.files import check_writable
+    from core.project import is_saved_analysis
+
+    taken = {Path(path).resolve(): "an input file" for path in (*arguments.files, *read)}
+    for name in flags:
         if (path := getattr(arguments, name)) is not None:
             check_writable(Path(path))
             use = taken.get(Path(path).resolve())
             if use and not (name == "save" and is_saved_analysis(path)):
                 raise InputError(f"--{name} would overwrite {use}", "Give it another name.", path)
             taken[Path(path).resolve()] = f"the output of --{name}"
-    if arguments.csv is not None:
-        check_csv_folder(arguments.csv)
-        for sheet in (Path(arguments.csv, name) for name in SHEET_NAMES):
-            if use := taken.get(sheet.resolve()):
-                raise InputError(f"--csv would overwrite {use}", "Give it another folder.", str(sheet))
+    return taken
 
 
 def write_exports(

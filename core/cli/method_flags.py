@@ -29,6 +29,13 @@ def add_method_flags(parser: argparse.ArgumentParser) -> None:
             added.add(option.name)
 
 
+def add_option_flags(parser: argparse.ArgumentParser, method: Method) -> None:
+    """For a command that has no choice of method."""
+    group = parser.add_argument_group(f"options of the method {method.name}")
+    for option in method.options:
+        group.add_argument(option.flag, **_settings(option))
+
+
 def chosen_method(arguments: argparse.Namespace, default: str = "auto") -> tuple[str, dict[str, Any]]:
     """The method's name, and the options that were given for it, checked."""
     method = method_named(arguments.method or default)

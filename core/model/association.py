@@ -57,6 +57,11 @@ class Assignment:
     is_given: bool = False
 
     @property
+    def owner(self) -> str:
+        """The cataloged or uncataloged object, or nothing."""
+        return self.object or self.group
+
+    @property
     def is_doubtful(self) -> bool:
         return self.probability < SURE_OF_OBJECT
 
@@ -90,3 +95,9 @@ class Association:
     warnings: tuple[str, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)
     run_time_s: float = 0.0
+
+    @property
+    def is_stale(self) -> bool:
+        """The analyst has given or released a track since the run."""
+        obeyed = {(each.track.number, each.object) for each in self.assignments if each.is_given}
+        return obeyed != set(self.survey.given)

@@ -24,6 +24,7 @@ ARGUMENTS = {
         "habits",
     ],
     "analyze": ["inputs", "method", "options"],
+    "associate": ["files", "options"],
     "compare": ["inputs", "options"],
     "result_json": ["result", "inputs", "comparison"],
     "maneuver_table": ["result"],

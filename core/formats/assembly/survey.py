@@ -87,7 +87,7 @@ def _objects(known: list[Gathered]) -> tuple[Inputs, ...]:
 def _pooled(
     content: FileContent, observers: dict[str, Gathered], targets: list[Identity]
 ) -> Iterator[ObjectData]:
-    """The sensors' own orbits, and every observation as one object's, with its place in `targets` as track."""
+    """The sensors' own orbits, and all observations as one object's, with a place in `targets` as track."""
     for data in content.objects:
         if not observers.keys().isdisjoint(data.identity.keys):
             yield replace(data, observations=[])

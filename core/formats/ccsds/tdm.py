@@ -1,7 +1,7 @@
 """The CCSDS Tracking Data Message: its layout. `tdm_meaning` applies the metadata to the values."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -82,12 +82,15 @@ _WRITTEN = {
 
 def write_tdm(
     observations: Observations,
-    object_name: str,
+    object_name: str | Mapping[int, str],
     *,
     comments: Sequence[str] = (),
     created_s: float | None = None,
 ) -> str:
-    """A segment for each track and each way of measuring in it. A TDM has no place for a row's own sigma."""
+    """A segment for each track and each way of measuring in it. A TDM has no place for a row's own sigma.
+
+    The name may be each track's own, by its number.
+    """
     rows = observations.take(np.isin(observations.kind, list(_WRITTEN)))
     on_the_sky = is_celestial(rows.kind)
     manner = (rows.track, rows.sensor, rows.transmitter, rows.tagged_at_transmit, on_the_sky)
@@ -96,7 +99,8 @@ def write_tdm(
     lines = kvn.header_lines("TDM", comments, created_s)
     order = np.argsort(segment.ravel(), kind="stable")
     for members in np.split(order, np.cumsum(counts))[:-1]:
-        lines += _segment_lines(rows.take(members), object_name)
+        name = object_name if isinstance(object_name, str) else object_name[int(rows.track[members[0]])]
+        lines += _segment_lines(rows.take(members), name)
     return "\n".join(lines) + "\n"
 
 
