@@ -19,7 +19,6 @@ from core.model.inputs import Inputs
 from core.model.progress import Progress
 
 _MOST_FRUITLESS_STARTS = 5
-_NOTABLE_LOSS = 0.01
 
 
 @dataclass(eq=False)
@@ -43,10 +42,10 @@ class Assigned:
             self.chances[number] = dict(zip(answers, row.tolist(), strict=True))
         self.groups += verdicts.groups
         self.neighbours.append((names, verdicts.sightings))
-        if verdicts.dropped_share > _NOTABLE_LOSS:
+        if verdicts.is_crowded:
             self.warnings.append(
                 f"The tracks near {names[0]} allow more assignments than can be kept, so their probabilities "
-                "may be too high. Give better orbits, or give some tracks to their objects."
+                "are rough, and were lowered. Give better orbits, or give some tracks to their objects."
             )
 
 
@@ -66,12 +65,13 @@ def assign(survey: Survey, settings: Settings, progress: Progress) -> Assigned:
     named = {each.number: place[each.object] for each in survey.names if each.object in place}
     given = {number: place[name] for number, name in survey.given if name in place}
     disowned = [number for number, name in survey.given if name is None]
-    sets = neighbours_of(gate.numbers, np.array(misses_m), (named, given)) if starts else []
+    sets = neighbours_of(gate.numbers, np.array(misses_m), named, given) if starts else []
     shares = np.cumsum([0, *(len(each.nearest) for each in sets)]) / len(gate.numbers)
+    spare = set(gate.numbers).difference(*(each.nearest for each in sets))
     for index, each in enumerate(sets):
         local = {owner: index for index, owner in enumerate(each.objects)}
         nearest, by_file, by_analyst = (
-            {number: local[owner] for number, owner in claims.items() if number in each.nearest}
+            {number: local[owner] for number, owner in claims.items() if owner in local}
             for claims in (each.nearest, named, given)
         )
         claims = Claims(nearest, by_file, by_analyst | dict.fromkeys(disowned, len(local)))
@@ -79,7 +79,8 @@ def assign(survey: Survey, settings: Settings, progress: Progress) -> Assigned:
             [starts[owner] for owner in each.objects],
             progress.part(0.05, 0.9).part(*shares[index : index + 2]),
         )
-        verdicts = weigh_neighbours(own, tracking, claims, settings, part)
+        verdicts = weigh_neighbours(own, gate, claims, spare, settings, part)
+        spare -= verdicts.owners.keys()
         found.add(tuple(start.inputs.object_name for start in own), verdicts)
     found.owners |= dict(survey.given)
     left = [number for number in gate.numbers if number not in found.chances and not found.owners.get(number)]
@@ -137,8 +138,8 @@ def _groups_near_first(tracks: Inputs, settings: Settings, progress: Progress) -
     gate = Gate(tracking := Tracking.of(tracks))
     misses_m = gate.misses_m(path_of(start, tracking, settings, progress, partials=False))
     groups: list[tuple[int, ...]] = []
-    for each in neighbours_of(gate.numbers, misses_m[None]):
+    for each in neighbours_of(gate.numbers, misses_m[None], {}, {}):
         # The orbit came from these very tracks, so it is only something to linearize about.
-        claims = Claims(each.nearest, {}, dict.fromkeys(each.nearest, 1))
-        groups += weigh_neighbours([start], tracking, claims, settings, progress).groups
+        claims = Claims(each.nearest, {}, dict.fromkeys(gate.numbers, 1))
+        groups += weigh_neighbours([start], gate, claims, set(gate.numbers), settings, progress).groups
     return groups

@@ -3,7 +3,7 @@
 Objects that might share a track are neighbours. All the costly work is done within one set of neighbours.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,7 +38,7 @@ class Gate:
         rows: Flags = np.isin(np.arange(len(tracking)), picked)
         self._sample, self._picked = tracking.take(rows), (np.cumsum(rows) - 1)[picked]
         self._track_of_group = tracking.track_index[picked[:, 0]]
-        self.numbers = list(tracking.track_rows)
+        self.tracking, self.numbers = tracking, list(tracking.track_rows)
 
     def misses_m(self, trajectory: Trajectory) -> Floats:
         """For each track, the least distance by which the object must be off its path; infinite if far."""
@@ -53,19 +53,18 @@ class Gate:
 
 
 def neighbours_of(
-    numbers: list[int], misses_m: Floats, claimed: Iterable[Mapping[int, int]] = ()
+    numbers: list[int], misses_m: Floats, named: Mapping[int, int], given: Mapping[int, int]
 ) -> list[Neighbours]:
-    """From `misses_m` (objects, tracks). An object that a track is `claimed` for is among its candidates."""
+    """From `misses_m` (objects, tracks). A track may also be its given or named object's."""
     nearest = misses_m.argmin(axis=0)
     ranked_m = np.sort(misses_m, axis=0)[:_NEAREST_COUNT]
     limit_m = np.maximum(np.minimum(_NEAREST_RATIO * ranked_m[0], ranked_m[-1]), _NEAR_M)
     may_own = (misses_m <= limit_m) & np.isfinite(misses_m)
     column = {number: index for index, number in enumerate(numbers)}
-    for claims in claimed:
-        for number, owner in claims.items():
-            if not may_own[:, column[number]].any():
-                nearest[column[number]] = owner
-            may_own[owner, column[number]] = True
+    for number, owner in named.items():
+        may_own[owner, column[number]] = np.isfinite(misses_m[owner, column[number]])
+    for number, owner in given.items():
+        may_own[owner, column[number]], nearest[column[number]] = True, owner
     links = csr_array(may_own.astype(float))
     count, part = connected_components(links @ links.T, directed=False)
     found = [Neighbours(tuple(np.flatnonzero(part == index).tolist()), {}) for index in range(count)]

@@ -6,7 +6,7 @@ than its sensor says. The weightiest are kept, so a burn's epoch stays open unti
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -74,22 +74,23 @@ class History:
         """The orbit is as good as it says, or else optimistic, or only rough."""
         stated, wide = motion.arc.orbit.covariance, with_wide_covariance(motion.arc.orbit).covariance
         assert stated is not None and wide is not None
-        covariances = stated, stated * priors.OPTIMISTIC_ORBIT_SCALE**2, stated + wide
-        state = GaussianSum(
-            np.log([1.0, priors.OPTIMISTIC_ORBIT_ODDS, priors.ROUGH_ORBIT_ODDS]),
-            np.zeros((3, motion.arc.size)),
-            np.array([motion.covariance_with(each) for each in covariances]),
-            np.full(3, motion.prior.odds),
-        )
+        worse = [
+            (priors.OPTIMISTIC_ORBIT_ODDS, motion.covariance_with(stated * priors.OPTIMISTIC_ORBIT_SCALE**2)),
+            (priors.ROUGH_ORBIT_ODDS, motion.covariance_with(stated + wide)),
+        ]
+        state = _about(np.zeros(motion.arc.size), motion.alternatives(stated) + worse, motion.prior.odds)
         return cls(motion, (), 0.0, lambda: state)
 
     @classmethod
     def of_new_object(cls, motion: Motion, index: int) -> "History":
         """One with no orbit, whose first track this is."""
-        seen, odds, one = motion.measurement(index), np.array([motion.prior.odds]), np.ones(1)
-        wide = GaussianSum(np.zeros(1), seen.offset[None], motion.wide_covariance(index)[None], odds)
-        log_evidence = float(wide.log_likelihoods(seen, one)[0]) + seen.log_density
-        return cls(motion, (index,), log_evidence, lambda: wide.updated(seen, one))
+        seen = motion.measurement(index)
+        wide = _about(seen.offset, motion.alternatives(motion.wide_covariance(index)), motion.prior.odds)
+        variance = np.ones(len(wide.odds))
+        log_weight = wide.log_weight + wide.log_likelihoods(seen, variance)
+        weighed = replace(wide, log_weight=log_weight - log_sum(log_weight))
+        log_evidence = log_sum(log_weight) + seen.log_density
+        return cls(motion, (index,), log_evidence, lambda: weighed.updated(seen, variance))
 
     @cached_property
     def state(self) -> GaussianSum:
@@ -116,6 +117,13 @@ class History:
 def log_sum(log_values: Floats) -> float:
     top = log_values.max()
     return float(top + np.log(np.exp(log_values - top).sum()))
+
+
+def _about(mean: Floats, alternatives: list[tuple[float, Floats]], burn_odds: float) -> GaussianSum:
+    odds, covariances = map(np.array, zip(*alternatives, strict=True))
+    return GaussianSum(
+        np.log(odds), np.tile(mean, (len(odds), 1)), covariances, np.full(len(odds), burn_odds)
+    )
 
 
 def _filtered(

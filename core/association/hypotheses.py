@@ -15,13 +15,14 @@ from core.association.history import History, log_sum
 from core.association.motion import Motion
 from core.estimation import priors
 from core.model.arrays import Floats, Ints
+from core.model.association import SURE_OF_OBJECT
 from core.model.errors import InputError
 from core.model.progress import Progress
 
 _IN_REACH = 22.0  # nats behind the best: about what a burn costs, and a little more
 _MOST_HYPOTHESES = 120
 _MEMORIES = (5, 3, 2, 1)  # how many last tracks must agree: the most that leaves room for all that matters
-_NEGLIGIBLE_SHARE = 1e-3
+_SOUND_MEMORY, _NEGLIGIBLE_SHARE = 3, 1e-3
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,12 @@ class _Edges:
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """`dropped_share` is the most that was lost at any one track, for want of room."""
+    """`is_crowded` says that hypotheses which predict differently had to be merged, for want of room."""
 
     hypotheses: list[Hypothesis]
     edges: list[_Edges]
     object_count: int
-    dropped_share: float
+    is_crowded: bool
 
     def probabilities(self, log_weights: Floats) -> Floats:
         """(sightings, objects + 1), for these weights of the last hypotheses."""
@@ -69,12 +70,20 @@ class Lattice:
             flow = weight[edges.child] * edges.share
             found[index] = np.bincount(edges.owner, flow, self.object_count + 1)
             weight = np.bincount(edges.parent, flow, _MOST_HYPOTHESES)
-        return found
+        return _hedged(found) if self.is_crowded else found
+
+
+def _hedged(probabilities: Floats) -> Floats:
+    """Rivals were lost, so it is an even bet that the objects which share doubtful tracks are mixed up."""
+    doubtful = probabilities[probabilities.max(axis=1) < SURE_OF_OBJECT]
+    confused = doubtful.max(axis=0, initial=0.0) > 1 - SURE_OF_OBJECT
+    even = probabilities[:, confused].sum(axis=1, keepdims=True) / max(confused.sum(), 1)
+    return np.where(confused, (probabilities + even) / 2, probabilities)
 
 
 def weigh_hypotheses(motions: Sequence[Motion], claims: Claims, progress: Progress) -> Lattice:
     hypotheses = [Hypothesis(tuple(map(History.of_orbit, motions)), 0.0)]
-    count, lattice, dropped_share = len(motions[0].sightings), [], 0.0
+    count, lattice, is_crowded = len(motions[0].sightings), [], False
     for index in range(count):
         progress.report(index / count, "Weighing whose each track is")
         born = History.of_new_object(motions[claims.nearest[index]], index)
@@ -89,10 +98,10 @@ def weigh_hypotheses(motions: Sequence[Motion], claims: Claims, progress: Progre
                 "time were both given to one object",
                 "Give one of them to another object.",
             )
-        hypotheses, edges, dropped = _merged(children, len(motions), index)
+        hypotheses, edges, memory = _merged(children, len(motions), index)
         lattice.append(edges)
-        dropped_share = max(dropped_share, dropped)
-    return Lattice(hypotheses, lattice, len(motions), dropped_share)
+        is_crowded |= memory < _SOUND_MEMORY
+    return Lattice(hypotheses, lattice, len(motions), is_crowded)
 
 
 def _children(
@@ -134,8 +143,8 @@ def _log_name_chance(named: int | None, owner: int, last_wrong: int | None, cata
 
 def _merged(
     children: list[tuple[int, int, Hypothesis]], cataloged: int, index: int
-) -> tuple[list[Hypothesis], _Edges, float]:
-    """Likeliest first, each with the histories of its likeliest member; and the share that had no room."""
+) -> tuple[list[Hypothesis], _Edges, int]:
+    """Likeliest first, each with the histories of its likeliest member; and the memory that was used."""
     children.sort(key=lambda child: -child[2].log_weight)
     top = children[0][2].log_weight
     children = [child for child in children if child[2].log_weight > top - _IN_REACH]
@@ -144,8 +153,7 @@ def _merged(
         places: dict[Hashable, int] = {}
         keys = (_recent(child, cataloged, index, memory) for *_, child in children)
         place = np.array([places.setdefault(key, len(places)) for key in keys])
-        dropped = float(weight[place >= _MOST_HYPOTHESES].sum() / weight.sum())
-        if dropped < _NEGLIGIBLE_SHARE:
+        if weight[place >= _MOST_HYPOTHESES].sum() < _NEGLIGIBLE_SHARE * weight.sum():
             break
     total, kept = np.bincount(place, weight), place < _MOST_HYPOTHESES
     leading = np.unique(place[kept], return_index=True)[1]
@@ -154,7 +162,7 @@ def _merged(
         for number, first in enumerate(np.flatnonzero(kept)[leading])
     ]
     parent, owner = np.array([child[:2] for child in children])[kept].T
-    return merged, _Edges(parent, owner, place[kept], (weight / total[place])[kept]), dropped
+    return merged, _Edges(parent, owner, place[kept], (weight / total[place])[kept]), memory
 
 
 def _recent(hypothesis: Hypothesis, cataloged: int, index: int, memory: int) -> Hashable:

@@ -19,7 +19,8 @@ from core.estimation.fit.arc import Arc
 from core.estimation.fit.element_space import ElementSpace, transfer
 from core.estimation.fit.joint_effect import joint_effect_roots
 from core.estimation.fit.process_noise import ProcessNoise
-from core.model.arrays import Floats
+from core.model.arrays import Floats, Ints
+from core.model.kinds import Kind
 from core.model.scan import BurnPrior
 
 START = -1  # stands for the orbit's epoch among the sightings' indices
@@ -53,7 +54,16 @@ class Step:
 
 
 class Motion:
-    def __init__(self, arc: Arc, trajectory: Trajectory, sightings: Sequence[Sighting], prior: BurnPrior):
+    def __init__(
+        self,
+        arc: Arc,
+        trajectory: Trajectory,
+        sightings: Sequence[Sighting],
+        prior: BurnPrior,
+        channels: Ints,
+    ):
+        """The arc's last biases are undeclared ones, in these `channels`."""
+        self._sensor_of_bias = channels // len(Kind)
         self.arc, self.trajectory, self.sightings, self.prior = arc, trajectory, sightings, prior
         self._time_s = np.array([*(each.time_s for each in sightings), arc.start_s])
         self.states = trajectory.states(self._time_s)
@@ -70,14 +80,21 @@ class Motion:
         least, most = self.prior.smallest_m_s, self.prior.largest_m_s
         return np.geomspace(least, most, int(np.log(most / least) / np.log(_SIZE_RATIO)) + 1)
 
-    def covariance_with(self, of_state: Floats) -> Floats:
-        return block_diag(of_state, np.diag(self.arc.scale_sigmas**2), np.eye(self.arc.bias_count))
+    def covariance_with(self, of_state: Floats, biased_sensor: int = -1) -> Floats:
+        undeclared = (self._sensor_of_bias == biased_sensor) * priors.BIAS_IN_NOISES
+        stated = np.ones(self.arc.bias_count - len(undeclared))
+        return block_diag(of_state, np.diag(np.concatenate([self.arc.scale_sigmas, stated, undeclared]) ** 2))
+
+    def alternatives(self, of_state: Floats) -> list[tuple[float, Floats]]:
+        """Odds and covariances: with sound sensors, and with each one biased."""
+        biased = (self.covariance_with(of_state, sensor) for sensor in np.unique(self._sensor_of_bias))
+        return [(1.0, self.covariance_with(of_state)), *((priors.BIAS_ODDS, each) for each in biased)]
 
     def wide_covariance(self, index: int) -> Floats:
         """Of an object of which nothing is known but that it is a neighbour."""
         space = ElementSpace(self.states[index][None])
         root = space.jacobian(space.origin)[0] * np.append(space.origin[0, 0], np.ones(5)) * priors.WIDE_SHARE
-        return self.covariance_with(root @ root.T)
+        return root @ root.T
 
     def measurement(self, index: int) -> Measurement:
         if index not in self._measurements:

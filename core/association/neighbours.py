@@ -1,27 +1,38 @@
 """Whose each track is, within one set of neighbours: the filter proposes, and the one score decides."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
+from core.association.gating import Gate
 from core.association.history import History, log_sum
 from core.association.hypotheses import Claims, Hypothesis, weigh_hypotheses
 from core.association.motion import Motion
-from core.association.sightings import Sighting, sighting_of, sighting_of_orbit
+from core.association.sightings import (
+    Sighting,
+    doubted_channels,
+    sighting_of,
+    sighting_of_orbit,
+    with_noise_learnt,
+)
 from core.dynamics.forces import default_forces
 from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
 from core.estimation.explanation.context import Context, Settings
 from core.estimation.explanation.explaining import explain
 from core.estimation.fit.arc import Arc
+from core.estimation.fit.element_space import displaced
 from core.estimation.fit.tracking import Tracking
 from core.estimation.start import Start
 from core.model.arrays import Floats
 from core.model.errors import AnalysisError
+from core.model.orbit import Orbit
 from core.model.progress import Progress
 
+_MOST_ROUNDS, _STRAYED_SHARE = 4, 0.05  # the second is of the radius
 _WORTH_FITTING = 1e-4  # of the leader's weight
 _FITS_AN_OBJECT = 2  # on average, at the most
 
@@ -37,7 +48,7 @@ class Verdicts:
     probabilities: dict[int, Floats]
     groups: tuple[tuple[int, ...], ...]
     sightings: dict[int, Sighting]
-    dropped_share: float = 0.0
+    is_crowded: bool = False
 
 
 def path_of(
@@ -52,40 +63,49 @@ def path_of(
 
 
 def weigh_neighbours(
-    starts: Sequence[Start], tracking: Tracking, claims: Claims, settings: Settings, progress: Progress
+    starts: Sequence[Start],
+    gate: Gate,
+    claims: Claims,
+    spare: Set[int],
+    settings: Settings,
+    progress: Progress,
 ) -> Verdicts:
-    """Here the `claims` are by track number, and their `nearest` has the tracks to weigh."""
-    tracking = tracking.take(np.isin(tracking.track, list(claims.nearest)))
-    every_orbit = tuple(orbit for start in starts for orbit in start.later_orbits)
+    """Here the `claims` are by track number, and their `nearest` has the tracks to weigh.
+
+    An object that strays far from its ballistic path draws in the `spare` tracks near its new one.
+    """
+    tracking, every_orbit = gate.tracking, tuple(orbit for start in starts for orbit in start.later_orbits)
+    channels = doubted_channels(tracking)
+    bias_count = tracking.bias_count + len(channels)
     paths = [
         path_of(replace(s, later_orbits=every_orbit), tracking, settings, progress, True) for s in starts
     ]
-    found: list[Sighting | None] = []
-    for number, nearest in claims.nearest.items():
-        progress.report(0.1 * len(found) / len(claims.nearest), "Reducing the tracks")
-        found.append(sighting_of(tracking.take(tracking.track == number), paths[nearest]))
-    if not any(found):
-        return Verdicts({}, {}, (), {})
-    of_orbits: dict[int, int] = {}
+    arcs = [Arc.of(s.orbit, p.end_s, bias_count, p.forces) for s, p in zip(starts, paths, strict=True)]
+    nearest, given, of_orbits = dict(claims.nearest), dict(claims.given), []
     for owner, start in enumerate(starts):
         for orbit in start.later_orbits:
-            of_orbits[number := -1 - len(of_orbits)] = owner
-            found.append(sighting_of_orbit(number, orbit, tracking.bias_count))
-    sightings = sorted(filter(None, found), key=lambda each: each.time_s)
-
-    def by_index(by_number: Mapping[int, int]) -> dict[int, int]:
-        return {i: by_number[each.number] for i, each in enumerate(sightings) if each.number in by_number}
-
-    motions = [
-        Motion(
-            Arc.of(start.orbit, path.end_s, tracking.bias_count, path.forces), path, sightings, settings.prior
-        )
-        for start, path in zip(starts, paths, strict=True)
-    ]
-    indexed = Claims(
-        *map(by_index, ({**claims.nearest, **of_orbits}, claims.named, {**claims.given, **of_orbits}))
+            of_orbits.append(sighting_of_orbit(-1 - len(of_orbits), orbit, bias_count))
+            nearest[of_orbits[-1].number] = given[of_orbits[-1].number] = owner
+    of_tracks = _sighted(
+        tracking, {number: paths[owner] for number, owner in claims.nearest.items()}, progress
     )
-    lattice = weigh_hypotheses(motions, indexed, progress.part(0.1, 0.7))
+    if not of_tracks:
+        return Verdicts({}, {}, (), {})
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        sightings = sorted([*with_noise_learnt(of_tracks), *of_orbits], key=lambda each: each.time_s)
+        motions = [
+            Motion(arc, path, sightings, settings.prior, channels)
+            for arc, path in zip(arcs, paths, strict=True)
+        ]
+        indexed = Claims(*(_by_index(each, sightings) for each in (nearest, claims.named, given)))
+        lattice, count = weigh_hypotheses(motions, indexed, progress.part(0, 0.7)), len(of_tracks)
+        for history in lattice.hypotheses[0].histories if rounds_left else ():
+            left = {*spare, *claims.nearest} - {each.number for each in of_tracks}
+            drawn = _sighted(tracking, _drawn_in(history, gate, left, progress), progress)
+            nearest |= {each.number: motions.index(history.motion) for each in drawn}
+            of_tracks += drawn
+        if len(of_tracks) == count:
+            break
     log_weights = _rescored(lattice.hypotheses, starts, settings, progress.part(0.7, 1))
     best, chances = lattice.hypotheses[int(np.argmax(log_weights))], lattice.probabilities(log_weights)
     owned = [_numbers(history) for history in best.histories]
@@ -94,8 +114,39 @@ def weigh_neighbours(
         {each.number: row for each, row in zip(sightings, chances, strict=True) if each.number >= 0},
         tuple(owned[len(starts) :]),
         {each.number: each for each in sightings if each.number >= 0},
-        lattice.dropped_share,
+        lattice.is_crowded,
     )
+
+
+def _by_index(by_number: Mapping[int, int], sightings: Sequence[Sighting]) -> dict[int, int]:
+    return {index: by_number[each.number] for index, each in enumerate(sightings) if each.number in by_number}
+
+
+def _sighted(tracking: Tracking, near: Mapping[int, Trajectory], progress: Progress) -> list[Sighting]:
+    found, channels = [], doubted_channels(tracking) if near else np.empty(0, np.int64)
+    for number, path in near.items():
+        progress.report(0, "Reducing the tracks")
+        found.append(sighting_of(tracking.take(tracking.track == number), path, channels))
+    return list(filter(None, found))
+
+
+def _drawn_in(history: History, gate: Gate, left: Set[int], progress: Progress) -> dict[int, Trajectory]:
+    """Those of the tracks that lie near the path through this history's last state, each with that path."""
+    if not left or len(history.sightings) < 2:
+        return {}
+    motion, last = history.motion, history.sightings[-1]
+    deviation, ballistic = history.state.merged().mean[:, :6], motion.states[last]
+    if np.linalg.norm(deviation[0, :3]) < _STRAYED_SHARE * np.linalg.norm(ballistic[:3]):
+        return {}
+    with suppress(AnalysisError):
+        state = displaced(ballistic[None], deviation)[0]
+        orbit = Orbit(motion.sightings[last].time_s, state[:3], state[3:], None, motion.arc.orbit.spacecraft)
+        path = propagate(
+            orbit, *gate.tracking.span_s, motion.arc.forces, partials=False, progress=progress.muted()
+        )
+        is_near = gate.misses_m(path) < _STRAYED_SHARE * np.linalg.norm(state[:3])
+        return {number: path for number in compress(gate.numbers, is_near) if number in left}
+    return {}
 
 
 def _numbers(history: History) -> tuple[int, ...]:

@@ -146,8 +146,8 @@ def _with_doubts(result: Result, assignments: tuple[Assignment, ...]) -> Result:
     detected = [event.probability for event in events if event.detected]
     ceiling = max(detected) if detected and not result.thrust_arcs else 1.0
     warning = (
-        f"This rests on the likeliest assignment of the tracks. Of its {len(own):,} tracks {doubtful:,} may be "
-        f"a neighbour's, and {claimed:,} of the others may be its own."
+        f"This rests on the likeliest assignment of the tracks. Of its {len(own):,} tracks {doubtful:,} "
+        f"may be a neighbour's, and {claimed:,} of the others may be its own."
     )
     return replace(
         result,
@@ -158,23 +158,15 @@ def _with_doubts(result: Result, assignments: tuple[Assignment, ...]) -> Result:
 
 
 def _lost(objects: list[TrackedObject], assignments: tuple[Assignment, ...], found: Assigned) -> list[str]:
-    """An object whose tracks stop where a far one's begin may have become that one."""
-    spans_s = {
-        each.name: each.inputs.observations.time_s for each in objects if len(each.inputs.observations)
-    }
-    far = dict.fromkeys(
-        each.group for each in assignments if each.group and each.track.number not in found.chances
-    )
+    """An object whose tracks stop before a distant uncataloged one's begin may have become that one."""
+    last_s = {each.object: each.track.end_s for each in assignments if each.object}
     warnings = []
-    for group in far:
-        ended = [
-            o.name
-            for o in objects
-            if o.is_cataloged and spans_s.get(o.name, [np.inf])[-1] < spans_s[group][0]
-        ]
-        if ended:
+    for group in (each.name for each in objects if not each.is_cataloged):
+        first = next(each.track for each in assignments if each.group == group)
+        weighed = found.chances.get(first.number, {})
+        if ended := [name for name, end_s in last_s.items() if end_s < first.start_s and name not in weighed]:
             warnings.append(
                 f"The tracks of {group} begin after the last of {listed(ended)}. A maneuver larger than "
-                "any that was searched could make them one object: give those tracks to it to find out."
+                "any that was searched could make them one object."
             )
     return warnings
