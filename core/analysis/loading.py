@@ -8,7 +8,7 @@ from core.formats.assembly.assumptions import Declared
 from core.formats.assembly.inputs import assemble
 from core.formats.content import FileContent
 from core.formats.recognition import read_files
-from core.model.association import Survey
+from core.model.association import TrackSurvey
 from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.progress import SILENT, Progress
@@ -74,7 +74,7 @@ def load_survey(
     columns: Mapping[str, str] | None = None,
     two_way: str | None = None,
     progress: Progress = SILENT,
-) -> Survey:
+) -> TrackSurvey:
     """Read several objects' orbits, and tracks that may be any of theirs."""
     from core.formats.assembly.survey import assemble_survey
 

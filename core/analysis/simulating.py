@@ -46,16 +46,16 @@ def write_simulation(
     return write_inputs(simulate(scenario, seed, progress), folder)
 
 
-def write_neighbours(
+def write_cluster(
     name: str, folder: str | Path, seed: int = 0, progress: Progress = SILENT
 ) -> tuple[Path, ...]:
-    """One of `NEIGHBOURS`: each cataloged object's orbit and truth, and the unnamed tracks in one TDM."""
+    """One of `CLUSTERS`: each cataloged object's orbit and truth, and the unnamed tracks in one TDM."""
     from core.formats import files, truth
     from core.formats.ccsds import opm, tdm
     from core.formats.tables import sensors
-    from core.simulation import neighbours
+    from core.simulation import clusters
 
-    made = neighbours.simulate_survey(getattr(neighbours, name.replace("-", "_"))(seed), seed, progress)
+    made = clusters.simulate_survey(getattr(clusters, name.replace("-", "_"))(seed), seed, progress)
     tracks, names = made.survey.tracks, {each.number: each.name for each in made.survey.names}
     created_s = float(tracks.observations.time_s[-1])
     whose = [f"{names[number]} is truly {owner or 'uncataloged'}" for number, owner in made.owners.items()]

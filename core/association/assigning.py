@@ -13,7 +13,7 @@ from core.estimation.explanation.context import Settings
 from core.estimation.fit.tracking import Tracking
 from core.estimation.start import Start, starting_point
 from core.measurements.conventions import resolve_halving
-from core.model.association import Survey
+from core.model.association import TrackSurvey
 from core.model.errors import AnalysisError
 from core.model.inputs import Inputs
 from core.model.progress import Progress
@@ -49,7 +49,7 @@ class Assigned:
             )
 
 
-def assign(survey: Survey, settings: Settings, progress: Progress) -> Assigned:
+def assign(survey: TrackSurvey, settings: Settings, progress: Progress) -> Assigned:
     tracks = _with_round_trips_halved(survey.tracks)
     tracking, found = Tracking.of(tracks), Assigned()
     gate, starts, misses_m = Gate(tracking), [], []

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from core.association.motion import START, Measurement, Motion, Step
+from core.association.motion import START, Measurement, RelativeMotion, Transition
 from core.estimation import priors
 from core.estimation.fit.arc import with_wide_covariance
 from core.model.arrays import Floats
@@ -29,9 +29,9 @@ class GaussianSum:
     covariance: Floats
     odds: Floats
 
-    def advanced(self, step: Step) -> "GaussianSum":
-        covariance = step.transition @ self.covariance @ step.transition.T + step.process_noise
-        return GaussianSum(self.log_weight, self.mean @ step.transition.T, covariance, self.odds)
+    def advanced(self, step: Transition) -> "GaussianSum":
+        covariance = step.matrix @ self.covariance @ step.matrix.T + step.process_noise
+        return GaussianSum(self.log_weight, self.mean @ step.matrix.T, covariance, self.odds)
 
     def merged(self) -> "GaussianSum":
         """One Gaussian with the same first two moments."""
@@ -62,7 +62,7 @@ class GaussianSum:
 class History:
     """`sightings` are indices in time order. `log_evidence` is in the units of an explanation's score."""
 
-    motion: Motion
+    motion: RelativeMotion
     sightings: tuple[int, ...]
     log_evidence: float
     _state: Callable[[], GaussianSum]  # put off, since most histories are dropped at once
@@ -70,7 +70,7 @@ class History:
     _longer: dict[int, "History"] = field(default_factory=dict)
 
     @classmethod
-    def of_orbit(cls, motion: Motion) -> "History":
+    def of_orbit(cls, motion: RelativeMotion) -> "History":
         """The orbit is as good as it says, or else optimistic, or only rough."""
         stated, wide = motion.arc.orbit.covariance, with_wide_covariance(motion.arc.orbit).covariance
         assert stated is not None and wide is not None
@@ -82,7 +82,7 @@ class History:
         return cls(motion, (), 0.0, lambda: state)
 
     @classmethod
-    def of_new_object(cls, motion: Motion, index: int) -> "History":
+    def of_new_object(cls, motion: RelativeMotion, index: int) -> "History":
         """One with no orbit, whose first track this is."""
         seen = motion.measurement(index)
         wide = _about(seen.offset, motion.alternatives(motion.wide_covariance(index)), motion.prior.odds)
@@ -127,7 +127,7 @@ def _about(mean: Floats, alternatives: list[tuple[float, Floats]], burn_odds: fl
 
 
 def _filtered(
-    coasting: GaussianSum, step: Step, seen: Measurement, sizes_m_s: Floats
+    coasting: GaussianSum, step: Transition, seen: Measurement, sizes_m_s: Floats
 ) -> tuple[float, Callable[[], GaussianSum]]:
     """The sighting's log likelihood, and a function that gives the state after it."""
     whole, count = coasting.merged(), len(coasting.log_weight)
@@ -158,7 +158,9 @@ def _filtered(
     return log_sum(log_weight), state
 
 
-def _burn_log_likelihoods(before: GaussianSum, step: Step, seen: Measurement, sizes_m_s: Floats) -> Floats:
+def _burn_log_likelihoods(
+    before: GaussianSum, step: Transition, seen: Measurement, sizes_m_s: Floats
+) -> Floats:
     """(burns, sizes). In the axes of a burn's effect on the whitened miss, every size is a plain sum."""
     spreads, axes = np.linalg.eigh(seen.design @ before.covariance[0] @ seen.design.T)
     spreads = 1 + np.abs(spreads)

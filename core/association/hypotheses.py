@@ -12,7 +12,7 @@ from math import log
 import numpy as np
 
 from core.association.history import History, log_sum
-from core.association.motion import Motion
+from core.association.motion import RelativeMotion
 from core.estimation import priors
 from core.model.arrays import Floats, Ints
 from core.model.association import SURE_OF_OBJECT
@@ -81,7 +81,7 @@ def _hedged(probabilities: Floats) -> Floats:
     return np.where(confused, (probabilities + even) / 2, probabilities)
 
 
-def weigh_hypotheses(motions: Sequence[Motion], claims: Claims, progress: Progress) -> Lattice:
+def weigh_hypotheses(motions: Sequence[RelativeMotion], claims: Claims, progress: Progress) -> Lattice:
     hypotheses = [Hypothesis(tuple(map(History.of_orbit, motions)), 0.0)]
     count, lattice, is_crowded = len(motions[0].sightings), [], False
     for index in range(count):

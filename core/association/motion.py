@@ -44,16 +44,16 @@ class Measurement:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class Transition:
     """From one sighting to a later one. `burn_covariances` (k, 6, 6) are for 1 m/s, by epoch and shape."""
 
-    transition: Floats
+    matrix: Floats
     process_noise: Floats
     burn_covariances: Floats
     burn_log_chances: Floats
 
 
-class Motion:
+class RelativeMotion:
     def __init__(
         self,
         arc: Arc,
@@ -70,7 +70,7 @@ class Motion:
         self._partials = np.tile(np.eye(arc.size), (len(self._time_s), 1, 1))
         self._partials[:, :6, :8] = trajectory.partials(self._time_s)
         self._noise = ProcessNoise(trajectory, np.ones(2)).at(self._time_s)
-        self._steps: dict[tuple[int, int], Step] = {}
+        self._steps: dict[tuple[int, int], Transition] = {}
         self._measurements: dict[int, Measurement] = {}
         seen = np.array([each.state for each in sightings])
         self._maps, self._offsets = transfer(self.states[:-1], seen, np.zeros(len(seen)))
@@ -112,12 +112,12 @@ class Motion:
             self._measurements[index] = Measurement(rows[:, :-1], rows[:, -1], offset, log_density)
         return self._measurements[index]
 
-    def step(self, earlier: int, later: int) -> Step:
+    def step(self, earlier: int, later: int) -> Transition:
         if (earlier, later) not in self._steps:
             transition = np.linalg.solve(self._partials[earlier].T, self._partials[later].T).T
             noise = np.zeros_like(transition)
             noise[:6, :6] = self._process_noise(earlier, later)
-            self._steps[earlier, later] = Step(transition, noise, *self._burns(earlier, later))
+            self._steps[earlier, later] = Transition(transition, noise, *self._burns(earlier, later))
         return self._steps[earlier, later]
 
     def _process_noise(self, earlier: int, later: int) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from core.association.gating import Gate
 from core.association.history import History, log_sum
 from core.association.hypotheses import Claims, Hypothesis, weigh_hypotheses
-from core.association.motion import Motion
+from core.association.motion import RelativeMotion
 from core.association.sightings import (
     Sighting,
     doubted_channels,
@@ -94,7 +94,7 @@ def weigh_neighbours(
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         sightings = sorted([*with_noise_learnt(of_tracks), *of_orbits], key=lambda each: each.time_s)
         motions = [
-            Motion(arc, path, sightings, settings.prior, channels)
+            RelativeMotion(arc, path, sightings, settings.prior, channels)
             for arc, path in zip(arcs, paths, strict=True)
         ]
         indexed = Claims(*(_by_index(each, sightings) for each in (nearest, claims.named, given)))

@@ -10,7 +10,7 @@ from core.cli.method_flags import add_option_flags, given_options, options_for
 from core.cli.report_flags import add_report_flags, report_settings
 from core.cli.terminal import print_table, progress_bar, say
 from core.methods.auto import METHOD
-from core.model.association import Association, Survey
+from core.model.association import Association, TrackSurvey
 from core.model.errors import InputError
 from core.model.progress import Progress
 
@@ -87,7 +87,7 @@ def _associated(arguments: argparse.Namespace, progress: Progress) -> Associatio
     return associate(survey, options, progress.part(0.05, 1))
 
 
-def _giving(survey: Survey, text: str) -> Survey:
+def _giving(survey: TrackSurvey, text: str) -> TrackSurvey:
     track, equals, name = (part.strip() for part in text.partition("="))
     numbers = [each.number for each in survey.names if str(each.number) == track]
     numbers = numbers or [each.number for each in survey.names if each.name == track]

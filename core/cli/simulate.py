@@ -7,7 +7,7 @@ from typing import Any
 from core.cli.scenario_flags import add_scenario_arguments, scenario_from, seed_number
 from core.cli.terminal import progress_bar, say
 from core.model.errors import InputError
-from core.simulation import NEIGHBOURS
+from core.simulation import CLUSTERS
 
 
 def add_parser(subparsers: Any) -> None:
@@ -18,8 +18,8 @@ def add_parser(subparsers: Any) -> None:
     )
     add_scenario_arguments(parser)
     parser.add_argument(
-        "--neighbours",
-        choices=NEIGHBOURS,
+        "--cluster",
+        choices=CLUSTERS,
         help="several close objects with unnamed tracks, in place of a scenario; the seed draws the burns",
     )
     parser.add_argument("--out", required=True, metavar="FOLDER", help="where to write the files")
@@ -28,7 +28,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from core.analysis.simulating import write_neighbours, write_simulation
+    from core.analysis.simulating import write_cluster, write_simulation
 
     out = Path(arguments.out).resolve()
     if any(out in (Path(file).resolve(), Path(file).resolve().parent) for file in arguments.files):
@@ -36,9 +36,9 @@ def run(arguments: argparse.Namespace) -> int:
             "The output would replace the input files", "Give --out another folder.", arguments.out
         )
     with progress_bar() as progress:
-        if arguments.neighbours:
+        if arguments.cluster:
             _require_no_scenario(arguments)
-            paths = write_neighbours(arguments.neighbours, arguments.out, arguments.seed, progress)
+            paths = write_cluster(arguments.cluster, arguments.out, arguments.seed, progress)
         else:
             paths = write_simulation(scenario_from(arguments), arguments.out, arguments.seed, progress)
     for path in paths:
@@ -50,4 +50,4 @@ def _require_no_scenario(arguments: argparse.Namespace) -> None:
     plain = argparse.ArgumentParser()
     add_scenario_arguments(plain)
     if any(getattr(arguments, name) != default for name, default in vars(plain.parse_args([])).items()):
-        raise InputError("--neighbours makes a whole case by itself", "Give it only --out and --seed.")
+        raise InputError("--cluster makes a whole case by itself", "Give it only --out and --seed.")

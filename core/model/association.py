@@ -21,7 +21,7 @@ class TrackName:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class TrackSurvey:
     """`objects` have orbits and no observations. `tracks` has every observation, and the sensors.
 
     `given` holds the analyst's own word on some tracks: a number, and an object's name or None for none.
@@ -32,10 +32,10 @@ class Survey:
     names: tuple[TrackName, ...]
     given: tuple[tuple[int, str | None], ...] = ()
 
-    def giving(self, number: int, name: str | None) -> "Survey":
+    def giving(self, number: int, name: str | None) -> "TrackSurvey":
         return replace(self, given=(*self.releasing(number).given, (number, name)))
 
-    def releasing(self, number: int) -> "Survey":
+    def releasing(self, number: int) -> "TrackSurvey":
         return replace(self, given=tuple(each for each in self.given if each[0] != number))
 
 
@@ -88,7 +88,7 @@ class TrackedObject:
 class Association:
     """`charts` has one for each set of neighbours. The ids of its points are the tracks' numbers."""
 
-    survey: Survey
+    survey: TrackSurvey
     assignments: tuple[Assignment, ...]  # in time order
     objects: tuple[TrackedObject, ...]  # the loaded ones, then the uncataloged
     charts: tuple[Chart, ...] = ()

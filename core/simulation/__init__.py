@@ -23,7 +23,7 @@ PRESETS = {
     "porcelli": "Porcelli et al.: a burn of 5.6 mm/s under a survey radar",
     "zhou": "Zhou et al.: continuous thrust, ranged from another satellite",
 }
-NEIGHBOURS = {
+CLUSTERS = {
     "geo-cluster": "Four co-located satellites and a stranger for eight nights; three burn",
     "co-located": "Three co-located satellites and a stranger for four nights; two burn",
     "leo-train": "Three satellites in a train under three radars; two burn",

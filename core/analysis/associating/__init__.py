@@ -14,7 +14,7 @@ from core.formats.assembly.tracks import cut_into_tracks
 from core.formats.questions import listed
 from core.methods import auto
 from core.methods.auto.tracks import settings_of
-from core.model.association import SURE_OF_OBJECT, Assignment, Association, Survey, TrackedObject
+from core.model.association import SURE_OF_OBJECT, Assignment, Association, TrackedObject, TrackSurvey
 from core.model.errors import AnalysisError, InputError
 from core.model.inputs import Inputs
 from core.model.kinds import is_range
@@ -27,10 +27,10 @@ _LEAST_TRACKS, _LEAST_TRACKS_WITH_RANGE = 3, 2  # for a first orbit
 
 
 def associate(
-    files: Path | Iterable[Path] | Survey, options: Options | None = None, progress: Progress = SILENT
+    files: Path | Iterable[Path] | TrackSurvey, options: Options | None = None, progress: Progress = SILENT
 ) -> Association:
     """Say whose each track is, and whether each object maneuvered. The options are those of `auto`."""
-    survey = files if isinstance(files, Survey) else load_survey(files, progress=progress.muted())
+    survey = files if isinstance(files, TrackSurvey) else load_survey(files, progress=progress.muted())
     began, options = time.perf_counter(), auto.METHOD.complete(options or {})
     _check(survey)
     settings = replace(settings_of(options), prior=auto.burn_prior(options, Inputs()))
@@ -59,7 +59,7 @@ def associate(
     )
 
 
-def _check(survey: Survey) -> None:
+def _check(survey: TrackSurvey) -> None:
     if missing := survey.tracks.missing():
         raise InputError(" ".join(missing))
     names = [each.object_name for each in survey.objects]
@@ -72,7 +72,7 @@ def _check(survey: Survey) -> None:
             raise InputError(f"No object is called {name}", f"Choose from {listed(names)}.")
 
 
-def _assignments(survey: Survey, found: Assigned, group_names: dict[int, str]) -> tuple[Assignment, ...]:
+def _assignments(survey: TrackSurvey, found: Assigned, group_names: dict[int, str]) -> tuple[Assignment, ...]:
     names, given, assignments = {each.number: each for each in survey.names}, dict(survey.given), []
     for track in survey.tracks.observations.tracks():
         number, owner = track.number, found.owners.get(track.number)

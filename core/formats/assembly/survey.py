@@ -15,7 +15,7 @@ from core.formats.assembly.tracks import cut_into_tracks
 from core.formats.content import FileContent, ObjectData
 from core.formats.names import Identity
 from core.model.arrays import Ints
-from core.model.association import Survey, TrackName
+from core.model.association import TrackName, TrackSurvey
 from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.observations import Observations
@@ -26,7 +26,7 @@ _ALL_TRACKS = Identity("All tracks")
 
 def assemble_survey(
     contents: Sequence[FileContent], declared: Declared | None = None, progress: Progress = SILENT
-) -> Survey:
+) -> TrackSurvey:
     sensors = described_sensors(contents, Inputs())
     contents = [_orbits_named(content) for content in with_parties_settled(contents, sensors)]
     gathered = gather(contents)
@@ -50,7 +50,7 @@ def assemble_survey(
         named = next((by_key[key].object_name for key in target.keys if shared[key] == 1), None)
         names.append(TrackName(int(number), target.name or target.label, named))
     _require_one_object_each(seen)
-    return Survey(objects, replace(tracks, object_name="", observations=seen), tuple(names))
+    return TrackSurvey(objects, replace(tracks, object_name="", observations=seen), tuple(names))
 
 
 def _orbits_named(content: FileContent) -> FileContent:

@@ -12,7 +12,7 @@ from core.earth.constants import DAY_S
 from core.earth.frames import rtn_axes
 from core.earth.time import parse_time
 from core.model.arrays import Floats
-from core.model.association import Survey, TrackName
+from core.model.association import TrackName, TrackSurvey
 from core.model.observations import Observations, Sensor, Site
 from core.model.orbit import Orbit, Spacecraft
 from core.model.progress import SILENT, Progress
@@ -28,7 +28,7 @@ STRANGER = "STRANGER"  # the analyst gets no orbit of it
 class SimulatedSurvey:
     """`owners` holds each track's true object by its number, or None where that is not in the catalog."""
 
-    survey: Survey
+    survey: TrackSurvey
     owners: dict[int, str | None]
 
 
@@ -116,7 +116,7 @@ def simulate_survey(
         name = made[track.number % len(made)].object_name
         numbers[track.number], owners[number] = number, None if name.startswith(STRANGER) else name
     seen = replace(seen, id=np.arange(len(seen)), track=numbers[seen.track])
-    survey = Survey(
+    survey = TrackSurvey(
         tuple(
             replace(each, observations=seen.take(slice(0)))
             for each in made
