@@ -55,6 +55,7 @@ def add_export_flags(parser: argparse.ArgumentParser) -> None:
 def check_exports(arguments: argparse.Namespace, read: Iterable[str] = ()) -> None:
     """Refuse now whatever would fail after the long work. `read` holds the files found in folders."""
     from core.analysis.exporting import check_csv_folder
+    from core.project import is_saved_analysis
     from core.report.exports.spreadsheets import SHEET_NAMES
 
     report_settings(arguments)

@@ -22,8 +22,10 @@ def describe_association(association: Association) -> str:
     ]
     if left := len(tracks) - len(owned):
         grouped = sum(bool(each.group) for each in tracks)
-        of_new = f", and {grouped:,} of those make up {counted(len(new), 'uncataloged object')}"
-        sentences.append(f"{left:,} went to none{of_new * bool(new)}.")
+        if new:
+            sentences.append(f"Another {grouped:,} make up {counted(len(new), 'uncataloged object')}.")
+        if left > grouped:
+            sentences.append(f"No object was found for {counted(left - grouped, 'track')}.")
     burnt = [each.name for each in objects if _has_maneuvered(each)]
     if len(burnt) > _MOST_NAMED:
         sentences.append(f"{len(burnt):,} objects maneuvered.")

@@ -35,7 +35,7 @@ class Stage:
 
 
 @dataclass(frozen=True, eq=False)
-class Association:
+class TrackLinker:
     """`reference` is the orbit before the burn, and `after` the tracks that miss it."""
 
     reference: Fit

@@ -13,7 +13,7 @@ from core.estimation.fit.tracking import Tracking
 from core.estimation.scan.posterior import EVERY_KIND
 from core.estimation.scan.search import burns_of, search
 from core.methods.published import cleaned, unconfirmed_if_lone_track, utc
-from core.methods.track_to_orbit.association import Association, Stage
+from core.methods.track_to_orbit.association import Stage, TrackLinker
 from core.methods.track_to_orbit.catalog import Stretch
 from core.methods.track_to_orbit.detection import after_burn, was_a_bad_track
 from core.model.arrays import Ints
@@ -134,7 +134,7 @@ class Chain:
         end_s = max(start_s, end_s - step_s, reference.arc.start_s + 1)
         gap_s = max(min(stretch.span_s(last)[1], end_s - step_s), reference.arc.start_s), end_s
         later = stretch.tracking.take(stretch.rows(after[0], track))
-        association = Association(reference, later, gap_s, self.options, self.progress)
+        association = TrackLinker(reference, later, gap_s, self.options, self.progress)
         stage, fit = association.refine(stretch.up_to(track), event)
         trigger.first = min(trigger.first, after[0])
         trigger.stages.append(stage)
