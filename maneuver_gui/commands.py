@@ -31,6 +31,7 @@ class Commands:
         self.save_as = make("Save &as…", "Ctrl+Shift+S")
         self.export_pdf = make("Export &PDF…", "Ctrl+E", "file-export-outline", "Write the report.")
         self.exports = {kind: make(text) for kind, text in EXPORTS.items()}
+        self.export_tdm = make("Tracks with their objects' names (TDM)…")
         self.simulate = make("Si&mulate…", tip="Make tracking data with a known truth.")
         self.reference_data = make("Reference &data…")
         self.quit = make("&Quit", "Ctrl+Q")
@@ -58,11 +59,16 @@ class Commands:
         self.previous_event = make("Previous maneu&ver", "Ctrl+Up")
         self.monte_carlo = make("Monte Car&lo…", tip="Measure a method's errors over many simulations.")
         self.analyze_fleet = make("Analyze a &fleet…")
+        self.associate = make("&Associate tracks…", tip="Say which of several close objects made each track.")
 
         self.show_start = make("&Start page", "Ctrl+1")
         self.show_analysis = make("&Analysis", "Ctrl+2")
         self.show_fleet = make("&Fleet", "Ctrl+3", "format-list-bulleted", "Back to the fleet's table.")
         self.show_fleet.setVisible(False)
+        self.show_association = make(
+            "Ass&ociation", "Ctrl+7", "chart-scatter-plot", "Back to all the objects and their tracks."
+        )
+        self.show_association.setVisible(False)
         self.themes = {name: make(title) for name, title in THEME_TITLES.items()}
         self.units = {name: make(name or "The one that suits") for name in ("", *DV_UNITS)}
         self.show_side = make("&Data and method", "Ctrl+4")
@@ -108,7 +114,7 @@ class Commands:
 
     def _build_menus(self) -> None:
         export_menu, theme_menu = QMenu("E&xport", self._window), QMenu("&Theme", self._window)
-        export_menu.addActions(list(self.exports.values()))
+        export_menu.addActions([*self.exports.values(), self.export_tdm])
         theme_menu.addActions(list(self.themes.values()))
         unit_menu = QMenu("&Unit of delta-v", self._window)
         unit_menu.addActions(list(self.units.values()))
@@ -128,10 +134,10 @@ class Commands:
             "&Analysis": [
                 [self.run, self.compare, self.cancel],
                 [self.next_candidate, self.previous_candidate, self.next_event, self.previous_event],
-                [self.monte_carlo, self.analyze_fleet],
+                [self.monte_carlo, self.analyze_fleet, self.associate],
             ],
             "&View": [
-                [self.show_start, self.show_analysis, self.show_fleet],
+                [self.show_start, self.show_analysis, self.show_fleet, self.show_association],
                 [*self.parts, self.reset_layout],
                 [theme_menu, unit_menu],
             ],
@@ -150,6 +156,16 @@ class Commands:
         toolbar = QToolBar(self._window)
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         toolbar.setIconSize(QSize(18, 18))
-        toolbar.addActions([self.show_fleet, self.open, self.save, self.run, self.cancel, self.export_pdf])
+        toolbar.addActions(
+            [
+                self.show_fleet,
+                self.show_association,
+                self.open,
+                self.save,
+                self.run,
+                self.cancel,
+                self.export_pdf,
+            ]
+        )
         self._window.menuBar().setCornerWidget(toolbar)
         return toolbar

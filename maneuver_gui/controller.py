@@ -1,17 +1,19 @@
 """What stands behind the window: its pages, and which part answers each command."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QDialog, QWidget
 
-from core.analysis.examples import EXAMPLES
+from core.analysis.examples import EVERY_EXAMPLE
+from core.model.association import Association
 from core.model.questions import UnclearRoundTrip
 from core.model.studies import Fleet
 from maneuver_gui import faults, work
+from maneuver_gui.actions.associating import ASSOCIATE, Associator
 from maneuver_gui.actions.editing import Editor
 from maneuver_gui.actions.exporting import Exporter
 from maneuver_gui.actions.keeping import Keeper
@@ -20,6 +22,7 @@ from maneuver_gui.actions.studies import Studies
 from maneuver_gui.appearance.icons import paint_icons
 from maneuver_gui.dialogs.manual import show_about, show_manual
 from maneuver_gui.dialogs.reference_data import ReferenceDataDialog
+from maneuver_gui.panels.association import AssociationPage
 from maneuver_gui.panels.fleet import FleetPage
 from maneuver_gui.panels.status import StatusBar
 from maneuver_gui.preferences import Preferences, describe_files
@@ -44,6 +47,7 @@ class Controller(QObject):
         self.opener = Opener(window, workspace, self.keeper, self.editor)
         self.exporter = Exporter(window, workspace)
         self.studies = Studies(window, workspace, self.opener, self.exporter)
+        self.associator = Associator(window, workspace, self.opener, self.exporter)
         self.workbench = Workbench(workspace, self.commands, self.editor)
         self.fleet_page = FleetPage()
         for page in (self.workbench, self.fleet_page):
@@ -55,6 +59,19 @@ class Controller(QObject):
         self._show_theme(Preferences().get("theme", "system"))
         self.commands.units.get(Preferences().get("dv unit", ""), self.commands.units[""]).trigger()
         self._refresh()
+
+    @cached_property
+    def association_page(self) -> AssociationPage:
+        """Built on first use, to keep the window's start short."""
+        page = AssociationPage(self.workspace, self.commands)
+        page.survey_edited.connect(self.associator.edit)
+        page.object_chosen.connect(self.associator.open_object)
+        self.window.pages.addWidget(page)
+        return page
+
+    @property
+    def _on_association(self) -> bool:
+        return isinstance(self.window.pages.currentWidget(), AssociationPage)
 
     def show_page(self, page: QWidget) -> None:
         self.window.pages.setCurrentWidget(page)
@@ -121,7 +138,22 @@ class Controller(QObject):
             commands.glossary: partial(show_manual, window, workspace, "glossary.md"),
             commands.about: partial(show_about, window),
         }
-        for example in EXAMPLES:
+        associator = self.associator
+        answers |= {
+            commands.associate: associator.choose_files,
+            commands.export_tdm: partial(associator.export, "tdm"),
+            commands.show_association: lambda: self.show_page(self.association_page),
+        }
+        on_association: dict[QAction, Callable[[], object]] = {
+            commands.save: associator.save,
+            commands.save_as: associator.save_as,
+            commands.run: associator.run,
+            commands.export_pdf: associator.ask_for_report,
+            commands.exports["json"]: partial(associator.export, "json"),
+        }
+        for action, answer in on_association.items():
+            answers[action] = partial(self._by_page, answers[action], answer)
+        for example in EVERY_EXAMPLE:
             action = commands.examples_menu.addAction(without_mnemonic(example.title))
             action.setToolTip(tooltip(example.look_for))
             answers[action] = partial(self.opener.open_example, example)
@@ -129,11 +161,14 @@ class Controller(QObject):
             action.triggered.connect(lambda _checked=False, answer=answer: answer())
         commands.recent_menu.aboutToShow.connect(self._list_recent)
 
+    def _by_page(self, usual: Callable[[], object], on_association: Callable[[], object]) -> None:
+        (on_association if self._on_association else usual)()
+
     def _connect_parts(self) -> None:
         workspace = self.workspace
         self.fault.connect(self._report)
         workspace.jobs.failed.connect(self._report)
-        for signal in (workspace.edited, workspace.jobs.changed, self.keeper.changed):
+        for signal in (workspace.edited, workspace.jobs.changed, self.keeper.changed, self.associator.saved):
             signal.connect(self._refresh)
         workspace.undo_stack.indexChanged.connect(self._refresh)
         workspace.inputs_changed.connect(self.commands.show_analysis.trigger)
@@ -141,6 +176,8 @@ class Controller(QObject):
         workspace.adoption_at_stake.connect(self.keeper.before_dropping_adoption)
         workspace.unit_changed.connect(lambda: self.commands.units[workspace.chosen_unit].setChecked(True))
         self.opener.fleet_opened.connect(self._show_fleet)
+        self.opener.association_wanted.connect(self.associator.open)
+        self.associator.changed.connect(self._show_association)
         self.opener.fleet_wanted.connect(self.studies.ask_for_fleet)
         self.window.start_page.example_chosen.connect(self.opener.open_example)
         self.window.start_page.recent_chosen.connect(self._open_recent)
@@ -165,14 +202,24 @@ class Controller(QObject):
             commands.run: can_start,
             commands.compare: can_start,
             commands.cancel: bool(workspace.jobs.shown),
+            commands.export_tdm: self._on_association,
         }
+        if self._on_association:
+            enabled |= dict.fromkeys(
+                (*commands.exports.values(), commands.compare, commands.undo, commands.redo), False
+            )
+            enabled |= dict.fromkeys(
+                (commands.save, commands.save_as, commands.export_pdf, commands.exports["json"]), True
+            )
+            enabled[commands.run] = not workspace.jobs.is_running(ASSOCIATE)
         for action, is_enabled in enabled.items():
             action.setEnabled(is_enabled)
         commands.undo.setText(f"&Undo {undo.undoText().lower()}".strip())
         commands.redo.setText(f"&Redo {undo.redoText().lower()}".strip())
-        path = self.keeper.path
-        name = " ".join((path.name if path else workspace.inputs.object_name).split())
-        mark = "*" if self.keeper.has_unsaved_work else ""
+        keeper = self.associator if self._on_association else self.keeper
+        subject = "Association" if self._on_association else workspace.inputs.object_name
+        name = " ".join((keeper.path.name if keeper.path else subject).split())
+        mark = "*" if keeper.has_unsaved_work else ""
         self.window.setWindowTitle(f"{name}{mark} – {TITLE}" if name else TITLE)
 
     def _report(self, error: BaseException) -> None:
@@ -200,6 +247,14 @@ class Controller(QObject):
         self.commands.fit_toolbar()
         self.show_page(self.fleet_page)
 
+    def _show_association(self, association: Association, afresh: bool) -> None:
+        self.association_page.show_association(association, afresh)
+        self.commands.show_association.setVisible(True)
+        self.commands.fit_toolbar()
+        if afresh:
+            self.show_page(self.association_page)
+        self._refresh()
+
     def _list_recent(self) -> None:
         menu = self.commands.recent_menu
         menu.clear()
@@ -212,6 +267,10 @@ class Controller(QObject):
         self.opener.open([Path(path) for path in paths])
 
     def _close(self, event: QCloseEvent) -> None:
+        if self.associator.has_unsaved_work:
+            event.ignore()
+            self.associator.before_leaving(self._close_without_association)
+            return
         if self.keeper.has_unsaved_work:
             event.ignore()
             self.keeper.before_leaving(self.close_without_asking)
@@ -225,4 +284,8 @@ class Controller(QObject):
 
     def close_without_asking(self) -> None:
         self.keeper.mark_saved()
+        self._close_without_association()
+
+    def _close_without_association(self) -> None:
+        self.associator.mark_saved()
         self.window.close()

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from core.analysis.examples import EXAMPLES
+from core.analysis.examples import EVERY_EXAMPLE
 from core.version import VERSION
 from maneuver_gui import system_libraries
 
@@ -50,7 +50,9 @@ def _parser() -> argparse.ArgumentParser:
         help="input files or folders, a saved analysis, or a fleet's folder",
     )
     source.add_argument(
-        "--example", choices=[example.name for example in EXAMPLES], help="open and run a bundled example"
+        "--example",
+        choices=[example.name for example in EVERY_EXAMPLE],
+        help="open and run a bundled example",
     )
     parser.add_argument("--run", action="store_true", help="analyze the files once they are read")
     parser.add_argument(

@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from core.model.approaches import Neighbourhood, Screening
+from core.model.association import Association, TrackSurvey
 from core.model.chart import Table
 from core.model.errors import FitError
 from core.model.inputs import Inputs
@@ -77,6 +78,19 @@ def compare(
         reasons = "\n".join(f"{method}: {reason}" for method, reason in comparison.failures)
         raise FitError("No method gave a result", reasons)
     return comparison
+
+
+def load_survey(paths: list[Path], columns: dict[str, str] | None, progress: Progress) -> TrackSurvey:
+    from core.analysis import loading
+
+    return loading.load_survey(paths, columns=columns, progress=progress)
+
+
+def associate(survey: TrackSurvey, options: Options, progress: Progress) -> Association:
+    from core.analysis import associating
+
+    wait_for_engine(progress)
+    return associating.associate(survey, options, progress)
 
 
 def correct(inputs: Inputs, correction: str) -> Inputs:

@@ -1,7 +1,7 @@
 """The page of one analysis: data and method on the left; verdict, views and tables on the right."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from maneuver_gui.actions.editing import Editor
 from maneuver_gui.commands import Commands
@@ -12,10 +12,8 @@ from maneuver_gui.panels.method import MethodPanel
 from maneuver_gui.panels.verdict import VerdictPanel
 from maneuver_gui.preferences import Preferences
 from maneuver_gui.views.tabs import ViewTabs
-from maneuver_gui.widgets.parts import button, column, frame, row
+from maneuver_gui.widgets.parts import GAP_PX, button, column, frame, row, splitter
 from maneuver_gui.workspace import Workspace
-
-GAP_PX = 8
 
 
 class Workbench(QWidget):
@@ -33,13 +31,13 @@ class Workbench(QWidget):
 
         self._commands = commands
         self._views_card, self._tables_card = _card(self.views), _card(self.findings)
-        self._side = _splitter(Qt.Orientation.Vertical, _card(self.data), _card(self.settings), (1, 0))
-        right = _splitter(Qt.Orientation.Vertical, self._views_card, self._tables_card, (4, 1))
+        self._side = splitter(Qt.Orientation.Vertical, _card(self.data), _card(self.settings), (1, 0))
+        right = splitter(Qt.Orientation.Vertical, self._views_card, self._tables_card, (4, 1))
         self.enlarge_views = self._corner_button(self.views, "Give the views the whole window.")
         self.enlarge = self._corner_button(self.findings, "Give the tables the views' room too.")
         answer = column(self.verdict, right, spacing=GAP_PX)
         answer.setStretch(1, 1)
-        across = _splitter(Qt.Orientation.Horizontal, self._side, frame(answer), (0, 1))
+        across = splitter(Qt.Orientation.Horizontal, self._side, frame(answer), (0, 1))
         self.splitters = {"across": across, "left": self._side, "right": right}
         page = column(across)
         page.setContentsMargins(GAP_PX, 2, GAP_PX, 0)
@@ -48,8 +46,8 @@ class Workbench(QWidget):
             action.toggled.connect(self._arrange)
         workspace.began.connect(self._restore)
         self.reset_layout()
-        for name, splitter in self.splitters.items():
-            splitter.restoreState(Preferences().layout(name))
+        for name, each in self.splitters.items():
+            each.restoreState(Preferences().layout(name))
         for action, is_shown in zip(commands.parts, Preferences().get("parts", []), strict=False):
             action.setChecked(bool(is_shown))
 
@@ -63,8 +61,8 @@ class Workbench(QWidget):
     def remember_layout(self) -> None:
         self._restore()
         Preferences().put("parts", [action.isChecked() for action in self._commands.parts])
-        for name, splitter in self.splitters.items():
-            Preferences().put_layout(name, splitter.saveState())
+        for name, each in self.splitters.items():
+            Preferences().put_layout(name, each.saveState())
 
     def _corner_button(self, tabs: QTabWidget, tip: str) -> QPushButton:
         made = button("Enlarge", self._arrange, tip, "link")
@@ -91,13 +89,3 @@ class Workbench(QWidget):
 
 def _card(content: QWidget) -> QWidget:
     return frame(column(content, margin=2), "card")
-
-
-def _splitter(way: Qt.Orientation, first: QWidget, second: QWidget, stretch: tuple[int, int]) -> QSplitter:
-    splitter = QSplitter(way)
-    splitter.setHandleWidth(GAP_PX)
-    splitter.setChildrenCollapsible(False)
-    for index, part in enumerate((first, second)):
-        splitter.addWidget(part)
-        splitter.setStretchFactor(index, stretch[index])
-    return splitter

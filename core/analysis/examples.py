@@ -63,10 +63,20 @@ EXAMPLES = (
         "The warnings are expected: the paper's own scenario dips that low, and measures through the Earth.",
     ),
 )
+# Of several objects, so it is associated and not analyzed.
+CLUSTER_EXAMPLE = Example(
+    "co-located",
+    "Whose track is this?",
+    "Three satellites and a stranger share a slot, and no track is named. Two of them burn on one day.",
+    "auto",
+)
+EVERY_EXAMPLE = (*EXAMPLES, CLUSTER_EXAMPLE)
 
 
 def example_named(name: str) -> Example:
-    for example in EXAMPLES:
+    for example in EVERY_EXAMPLE:
         if example.name == name:
             return example
-    raise InputError(f"There is no example {name!r}", f"Choose from {', '.join(e.name for e in EXAMPLES)}.")
+    raise InputError(
+        f"There is no example {name!r}", f"Choose from {', '.join(e.name for e in EVERY_EXAMPLE)}."
+    )

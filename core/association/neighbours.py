@@ -81,7 +81,8 @@ def weigh_neighbours(
         path_of(replace(s, later_orbits=every_orbit), tracking, settings, progress, True) for s in starts
     ]
     arcs = [Arc.of(s.orbit, p.end_s, bias_count, p.forces) for s, p in zip(starts, paths, strict=True)]
-    nearest, given, of_orbits = dict(claims.nearest), dict(claims.given), []
+    nearest, given = dict(claims.nearest), dict(claims.given)
+    of_orbits: list[Sighting] = []
     for owner, start in enumerate(starts):
         for orbit in start.later_orbits:
             of_orbits.append(sighting_of_orbit(-1 - len(of_orbits), orbit, bias_count))

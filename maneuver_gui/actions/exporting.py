@@ -10,6 +10,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
 from core.model.errors import InputError
+from core.model.inputs import Source
 from core.model.progress import Progress
 from core.model.studies import Fleet, MonteCarlo
 from core.report.settings import ReportSettings
@@ -52,11 +53,11 @@ class Exporter:
                 progress=progress,
             )
 
-        self._write(path, write, offer_to_open)
+        self.write(path, write, offer_to_open)
 
     def ask_for_study_report(self, study: MonteCarlo, parent: QWidget) -> None:
         def write(settings: ReportSettings, path: Path) -> None:
-            self._write(
+            self.write(
                 path,
                 lambda progress: work.exporting().write_monte_carlo_report(
                     study, path, settings, progress=progress
@@ -69,7 +70,7 @@ class Exporter:
 
     def ask_for_fleet_report(self, fleet: Fleet) -> None:
         def write(settings: ReportSettings, path: Path) -> None:
-            self._write(
+            self.write(
                 path,
                 lambda progress: work.exporting().write_fleet_report(fleet, path, settings, progress),
                 offer_to_open=True,
@@ -97,7 +98,7 @@ class Exporter:
         }
 
         def write(path: Path) -> None:
-            self._write(path, lambda progress: writers[kind](path, progress))
+            self.write(path, lambda progress: writers[kind](path, progress))
 
         if kind == "prediction":
             PredictionDialog(window, workspace, self._write_prediction).open()
@@ -107,10 +108,16 @@ class Exporter:
             choose_destination(window, f"Export {kind.upper()}", inputs.object_name, f".{kind}", write)
 
     def _write_prediction(self, asked: work.PredictionRequest) -> None:
-        self._write(asked.path, lambda progress: work.write_prediction(asked, progress))
+        self.write(asked.path, lambda progress: work.write_prediction(asked, progress))
 
-    def _write(self, path: Path, write: Callable[[Progress], object], offer_to_open: bool = False) -> None:
-        """`write` may return a remark on what it wrote."""
+    def write(
+        self,
+        path: Path,
+        write: Callable[[Progress], object],
+        offer_to_open: bool = False,
+        sources: tuple[Source, ...] = (),
+    ) -> None:
+        """`write` may return a remark on what it wrote. `sources` are further files to spare."""
 
         def written(remark: object) -> None:
             news = f"Wrote {path}{remark if isinstance(remark, str) else ''}"
@@ -120,7 +127,7 @@ class Exporter:
                 ask(self._window, "Report written", "The report is ready.", news, answers)
 
         jobs = self._workspace.jobs
-        sources = (*self._workspace.inputs.sources, *self._workspace.state.neighbourhood.sources)
+        sources += (*self._workspace.inputs.sources, *self._workspace.state.neighbourhood.sources)
         if any(path.resolve() == Path(source.path).resolve() for source in sources):
             jobs.failed.emit(InputError("This is one of the input files", "Choose another name.", str(path)))
         else:

@@ -10,14 +10,14 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from core.analysis.examples import Example
+from core.analysis.examples import CLUSTER_EXAMPLE, Example
 from core.analysis.fleet import case_folders, is_fleet, open_fleet, open_object
 from core.formats.questions import NameMismatch, ObjectChoice, UnclearColumns, listed
 from core.model.errors import InputError
 from core.model.inputs import Inputs
 from core.model.progress import Progress
 from core.model.studies import Fleet
-from core.project import Analysis, is_saved_analysis, open_analysis
+from core.project import Analysis, is_saved_analysis, is_saved_association, open_analysis
 from maneuver_gui import work
 from maneuver_gui.actions.editing import Editor
 from maneuver_gui.actions.keeping import Keeper
@@ -47,6 +47,7 @@ class Opener(QObject):
 
     fleet_opened = Signal(object)
     fleet_wanted = Signal(object)  # the path of a catalog, or of a folder of objects
+    association_wanted = Signal(list, object, bool)  # paths, columns' roles, whether the example
 
     def __init__(self, window: QWidget, workspace: Workspace, keeper: Keeper, editor: Editor) -> None:
         super().__init__(window)
@@ -102,6 +103,8 @@ class Opener(QObject):
         if saved and len(paths) > 1:
             problem = InputError("A saved analysis holds all its inputs", "Open it alone.", str(saved[0]))
             self._workspace.jobs.failed.emit(problem)
+        elif saved and is_saved_association(saved[0]):
+            self.association_wanted.emit(saved, None, False)
         elif saved:
             self.begin_with("Opening", lambda _: open_analysis(saved[0]), path=saved[0])
         elif len(paths) == 1 and is_fleet(paths[0]):
@@ -113,6 +116,10 @@ class Opener(QObject):
         self._keeper.before_leaving(lambda: self._begin(Analysis(Inputs())))
 
     def open_example(self, example: Example) -> None:
+        if example is CLUSTER_EXAMPLE:
+            self.association_wanted.emit(list(example.files), None, True)
+            return
+
         def read(progress: Progress) -> Analysis:
             return Analysis(work.load(list(example.files), progress), example.method)
 
@@ -258,16 +265,23 @@ class Opener(QObject):
             others["New analysis"] = lambda: self.open(request.paths)
         elif len(request.paths) == 1:
             others["All, as a fleet…"] = lambda: self.fleet_wanted.emit(request.paths[0])
+        if not request.adding:
+            others["Associate the tracks"] = partial(self._associate, request)
 
         def chosen(name: str) -> None:
             self._read(request.answered(object_name=name))
 
         ObjectDialog(self._window, request.objects, chosen, others).open()
 
+    def _associate(self, request: Request) -> None:
+        self.association_wanted.emit(request.paths, request.answers.get("columns"), False)
+
     def _ask_if_same(self, request: Request, mismatch: NameMismatch) -> None:
         answers: Answers = {"They are the same": lambda: self._read(request.answered(same_object=True))}
         if request.adding:
             answers["New analysis"] = lambda: self.open(request.paths)
+        else:
+            answers["Associate the tracks"] = partial(self._associate, request)
         headline = str(InputError(mismatch.problem, "", mismatch.file))
         text = (
             "Tracks of another object would look like a maneuver. Go on only if both names mean one object."

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
-from core.analysis.examples import EXAMPLES, Example
+from core.analysis.examples import EVERY_EXAMPLE, Example
 from maneuver_gui.appearance.icons import application_icon
 from maneuver_gui.commands import Commands
 from maneuver_gui.preferences import Preferences, describe_files
@@ -62,7 +62,7 @@ class StartPage(QWidget):
             "drop",
         )
 
-        self.tiles = {example.name: self._tile(example) for example in EXAMPLES}
+        self.tiles = {example.name: self._tile(example) for example in EVERY_EXAMPLE}
         grid = QGridLayout()
         grid.setSpacing(10)
         for place, tile in enumerate(self.tiles.values()):

@@ -14,12 +14,14 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QScrollArea,
+    QSplitter,
     QVBoxLayout,
     QWidget,
 )
 
 from maneuver_gui.appearance.styling import set_role
 
+GAP_PX = 8
 STRETCH = None
 Part = QWidget | QLayout | None
 
@@ -102,6 +104,16 @@ def frame(layout: QLayout, role: str = "") -> QFrame:
     made = QFrame()
     set_role(made, role)
     made.setLayout(layout)
+    return made
+
+
+def splitter(way: Qt.Orientation, first: QWidget, second: QWidget, stretch: tuple[int, int]) -> QSplitter:
+    made = QSplitter(way)
+    made.setHandleWidth(GAP_PX)
+    made.setChildrenCollapsible(False)
+    for index, part in enumerate((first, second)):
+        made.addWidget(part)
+        made.setStretchFactor(index, stretch[index])
     return made
 
 
