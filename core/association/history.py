@@ -6,8 +6,8 @@ than its sensor says. The weightiest are kept, so a burn's epoch stays open unti
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from core.estimation.fit.arc import with_wide_covariance
 from core.model.arrays import Floats
 
 _MOST_GAUSSIANS = 40
+_MOST_AT_ONCE = 8  # tracks of one object, by several sensors
 _INFLATIONS = np.array([3.0, 10.0])
 
 
@@ -67,7 +68,6 @@ class History:
     log_evidence: float
     _state: Callable[[], GaussianSum]  # put off, since most histories are dropped at once
     wrong_name: int | None = None  # that the last named track had
-    _longer: dict[int, "History"] = field(default_factory=dict)
 
     @classmethod
     def of_orbit(cls, motion: RelativeMotion) -> "History":
@@ -99,19 +99,59 @@ class History:
 
     def may_take(self, index: int) -> bool:
         every = self.motion.sightings
-        return not any(every[index].excludes(every[own]) for own in self.sightings[-8:])
+        return not any(every[index].excludes(every[own]) for own in self.sightings[-_MOST_AT_ONCE:])
 
-    def taking(self, index: int, wrong_name: int | None = None) -> "History":
-        if index not in self._longer:
-            step = self.motion.step(self.sightings[-1] if self.sightings else START, index)
-            seen = self.motion.measurement(index)
-            log_likelihood, state = _filtered(self.state.advanced(step), step, seen, self.motion.sizes_m_s)
-            log_evidence = self.log_evidence + log_likelihood + seen.log_density
-            self._longer.clear()
-            self._longer[index] = History(
-                self.motion, (*self.sightings, index), log_evidence, state, wrong_name
-            )
-        return self._longer[index]
+
+class Extension:
+    """A history with one more sighting. `most_gain` bounds the gain of evidence, without the costly burns."""
+
+    def __init__(self, history: History, index: int, wrong_name: int | None):
+        self._history, self._index, self._wrong_name, motion = history, index, wrong_name, history.motion
+        self._last, self._seen = (
+            history.sightings[-1] if history.sightings else START,
+            motion.measurement(index),
+        )
+        coasting = history.state.advanced(motion.step(self._last, index))
+        self._whole, count = coasting.merged(), len(coasting.log_weight)
+        error_odds = priors.SENSOR_ERROR_ODDS * _INFLATIONS**-priors.SENSOR_ERROR_TAIL
+        source = np.append(np.arange(count), np.full(len(_INFLATIONS), count))
+        self._variance = np.append(np.ones(count), _INFLATIONS**2)
+        self._plain = plain = GaussianSum(
+            np.append(coasting.log_weight, np.log(error_odds)),
+            np.concatenate([coasting.mean, self._whole.mean])[source],
+            np.concatenate([coasting.covariance, self._whole.covariance])[source],
+            np.append(coasting.odds, self._whole.odds)[source],
+        )
+        self._log_weight = plain.log_weight + plain.log_likelihoods(self._seen, self._variance)
+        self._log_odds = np.log(self._whole.odds[0] * motion.burn_share(self._last, index))
+
+        spreads, axes = np.linalg.eigh(self._seen.design @ self._whole.covariance[0] @ self._seen.design.T)
+        spreads = 1 + np.abs(spreads)
+        whitening = axes.T / np.sqrt(spreads)[:, None]
+        self._design, self._log_odds = (
+            whitening @ self._seen.design[:, :6],
+            self._log_odds - np.log(spreads).sum() / 2,
+        )
+        self._miss = whitening @ (self._seen.value - self._seen.design @ self._whole.mean[0])
+        # No burn can do better than one whose effect has just the size and direction of the miss.
+        best_burn = self._log_odds - np.log(max(self._miss @ self._miss, 1.0)) / 2
+        self.most_gain = log_sum(np.append(self._log_weight, best_burn)) + self._seen.log_density
+
+    @cached_property
+    def history(self) -> History:
+        before, sizes_m_s = self._history, self._history.motion.sizes_m_s
+        covariances, chances = before.motion.burns(self._last, self._index)
+        # In the axes of a burn's effect on the whitened miss, each size is a plain sum.
+        effects, axes = np.linalg.eigh(self._design @ covariances @ self._design.T)
+        variances = 1 + np.abs(effects)[:, None] * sizes_m_s[:, None] ** 2
+        costs = (((self._miss @ axes) ** 2)[:, None] / variances + np.log(variances)).sum(axis=-1) / 2
+        burning = self._log_odds + np.log(chances / len(sizes_m_s))[:, None] - costs
+        log_weight = np.nan_to_num(np.append(self._log_weight, burning), nan=-1e30)
+        state = partial(
+            _weightiest, self._plain, self._variance, log_weight, covariances, sizes_m_s, self._seen
+        )
+        log_evidence = before.log_evidence + log_sum(log_weight) + self._seen.log_density
+        return History(before.motion, (*before.sightings, self._index), log_evidence, state, self._wrong_name)
 
 
 def log_sum(log_values: Floats) -> float:
@@ -126,47 +166,20 @@ def _about(mean: Floats, alternatives: list[tuple[float, Floats]], burn_odds: fl
     )
 
 
-def _filtered(
-    coasting: GaussianSum, step: Transition, seen: Measurement, sizes_m_s: Floats
-) -> tuple[float, Callable[[], GaussianSum]]:
-    """The sighting's log likelihood, and a function that gives the state after it."""
-    whole, count = coasting.merged(), len(coasting.log_weight)
-    source = np.append(np.arange(count), np.full(len(_INFLATIONS), count))
-    variance = np.append(np.ones(count), _INFLATIONS**2)
-    error_odds = priors.SENSOR_ERROR_ODDS * _INFLATIONS**-priors.SENSOR_ERROR_TAIL
-    plain = GaussianSum(
-        np.append(coasting.log_weight, np.log(error_odds)),
-        np.concatenate([coasting.mean, whole.mean])[source],
-        np.concatenate([coasting.covariance, whole.covariance])[source],
-        np.append(coasting.odds, whole.odds)[source],
-    )
-    burning = _burn_log_likelihoods(whole, step, seen, sizes_m_s)
-    burning += (step.burn_log_chances + np.log(whole.odds[0] / len(sizes_m_s)))[:, None]
-    log_weight = np.append(plain.log_weight + plain.log_likelihoods(seen, variance), burning)
-    log_weight = np.nan_to_num(log_weight, nan=-1e30)
-
-    def state() -> GaussianSum:
-        kept = np.argsort(-log_weight)[:_MOST_GAUSSIANS]
-        has_burn, row = kept >= len(source), np.minimum(kept, len(source) - 1)
-        burn, size = np.unravel_index(kept[has_burn] - len(source), burning.shape)
-        covariance = plain.covariance[row]
-        covariance[has_burn, :6, :6] += step.burn_covariances[burn] * sizes_m_s[size, None, None] ** 2
-        odds = np.maximum(plain.odds[row], has_burn * priors.FURTHER_MANEUVER_ODDS)
-        prior = GaussianSum(log_weight[kept] - log_sum(log_weight[kept]), plain.mean[row], covariance, odds)
-        return prior.updated(seen, np.where(has_burn, 1.0, variance[row]))
-
-    return log_sum(log_weight), state
-
-
-def _burn_log_likelihoods(
-    before: GaussianSum, step: Transition, seen: Measurement, sizes_m_s: Floats
-) -> Floats:
-    """(burns, sizes). In the axes of a burn's effect on the whitened miss, every size is a plain sum."""
-    spreads, axes = np.linalg.eigh(seen.design @ before.covariance[0] @ seen.design.T)
-    spreads = 1 + np.abs(spreads)
-    whitening = axes.T / np.sqrt(spreads)[:, None]
-    design, miss = whitening @ seen.design[:, :6], whitening @ (seen.value - seen.design @ before.mean[0])
-    effects, axes = np.linalg.eigh(design @ step.burn_covariances @ design.T)
-    variances = 1 + np.abs(effects)[:, None] * sizes_m_s[:, None] ** 2
-    costs = ((miss @ axes) ** 2)[:, None] / variances + np.log(variances)
-    return -(costs.sum(axis=-1) + np.log(spreads).sum()) / 2
+def _weightiest(
+    plain: GaussianSum,
+    variance: Floats,
+    log_weight: Floats,
+    burns: Floats,
+    sizes_m_s: Floats,
+    seen: Measurement,
+) -> GaussianSum:
+    """Updated. The weights are those of the `plain` Gaussians, then of their last with each burn and size."""
+    kept, count = np.argsort(-log_weight)[:_MOST_GAUSSIANS], len(variance)
+    has_burn, row = kept >= count, np.minimum(kept, count - 1)
+    burn, size = np.divmod(kept[has_burn] - count, len(sizes_m_s))
+    covariance = plain.covariance[row]
+    covariance[has_burn, :6, :6] += burns[burn] * sizes_m_s[size, None, None] ** 2
+    odds = np.maximum(plain.odds[row], has_burn * priors.FURTHER_MANEUVER_ODDS)
+    prior = GaussianSum(log_weight[kept] - log_sum(log_weight[kept]), plain.mean[row], covariance, odds)
+    return prior.updated(seen, np.where(has_burn, 1.0, variance[row]))

@@ -5,13 +5,13 @@ start. Hypotheses that agree on every object's last few tracks predict the same,
 are kept as a lattice, and a backward pass through it gives each track's probabilities.
 """
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from math import log
 
 import numpy as np
 
-from core.association.history import History, log_sum
+from core.association.history import Extension, History, log_sum
 from core.association.motion import RelativeMotion
 from core.estimation import priors
 from core.model.arrays import Floats, Ints
@@ -19,7 +19,7 @@ from core.model.association import SURE_OF_OBJECT
 from core.model.errors import InputError
 from core.model.progress import Progress
 
-_IN_REACH = 22.0  # nats behind the best: about what a burn costs, and a little more
+_IN_REACH = 30.0  # nats behind the best: a burn or a new object costs some 20 before later tracks repay it
 _MOST_HYPOTHESES = 120
 _MEMORIES = (5, 3, 2, 1)  # how many last tracks must agree: the most that leaves room for all that matters
 _SOUND_MEMORY, _NEGLIGIBLE_SHARE = 3, 1e-3
@@ -87,11 +87,7 @@ def weigh_hypotheses(motions: Sequence[RelativeMotion], claims: Claims, progress
     for index in range(count):
         progress.report(index / count, "Weighing whose each track is")
         born = History.of_new_object(motions[claims.nearest[index]], index)
-        children = [
-            (parent, min(owner, len(motions)), child)
-            for parent, hypothesis in enumerate(hypotheses)
-            for owner, child in _children(hypothesis, born, claims, len(motions), progress)
-        ]
+        children = _children(hypotheses, born, claims, len(motions), progress)
         if not children:
             raise InputError(
                 f"Track {motions[0].sightings[index].number} and another that its sensor took at the same "
@@ -105,27 +101,34 @@ def weigh_hypotheses(motions: Sequence[RelativeMotion], claims: Claims, progress
 
 
 def _children(
-    hypothesis: Hypothesis, born: History, claims: Claims, cataloged: int, progress: Progress
-) -> Iterator[tuple[int, Hypothesis]]:
-    progress.check()
-    histories, (index,) = hypothesis.histories, born.sightings
+    hypotheses: list[Hypothesis], born: History, claims: Claims, cataloged: int, progress: Progress
+) -> list[tuple[int, int, Hypothesis]]:
+    """Each with its parent and the sighting's owner. None is worked out that cannot come within reach."""
+    (index,), children, top = born.sightings, [], -np.inf
     named, given = claims.named.get(index), claims.given.get(index)
-    for owner, history in enumerate(histories):
-        if given in (None, min(owner, cataloged)) and history.may_take(index):
-            longer = history.taking(index, history.wrong_name if named is None else _wrong(named, owner))
-            gain = longer.log_evidence - history.log_evidence
-            gain += log(len(history.sightings) + priors.TRACKS_OF_CATALOGED * (owner < cataloged))
-            gain += _log_name_chance(named, owner, history.wrong_name, cataloged)
-            changed = (*histories[:owner], longer, *histories[owner + 1 :])
-            yield owner, Hypothesis(changed, hypothesis.log_weight + gain)
-    if given in (None, cataloged):
-        gain = born.log_evidence + log(priors.TRACKS_OF_NEW)
-        gain += _log_name_chance(named, cataloged, None, cataloged)
-        yield cataloged, Hypothesis((*histories, born), hypothesis.log_weight + gain)
-
-
-def _wrong(named: int, owner: int) -> int | None:
-    return None if named == owner else named
+    extensions: dict[History, Extension | None] = {}
+    for parent, hypothesis in enumerate(hypotheses):
+        progress.check()
+        histories = hypothesis.histories
+        for owner, history in enumerate(histories):
+            if history not in extensions:
+                wrong_name = history.wrong_name if named is None else None if named == owner else named
+                is_free = given in (None, min(owner, cataloged)) and history.may_take(index)
+                extensions[history] = Extension(history, index, wrong_name) if is_free else None
+            if (extension := extensions[history]) is None:
+                continue
+            log_weight = hypothesis.log_weight + _log_name_chance(named, owner, history.wrong_name, cataloged)
+            log_weight += log(len(history.sightings) + priors.TRACKS_OF_CATALOGED * (owner < cataloged))
+            if log_weight + extension.most_gain > top - _IN_REACH:
+                log_weight += extension.history.log_evidence - history.log_evidence
+                changed = (*histories[:owner], extension.history, *histories[owner + 1 :])
+                children.append((parent, min(owner, cataloged), Hypothesis(changed, log_weight)))
+                top = max(top, log_weight)
+        if given in (None, cataloged):
+            log_weight = hypothesis.log_weight + _log_name_chance(named, cataloged, None, cataloged)
+            log_weight += born.log_evidence + log(priors.TRACKS_OF_NEW)
+            children.append((parent, cataloged, Hypothesis((*histories, born), log_weight)))
+    return children
 
 
 def _log_name_chance(named: int | None, owner: int, last_wrong: int | None, cataloged: int) -> float:

@@ -17,7 +17,6 @@ from core.earth.constants import EARTH_RADIUS_M
 from core.estimation import priors
 from core.estimation.fit.arc import Arc
 from core.estimation.fit.element_space import ElementSpace, transfer
-from core.estimation.fit.joint_effect import joint_effect_roots
 from core.estimation.fit.process_noise import ProcessNoise
 from core.model.arrays import Floats, Ints
 from core.model.kinds import Kind
@@ -27,7 +26,9 @@ START = -1  # stands for the orbit's epoch among the sightings' indices
 
 _NOISE_LEVEL = 2.0  # the filter does not learn the levels, and errs on the wide side
 _CELLS_A_REVOLUTION, _MOST_CELLS = 24, 16
-_SHARES_OF_CELL = (np.arange(5) * (np.sqrt(5) - 1) / 2 + 0.26) % 1
+# Spaced by the golden ratio, so that no period of the orbit resonates with them.
+_SHARES_OF_GAP = (np.arange(21) * (np.sqrt(5) - 1) / 2 + 0.26) % 1
+_SHARES_OF_CELL = _SHARES_OF_GAP[:5]
 _SIZE_RATIO = 3.0
 # The share of the radius by which the linear model errs at a deviation of one radian: with J2, and anywhere.
 _FLATTENING_ERROR, _LEAST_ERROR = 2e-3, 1e-4
@@ -45,12 +46,10 @@ class Measurement:
 
 @dataclass(frozen=True, eq=False)
 class Transition:
-    """From one sighting to a later one. `burn_covariances` (k, 6, 6) are for 1 m/s, by epoch and shape."""
+    """From one sighting to a later one."""
 
     matrix: Floats
     process_noise: Floats
-    burn_covariances: Floats
-    burn_log_chances: Floats
 
 
 class RelativeMotion:
@@ -70,6 +69,8 @@ class RelativeMotion:
         self._partials = np.tile(np.eye(arc.size), (len(self._time_s), 1, 1))
         self._partials[:, :6, :8] = trajectory.partials(self._time_s)
         self._noise = ProcessNoise(trajectory, np.ones(2)).at(self._time_s)
+        self._grid_s = np.union1d(trajectory.node_times_s, [trajectory.end_s + 1.0])
+        self._grid_jumps = trajectory.epoch_jumps(self._grid_s)
         self._steps: dict[tuple[int, int], Transition] = {}
         self._measurements: dict[int, Measurement] = {}
         seen = np.array([each.state for each in sightings])
@@ -117,7 +118,7 @@ class RelativeMotion:
             transition = np.linalg.solve(self._partials[earlier].T, self._partials[later].T).T
             noise = np.zeros_like(transition)
             noise[:6, :6] = self._process_noise(earlier, later)
-            self._steps[earlier, later] = Transition(transition, noise, *self._burns(earlier, later))
+            self._steps[earlier, later] = Transition(transition, noise)
         return self._steps[earlier, later]
 
     def _process_noise(self, earlier: int, later: int) -> Floats:
@@ -133,18 +134,39 @@ class RelativeMotion:
             covariance += root @ root.T * max(2 * memory_s / gap_s, 1.0)
         return _NOISE_LEVEL**2 * covariance
 
-    def _burns(self, earlier: int, later: int) -> tuple[Floats, Floats]:
-        """The last is the joint effect of several, which also stands for a burn that showed late."""
-        end_s, period_s = self._time_s[later], self.arc.period_s
-        start_s, to_state = min(self._time_s[earlier], end_s - 1.0), self._partials[later, :6, :6]
+    def burn_share(self, earlier: int, later: int) -> float:
+        """Of the arc, and so of the odds of a burn, that lies between two sightings."""
+        return float(
+            max(self._time_s[later] - self._time_s[earlier], 1.0) / (self._grid_s[-1] - self._grid_s[0])
+        )
+
+    def burns(self, earlier: int, later: int) -> tuple[Floats, Floats]:
+        """(k, 6, 6): the covariance that 1 m/s in the gap adds, by epoch and shape; and each one's chance.
+
+        The last is the joint effect of several burns, which also stands for one that showed late.
+        """
+        start_s, end_s, period_s = self._time_s[earlier], self._time_s[later], self.arc.period_s
         cells = int(np.clip(np.ceil((end_s - start_s) / period_s * _CELLS_A_REVOLUTION), 1, _MOST_CELLS))
-        time_s = start_s + (end_s - start_s) * (np.arange(cells)[:, None] + _SHARES_OF_CELL) / cells
-        jumps = to_state @ self.trajectory.epoch_jumps(time_s)
+        shares, since_s = (
+            (np.arange(cells)[:, None] + _SHARES_OF_CELL) / cells,
+            min(start_s, end_s - period_s / 2),
+        )
+        to_state = self._partials[later, :6, :6]
+        jumps = to_state @ self._jumps(start_s + (end_s - start_s) * shares)
+        by_axis = jumps.transpose(0, 3, 2, 1) @ jumps.transpose(0, 3, 1, 2) / len(_SHARES_OF_CELL)
         chances, shapes = map(np.array, zip(*priors.SHAPES[self.prior.direction], strict=True))
-        single = np.einsum("cnia,cnja,sa->csij", jumps, jumps, shapes**2) / len(_SHARES_OF_CELL)
-        since_s = np.array([max(min(start_s, end_s - period_s / 2), self.arc.start_s)])
-        joint = to_state @ joint_effect_roots(self.trajectory, since_s, np.array([end_s]))[0]
+        single = (shapes**2 @ by_axis.reshape(cells, 3, 36)).reshape(-1, 6, 6)
+        joint = (
+            to_state
+            @ self._jumps(since_s + (end_s - since_s) * _SHARES_OF_GAP)
+            * priors.JOINT_EFFECT_SHAPE_RTN
+        )
         several = 1 - priors.KIND_CHANCES["impulse"]
         chances = np.append(np.tile(chances, cells) / cells * (1 - several), several)
-        share_of_arc = (end_s - start_s) / max(self.arc.end_s - self.arc.start_s, 1.0)
-        return np.concatenate([single.reshape(-1, 6, 6), [joint @ joint.T]]), np.log(chances * share_of_arc)
+        return np.concatenate([single, (joint @ joint.mT).mean(axis=0)[None]]), chances
+
+    def _jumps(self, time_s: Floats) -> Floats:
+        place = np.interp(time_s, self._grid_s, np.arange(len(self._grid_s)))
+        before = np.minimum(place.astype(int), len(self._grid_s) - 2)
+        share = (place - before)[..., None, None]
+        return self._grid_jumps[before] * (1 - share) + self._grid_jumps[before + 1] * share

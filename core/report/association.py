@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from core.model.association import SURE_OF_OBJECT, Assignment, Association, TrackedObject
 from core.model.chart import Table
-from core.report.numbers import capitalized, counted, listed, percent, speed, utc
+from core.report.numbers import counted, listed, percent, speed, utc
 from core.report.verdict import cautions, headline, least_certainty
 
 NO_OBJECT = "None"
@@ -40,7 +40,7 @@ def describe_certainty(association: Association) -> str:
     tracks, sure = association.assignments, f"{100 * SURE_OF_OBJECT:.0f} %"
     doubtful, misnamed = sum(t.is_doubtful for t in tracks), sum(t.is_misnamed for t in tracks)
     text = (
-        f"The object of {counted(doubtful, 'track')} is less than {sure} sure."
+        f"For {counted(doubtful, 'track')} the object is less than {sure} sure."
         if doubtful
         else f"Every track's object is at least {sure} sure."
     )
@@ -79,13 +79,14 @@ def objects_table(association: Association) -> Table:
     def cells(each: TrackedObject) -> tuple[str, ...]:
         count = f"{sum(track.owner == each.name for track in association.assignments):,}"
         if (result := each.result) is None:
-            return each.name, count, "", "", "", each.failure
-        burn = result.maneuvers[-1] if result.explained and result.maneuvers else None
-        last = (utc(burn.epoch_s, burn.sigma_epoch_s), speed(burn.size_m_s)) if burn else ("", "")
+            return each.name, count, "", each.failure
+        finding, burns = headline(result), result.maneuvers
+        if result.explained and len(burns) == 1 and not result.thrust_arcs:
+            finding = f"{speed(burns[0].size_m_s)} at {utc(burns[0].epoch_s, burns[0].sigma_epoch_s)} UTC"
         sure = percent(least_certainty(result)) if result.explained else ""
-        return each.name, count, *last, sure, "⚠ " * bool(cautions(result)) + capitalized(headline(result))
+        return each.name, count, sure, "⚠ " * bool(cautions(result)) + finding
 
-    header = ("Object", "Tracks", "Last burn (UTC)", "|Δv|", "Sure", "Finding")
+    header = ("Object", "Tracks", "Sure", "Finding")
     return Table("Objects", header, tuple(map(cells, association.objects)))
 
 

@@ -68,7 +68,7 @@ class AssociationPage(QWidget):
         heading = row(label("Objects", "heading"), STRETCH, self.open, margin=6)
 
         tables = _split(
-            Qt.Orientation.Horizontal, _card(tools, self.tracks), _card(heading, self.objects), [600, 400]
+            Qt.Orientation.Horizontal, _card(tools, self.tracks), _card(heading, self.objects), [590, 410]
         )
         page = column(
             self.card, _split(Qt.Orientation.Vertical, _card(self.chart), tables, [620, 380]), spacing=8

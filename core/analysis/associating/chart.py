@@ -19,7 +19,7 @@ from core.model.progress import Progress
 from core.report.exports.ephemerides import fitted_ephemeris
 from core.report.palette import GREY, TRUTH
 
-_MOST_POINTS = 3000
+_MOST_POINTS, _MOST_TAGS = 3000, 12
 _AXES = (("Along the track (km)", 1.5), ("Across it (km)", 1.0))
 
 
@@ -76,14 +76,16 @@ def neighbours_chart(
             for name, rows, colour in kinds
             if rows.any()
         ]
-        if (rows := is_doubtful).any():
+        if (rows := is_doubtful).sum() > _MOST_TAGS:
             series.append(
                 Series("Doubtful", time_s[rows], seen_km[rows, axis], "crosses", TRUTH, ids=numbers[rows])
             )
-        plots.append(Plot(Axis(label), tuple(series), burns, height=height))
+        tagged = np.flatnonzero(is_doubtful)[: _MOST_TAGS * (is_doubtful.sum() <= _MOST_TAGS)]
+        tags = (Mark("?", time_s[k], seen_km[k, axis], colour=TRUTH, meaning="Doubtful") for k in tagged)
+        plots.append(Plot(Axis(label), tuple(series), (*burns, *tags), height=height))
     caption = (
         f"Offsets from the ballistic path of {centre.name}. Lines are fitted orbits, and points are "
-        f"tracks. A cross marks one whose object is less than {100 * SURE_OF_OBJECT:.0f} % sure."
+        f"tracks. A doubtful one's object is less than {100 * SURE_OF_OBJECT:.0f} % sure."
     )
     return Chart(f"Near {centre.name}", Axis("UTC", is_time=True), tuple(plots), caption)
 
