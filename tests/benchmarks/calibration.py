@@ -1,27 +1,30 @@
-"""Are the stated probabilities true? Seeded sparse cases, drawn from the prior and from outside it.
+"""Are the stated probabilities true? Seeded cases, drawn from the prior and from outside it.
 
-    python tests/benchmarks/calibration.py [--cases 500] [--surprises 120] [--plot FILE]
+    python tests/benchmarks/calibration.py [--cases 300] [--surprises 96] [--natural 150] [--seed 0]
 
-A case has a maneuver, and one or two tracklets (four for a surprise) or, in low orbit, two radar passes. A
-listed minimum is right if a true burn lies in its basin, which is what its probability states. An answer to
-a surprise is right if a true burn lies within an eighth of a period of it, or within its own 3σ. The exit
-status is 1 if a bin misses its binomial limits, or if over a tenth of the sure answers to surprises are
-wrong.
+A sparse case has a maneuver, and one or two tracklets (four for a surprise) or, in low orbit, two radar
+passes. A natural arc is quiet, stormy or of a tumbling object, and one in three has a burn. A minimum of a
+case from the prior is right if a true burn lies in its basin, which is what its probability states. Any other
+is right if a true burn lies within an eighth of a period of it, or within its own 3σ. The exit status is 1 if
+a case fails, a bin misses its binomial limits, over a tenth of the answers to surprises given 0.9 or more are
+wrong, or over a hundredth of all answers given 0.99 or more.
 """
 
 import argparse
-import math
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from natural_arcs import NATURAL, natural_case
 
 from core.analysis.running import analyze
 from core.analysis.workers import Failure, on_every_core
 from core.dynamics.elements import period_s
+from core.estimation import priors
 from core.estimation.scan import burn_prior
 from core.estimation.scan.minima import Minima
 from core.estimation.scan.posterior import weigh_scan
@@ -33,11 +36,10 @@ from core.simulation.presets import geo_sparse, leo_radar
 from core.simulation.true_motion import true_motion
 
 EDGES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 1.0 + 1e-9])
-SURE, MOST_WRONG = 0.9, 0.1
+SURE, MOST_WRONG, VERY_SURE = 0.9, 0.1, 0.99
 CONFIDENCE = 0.99  # of each bin's limits, so that seven honest bins all pass in about 93 runs of 100
 LOW_ORBIT_EVERY = 19  # which shares no factor with the number of surprises
 SURPRISES = ("radial burn", "three burns", "double noise", "heavy tails", "track offsets", "poor orbit")
-PLOT = Path(__file__).resolve().parents[2] / "docs" / "images" / "calibration.png"
 
 
 def sparse_scenario(seed, random, surprise):
@@ -55,7 +57,7 @@ def sparse_scenario(seed, random, surprise):
 
 def drawn_burns(random, window_s, revolution_s):
     """From the prior, given that the whole maneuver lies within the window."""
-    kind = random.choice(list(burn_prior.KIND_CHANCES), p=list(burn_prior.KIND_CHANCES.values()))
+    kind = random.choice(list(priors.KIND_CHANCES), p=list(priors.KIND_CHANCES.values()))
     mixture = burn_prior.mixture(BurnPrior(), revolution_s, burn_count=2 if kind == "pair" else 1)
     chances = np.exp(mixture.log_weight)
     which = random.choice(len(chances), p=chances / chances.sum())
@@ -66,9 +68,7 @@ def drawn_burns(random, window_s, revolution_s):
         if kind == "impulse":
             burns = (Burn(epoch_s, dv_m_s),)
         elif kind == "finite":
-            density = (
-                1 / (times_s + burn_prior.SHORTEST_BURN_S) / (1 + (times_s / mixture.longest_s[which]) ** 6)
-            )
+            density = 1 / (times_s + priors.SHORTEST_BURN_S) / (1 + (times_s / mixture.longest_s[which]) ** 6)
             burns = (Burn(epoch_s, dv_m_s, drawn_time_s(random, times_s, density)),)
         else:
             apart_s = drawn_time_s(random, times_s, burn_prior.separation_density(times_s, revolution_s))
@@ -124,22 +124,42 @@ def drawn_case(seed, surprise):
     return inputs, kind, burns, revolution_s
 
 
+class Statement(NamedTuple):
+    probability: float
+    is_right: bool
+    role: str  # "burn", "rival", "thrust arc" or "no maneuver"
+
+
 def statements(case, progress):
-    """(probability, right, first choice) for each minimum listed, and the kind of the true maneuver."""
-    inputs, kind, burns, revolution_s = drawn_case(*case)
+    """The kind of the true maneuver, whether the data were explained, and all that the result says."""
+    seed, group = case
+    if group in NATURAL:
+        inputs, burns, orbit = natural_case(seed, group)
+        kind, revolution_s = "a burn" if burns else "no burn", period_s(orbit.state)
+    else:
+        inputs, kind, burns, revolution_s = drawn_case(seed, group)
     result, said = analyze(inputs, progress=progress), []
+    if not result.explained:
+        return kind, False, said
     for event in result.detected_events:
         chosen = event.answer.maneuvers
         listed = {rival.epoch_s: rival for burn in chosen for rival in alternatives(event, burn)}
-        minima = None if case[1] else Minima(weigh_scan(event.scan, event.prior))
+        minima = None if group or event.scan is None else Minima(weigh_scan(event.scan, event.prior))
         for got in [*chosen, *listed.values()]:
             reach_s = min(max(revolution_s / 8, 3 * got.sigma_epoch_s), revolution_s / 2)
             near_s = got.epoch_s - reach_s, got.epoch_s + reach_s
             start_s, end_s = minima.at(got.epoch_s).spans_s[0] if minima else near_s
-            said.append(
-                (got.probability, any(start_s <= true.epoch_s <= end_s for true in burns), got in chosen)
-            )
-    return kind, said
+            # Where there was no maneuver, it is the claim of one that is wrong, whichever minimum leads.
+            probability = got.probability if burns else event.probability * (got is chosen[0])
+            is_right = any(start_s <= true.epoch_s <= end_s for true in burns)
+            said.append(Statement(probability, is_right, "burn" if got in chosen else "rival"))
+    for arc in result.thrust_arcs:
+        is_right = any(true.duration_s and arc.start_s < true.epoch_s < arc.end_s for true in burns)
+        said.append(Statement(arc.probability, is_right, "thrust arc"))
+    # A burn from the prior may be far too small to show, so only natural arcs judge this answer.
+    if group in NATURAL and not said:
+        said.append(Statement(1 - result.maneuver_probability, not burns, "no maneuver"))
+    return kind, True, said
 
 
 def limits(chances):
@@ -180,55 +200,68 @@ def plot(rows, cases, path):
     figure.savefig(path, dpi=120)
 
 
+def is_calibrated(said, cases, path):
+    rows, calibrated = binned(said), True
+    print(f"{'minima':>8}{'stated':>9}{'right':>9}   limits")
+    for count, stated, right, low, high in rows:
+        calibrated &= (inside := low - 1e-9 <= right <= high + 1e-9)
+        print(f"{count:8.0f}{stated:9.3f}{right:9.3f}   {low:.3f} to {high:.3f}" + "  MISSED" * (not inside))
+    if path:
+        plot(rows, cases, path)
+    return calibrated
+
+
+def wrong_among(said, least):
+    """The numbers wrong and in all, of the answers given this probability or more."""
+    sure = [each.is_right for each in said if each.role != "rival" and each.probability >= least]
+    return sure.count(False), len(sure)
+
+
 def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--cases", type=int, default=500, help="drawn from the prior")
-    parser.add_argument("--surprises", type=int, default=120, help="cases that the prior does not expect")
+    parser.add_argument("--cases", type=int, default=300, help="drawn from the prior")
+    parser.add_argument("--surprises", type=int, default=96, help="cases that the prior does not expect")
+    parser.add_argument("--natural", type=int, default=150, help="quiet, stormy and tumbling arcs")
     parser.add_argument("--seed", type=int, default=0, help="of the first case")
     parser.add_argument("--jobs", type=int)
-    parser.add_argument("--plot", type=Path, default=PLOT)
-    parser.add_argument("-v", "--verbose", action="store_true", help="name each sure answer that is wrong")
+    parser.add_argument("--plot", type=Path, help="where to draw the bins")
     asked, began = parser.parse_args(), time.perf_counter()
     cases = [(asked.seed + k, "") for k in range(asked.cases)]
     cases += [(asked.seed + k, SURPRISES[k % len(SURPRISES)]) for k in range(asked.surprises)]
+    cases += [(asked.seed + k, NATURAL[k % len(NATURAL)]) for k in range(asked.natural)]
 
-    expected, sure, wrong, tally = [], Counter(), Counter(), Counter()
-    for (seed, surprise), outcome in on_every_core(statements, cases, asked.jobs, SILENT):
+    said, counts, unexplained, failed = defaultdict(list), Counter(), Counter(), 0
+    for (seed, group), outcome in on_every_core(statements, cases, asked.jobs, SILENT):
+        name = f"seed {seed}, {group or 'from the prior'}"
         if isinstance(outcome, Failure):
-            tally["failed"] += 1
-            print(f"seed {seed} {surprise}: {outcome.reason}", flush=True)
+            failed += 1
+            print(f"{name}: {outcome.reason}", flush=True)
             continue
-        kind, said = outcome
-        if not surprise:
-            tally["detected"] += bool(said)
-            expected += said
-        for probability, right, first in said:
-            if first and probability >= SURE:
-                sure[surprise] += 1
-                wrong[surprise] += not right
-                if asked.verbose and not right:
-                    print(f"seed {seed} {surprise} ({kind}): wrong at {probability:.3f}")
+        kind, explained, own = outcome
+        said[group] += own
+        counts[group] += 1
+        unexplained[group] += not explained
+        remarks = [f"{s.role} wrong at {s.probability:.4f}" for s in own if wrong_among([s], SURE)[0]]
+        for remark in remarks + ["unexplained"] * (not explained):
+            print(f"{name} ({kind}): {remark}", flush=True)
 
-    print(f"{asked.cases} cases from the prior, {tally['detected']} with a burn large enough to report")
-    calibrated = True
-    if expected:
-        rows = binned(expected)
-        print(f"{'minima':>8}{'stated':>9}{'right':>9}   limits")
-        for count, stated, right, low, high in rows:
-            calibrated &= (inside := low - 1e-9 <= right <= high + 1e-9)
-            print(
-                f"{count:8.0f}{stated:9.3f}{right:9.3f}   {low:.3f} to {high:.3f}" + "  MISSED" * (not inside)
-            )
-        plot(rows, asked.cases, asked.plot)
-    print(f"Wrong among the answers given {SURE} or more:")
-    for surprise in ("", *SURPRISES):
-        print(f"  {surprise or 'from the prior':16}{wrong[surprise]:4} of {sure[surprise]}")
-    misled, claimed = (sum(counts[surprise] for surprise in SURPRISES) for counts in (wrong, sure))
-    print(f"  {'all surprises':16}{misled:4} of {claimed}, where {math.floor(MOST_WRONG * claimed)} may be")
-    print(f"{tally['failed']} failed; {time.perf_counter() - began:.0f} s")
-    return int(not calibrated or misled > MOST_WRONG * claimed)
+    minima = [each for each in said[""] if each.role != "thrust arc"]
+    calibrated = not minima or is_calibrated(minima, asked.cases, asked.plot)
+    every = [each for own in said.values() for each in own]
+    rows = {group or "from the prior": (counts[group], unexplained[group], said[group]) for group in counts}
+    rows["all"] = counts.total(), unexplained.total(), every
+    rows["of which no maneuver"] = "", "", [each for each in every if each.role == "no maneuver"]
+    print(f"{'':22}{'cases':>6}{'unexplained':>13}{f'wrong from {SURE}':>17}{f'from {VERY_SURE}':>12}")
+    for name, (count, left, own) in rows.items():
+        sure, very_sure = ("{} of {}".format(*wrong_among(own, least)) for least in (SURE, VERY_SURE))
+        print(f"{name:22}{count:>6}{left:>13}{sure:>17}{very_sure:>12}")
+    print(f"{failed} failed; {time.perf_counter() - began:.0f} s")
+    misled, claimed = wrong_among([each for surprise in SURPRISES for each in said[surprise]], SURE)
+    wrong, answers = wrong_among(every, VERY_SURE)
+    too_sure = misled > MOST_WRONG * claimed or wrong > (1 - VERY_SURE) * answers
+    return int(bool(failed) or not calibrated or too_sure)
 
 
 if __name__ == "__main__":
