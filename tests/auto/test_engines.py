@@ -10,7 +10,14 @@ from core.analysis.examples import example_named
 from core.analysis.exporting import write_prediction
 from core.dynamics.interpolation import ephemeris_states
 from core.dynamics.propagation import propagate
+from core.estimation.explanation.context import Context, Settings
+from core.estimation.explanation.explaining import explain
+from core.estimation.explanation.moves import add_burn
+from core.estimation.fit.tracking import Tracking
+from core.estimation.scan.arc_scan import scan_arcs
+from core.estimation.start import starting_point
 from core.model.orbit import ForceModel
+from core.model.progress import SILENT
 from core.report.charts import thrust_chart
 from core.simulation import Scenario, presets, simulate
 from core.simulation.scenario import usual_schedule
@@ -99,3 +106,15 @@ def test_the_simulator_flies_an_inertial_burn_as_orekit_does():
     lighter = replace(after, spacecraft=replace(after.spacecraft, mass_kg=flown["final_mass_kg"]))
     coast = propagate(lighter, true.end_s, end_s, ForceModel(drag=False), partials=False)
     assert np.linalg.norm(coast.states(end_s)[:3] - last_m) < 20
+
+
+def test_an_arc_that_mimics_one_burn_gives_way_to_it():
+    scenario = presets.geo_optical(6).with_burn(70, (0, 0.01, 0))
+    start = starting_point(simulate(scenario, 1), SILENT)
+    context = Context(Settings(thrust_arcs=False, mistakes=False), SILENT)
+    leader = explain(start, Tracking.of(start.inputs), context)[0]
+    coasting = leader.replacing(leader.thrust)
+    arc = next(iter(scan_arcs(coasting.fit, None, SILENT)))
+    proposals = add_burn.propose(coasting.replacing([], [arc]), Context(context.settings, SILENT))
+    (plain,) = [each for each in proposals if not each.arcs]
+    assert plain.thrust[0].dv_rtn_m_s[1] == pytest.approx(0.01, abs=0.002)
