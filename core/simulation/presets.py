@@ -106,7 +106,7 @@ def geo_trims() -> Scenario:
     plain = geo_optical(7)
     clear_s = (plain.at(1), plain.at(72)), (plain.at(96), plain.end_s)
     cloudy = replace(plain, schedules=tuple(replace(each, windows_s=clear_s) for each in plain.schedules))
-    return cloudy.with_burn(72, (0, 0, 2.0)).with_burn(84, (0, 0.06, 0)).with_burn(96, (0, -0.1, 0))
+    return cloudy.with_burn(73, (0, 0, 2.0)).with_burn(80, (0, 0.15, 0)).with_burn(92, (0, -0.2, 0))
 
 
 def apogee_motor() -> Scenario:

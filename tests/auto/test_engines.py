@@ -72,8 +72,8 @@ def test_three_burns_in_a_gap_give_their_joint_effect_and_no_sure_burn():
     inputs = simulate(presets.geo_trims(), 1)
     result = analyze(inputs)
     (event,) = result.detected_events
-    assert event.least_dv_m_s == pytest.approx(2.05, abs=0.11)  # 2.16 m/s were spent
-    assert sum(burn.dv_rtn_m_s[1] for burn in result.maneuvers) == pytest.approx(-0.04, abs=0.005)
+    assert event.least_dv_m_s == pytest.approx(2.17, abs=0.18)  # 2.35 m/s were spent
+    assert sum(burn.dv_rtn_m_s[1] for burn in result.maneuvers) == pytest.approx(-0.05, abs=0.005)
     assert max(burn.probability for burn in result.maneuvers) < 0.9
     assert miss_m(result, inputs) < 150
 

@@ -1,6 +1,6 @@
-"""How near `auto` comes to a known truth, on cases from the simulator and from Orekit.
+"""How near a method comes to a known truth, on cases from the simulator and from Orekit.
 
-    python tests/benchmarks/accuracy.py [FAMILY ...] [--cases 10] [--seed 0]
+    python tests/benchmarks/accuracy.py [FAMILY ...] [--cases 10] [--seed 0] [--method auto]
     python tests/benchmarks/accuracy.py --log s3aman.txt
 
 A simulated family draws a new burn for each case. An Orekit family is one flight with new noise. With --log,
@@ -114,11 +114,11 @@ class Outcome:
 
 
 def outcome_of(case, progress):
-    make, seed = case
+    make, method, seed = case
     inputs, last_m = make(seed)
     (true,), revolution_s = inputs.truth.burns, period_s(inputs.truth.orbit.state)
     began = time.process_time()
-    result = analyze(replace(inputs, truth=None), progress=progress)
+    result = analyze(replace(inputs, truth=None), method, progress=progress)
     outcome = Outcome(float(np.linalg.norm(result.orbit.position_m - last_m)), time.process_time() - began)
 
     def off_s(answer):
@@ -159,17 +159,18 @@ def as_burn(arc):
     )
 
 
-def print_family(name, make, seeds, jobs):
+def print_family(name, make, method, seeds, jobs):
     """Returns whether every case ran."""
     outcomes = []
-    for (_, seed), outcome in on_every_core(outcome_of, [(make, seed) for seed in seeds], jobs, SILENT):
+    cases = [(make, method, seed) for seed in seeds]
+    for (*_, seed), outcome in on_every_core(outcome_of, cases, jobs, SILENT):
         if isinstance(outcome, Failure):
             print(f"{name}, seed {seed}: {outcome.reason}")
         else:
             outcomes.append(outcome)
     counts = "".join(f"{sum(getattr(each, key) for each in outcomes):{len(key) + 2}}" for key in COUNTS)
     medians = (np.nanmedian([getattr(each, key) for each in outcomes]) for key in MEDIANS)
-    print(f"{name:24}{len(seeds):5}{counts}" + "".join(f"{value:12.3g}" for value in medians), flush=True)
+    print(f"{name:28}{len(seeds):5}{counts}" + "".join(f"{value:12.3g}" for value in medians), flush=True)
     return len(outcomes) == len(seeds)
 
 
@@ -179,6 +180,7 @@ def main():
     parser.add_argument("--cases", type=int, default=10, help="of each family")
     parser.add_argument("--seed", type=int, default=0, help="of the first case")
     parser.add_argument("--log", type=Path, help="a maneuver log with delta-v, in place of the families")
+    parser.add_argument("--method", default="auto")
     parser.add_argument("--jobs", type=int)
     asked = parser.parse_args()
     if unknown := set(asked.families) - set(FAMILIES):
@@ -194,8 +196,8 @@ def main():
             "without habits": partial(logged, past, False),
             "with habits": partial(logged, past, True),
         }
-    print(f"{'':24}cases  {'  '.join(COUNTS)}" + "".join(f"{key:>12}" for key in MEDIANS))
-    ran = [print_family(name, make, seeds, asked.jobs) for name, make in families.items()]
+    print(f"{'':28}cases  {'  '.join(COUNTS)}" + "".join(f"{key:>12}" for key in MEDIANS))
+    ran = [print_family(name, make, asked.method, seeds, asked.jobs) for name, make in families.items()]
     return int(not all(ran))
 
 
