@@ -71,9 +71,11 @@ def weigh_maneuvers(
         index, count = due.pop(0), len(leader.thrust)
         parts = min(_by_gap(leader), key=lambda parts: abs(span_s(parts)[0] - firsts_s[index]))
         leader, latest[index] = _weighed(leader, parts, context)
+        firsts_s[index] = latest[index].span_s[0]
         # A neighbour may have stood in for a burn that this one has gained, or must for one that it has lost.
         if len(leader.thrust) != count:
-            due += [each for each in (index - 1, index + 1) if each in latest and each not in due]
+            near = (each for each in (index - 1, index + 1) if each in latest and each not in due)
+            due += [each for each in near if (found := latest[each].found) and found.burns]
     weighed = list(latest.values())
     if not leader.thrust:
         kinds = EVERY_KIND if np.isinf(context.settings.reach_s) else IMPULSE
