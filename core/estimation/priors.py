@@ -64,7 +64,8 @@ FRAME_ODDS = SITE_ODDS = UNIT_ODDS = 2e-4
 
 # A maneuver is one impulse, one finite burn or two burns; or else several, of which the data see the sum.
 KIND_CHANCES: dict[ManeuverKind, float] = {"impulse": 0.7, "finite": 0.2, "pair": 0.1}
-SEVERAL_BURNS_CHANCE, FOURTH_BURN_CHANCE = 0.03, 0.3
+# Those several need not be alike, as a pair's burns are: a plane change may have one trim, or three.
+SEVERAL_BURNS_CHANCE, BURN_CHANCES_IN_A_GAP = 0.04, (1.0, 1.0, 0.6, 0.3)
 FURTHER_MANEUVER_ODDS = 0.1  # an object that has maneuvered once can, and soon may again
 JOINT_EFFECT_SHAPE_RTN = (0.4, 1.0, 0.7)
 SHORTEST_BURN_S = 30.0

@@ -110,6 +110,7 @@ class ReducedScan:
     correction: str = ""  # the mistake in the inputs that the fit undid
     place_rad: Floats | None = None  # in the orbit at each node, as for a `PastBurn`, without jumps of a turn
     fitted_s: Floats | None = None  # (burns, 2): the epochs and durations of those that the fit had
+    pair_corrections: Floats | None = None  # as `corrections`, with a start and an end for each burn
 
     @property
     def window_s(self) -> tuple[float, float]:

@@ -44,8 +44,8 @@ def dv_unit(result: Result | None, chosen: str = "") -> Unit:
         sizes_m_s = [float(result.thrust.accumulated_dv_m_s[-1])]
     if not sizes_m_s:
         sizes_m_s = [burn.size_m_s for e in result.events if e.candidates for burn in e.answer.maneuvers]
-    # A history of small burns and a few plane changes would add up to five digits of mm/s.
-    return speed_unit(max(float(np.median(sizes_m_s)), sum(sizes_m_s) / 100) if sizes_m_s else 0.0)
+    # A history of small burns and a few plane changes would add up to thousands of mm/s.
+    return speed_unit(max(float(np.median(sizes_m_s)), sum(sizes_m_s) / 10) if sizes_m_s else 0.0)
 
 
 def length_unit(size_m: float) -> Unit:

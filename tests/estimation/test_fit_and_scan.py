@@ -14,6 +14,7 @@ from core.estimation.fit.tracking import Tracking
 from core.estimation.scan import search
 from core.estimation.scan.posterior import IMPULSE
 from core.estimation.scan.reduction import Scanner, reduce_fit
+from core.estimation.scan.search import scan_event
 from core.model.scan import BurnPrior, NoiseLevels, SensorNoise
 from core.simulation import presets, simulate
 
@@ -149,3 +150,17 @@ def test_a_rival_that_fits_worse_in_full_than_the_scan_foresaw_loses_weight(monk
         return rival.probability / leader.probability
 
     assert odds(checked.minima) == pytest.approx(odds(found.minima) * np.exp(-3.0 / 2), rel=0.05)
+
+
+def test_refuting_one_burn_spares_a_pair_that_has_a_burn_in_its_minimum():
+    scenario = presets.geo_optical(4).with_burn(44, (0, 0.02, 0)).with_burn(56, (0, 0.03, 0))
+    fit = fit_orbit(*prepared(scenario))
+    minima = scan_event(fit, 1, (fit.arc.start_s, fit.tracking.time_s[-1]), BurnPrior())
+    pair = next(each for each in minima.ranked if len(each.spans_s) == 2)
+
+    def chance(refuted_s):
+        after, (start_s, end_s) = minima.posterior.corrected(refuted_s, -1000.0), np.transpose(pair.spans_s)
+        pairs = after.trials[-1]
+        return after.shares(pairs) @ np.all((pairs.epoch_s >= start_s) & (pairs.epoch_s < end_s), axis=1)
+
+    assert chance(pair.spans_s[:1]) >= 0.99 * pair.probability > 0.01 > chance(pair.spans_s)

@@ -1,6 +1,6 @@
 """The posterior over when a maneuver was and of what kind, as weighted trials."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -89,9 +89,16 @@ class Weigher:
         return found
 
     def corrections(self, epoch_s: Floats) -> Floats:
-        """What the full model adds to the log weight of trials with a burn at a checked minimum."""
-        start_s, end_s, correction = self.scan.corrections.T
-        return ((epoch_s[..., None] >= start_s) & (epoch_s[..., None] < end_s)).any(axis=1) @ correction
+        """What the full model adds to the log weight of trials whose burns all lie in a checked minimum."""
+
+        def within(rows: Floats, starts: slice, ends: slice) -> Floats:
+            epochs_s = epoch_s[:, None]
+            return ((epochs_s >= rows[:, starts]) & (epochs_s < rows[:, ends])).all(axis=2) @ rows[:, -1]
+
+        found, pairs = within(self.scan.corrections, slice(0, 1), slice(1, 2)), self.scan.pair_corrections
+        if pairs is not None and epoch_s.shape[1] == 2:
+            found += within(pairs, slice(0, 4, 2), slice(1, 4, 2))
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,9 +138,13 @@ class Posterior:
         """Given a maneuver."""
         return np.exp(trials.log_mass - self.log_bayes_factor)
 
-    def corrected(self, start_s: float, end_s: float, log_factor: float) -> "Posterior":
-        corrections = np.vstack([self.weigher.scan.corrections, [start_s, end_s, log_factor]])
-        return self._with_scan(replace(self.weigher.scan, corrections=corrections))
+    def corrected(self, spans_s: Sequence[tuple[float, float]], log_factor: float) -> "Posterior":
+        """For the minimum of one burn or two in these spans."""
+        scan, row = self.weigher.scan, np.append(spans_s, log_factor)[None]
+        if len(spans_s) == 1:
+            return self._with_scan(replace(scan, corrections=np.vstack([scan.corrections, row])))
+        rows = row if scan.pair_corrections is None else np.vstack([scan.pair_corrections, row])
+        return self._with_scan(replace(scan, pair_corrections=rows))
 
     def against(self, log_odds: float) -> "Posterior":
         """With other explanations that lack this maneuver, which it beats by these odds."""

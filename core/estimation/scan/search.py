@@ -146,8 +146,8 @@ def check_rivals(found: Search, progress: Progress = SILENT) -> Search:
             break
         fit, cost_error = refit(found.fit, found.event, unchecked[0].estimate.burns, progress)
         fits.append(fit)
-        if len(unchecked[0].spans_s) == 1 and abs(cost_error) > 0.1 and np.isfinite(cost_error):
-            minima = Minima(minima.posterior.corrected(*unchecked[0].spans_s[0], -cost_error / 2))
+        if abs(cost_error) > 0.1 and np.isfinite(cost_error):
+            minima = Minima(minima.posterior.corrected(unchecked[0].spans_s, -cost_error / 2))
     leader = next((fit for fit in fits if minima.ranked[0].holds(burns_of(fit, found.event))), None)
     leader = leader or refit(found.fit, found.event, minima.ranked[0].estimate.burns, progress)[0]
     return Search(found.event, leader, minima, tuple(fit for fit in fits if fit is not leader))

@@ -1,4 +1,4 @@
-"""Three or four burns in one gap, given only their joint effect, by sequential Monte Carlo.
+"""Two to four unlike burns in one gap, given only their joint effect, by sequential Monte Carlo.
 
 The tracks measure six combinations y of the burns' delta-v. Given each burn's epoch, shape and size, y is
 Gaussian with the covariance N + Σ Jᵢ Cᵢ Jᵢᵀ, so only those are sampled. The noise N is at first far wider
@@ -18,7 +18,7 @@ from core.model.arrays import Floats, Ints
 from core.model.progress import Progress
 from core.model.scan import BurnPrior
 
-_PARTICLES, _SLOTS, _MOVES_A_STEP = 1200, 4, 7
+_PARTICLES, _SLOTS, _MOVES_A_STEP = 1200, len(priors.BURN_CHANCES_IN_A_GAP), 7
 _WIDEST_TOLERANCE, _NARROWING = 1.0, 1.45  # of the effect's size
 _NODES_A_PERIOD, _MOST_NODES = 96, 4000
 _SEED = 1
@@ -79,7 +79,7 @@ class _Gap:
     def drawn(self, random: np.random.Generator) -> _Particles:
         size, chances = (_PARTICLES, _SLOTS), self.shapes[0]
         shape = random.choice(len(chances), size, p=chances)
-        shape[random.random(_PARTICLES) > priors.FOURTH_BURN_CHANCE, -1] = len(chances)
+        shape[random.random(size) > priors.BURN_CHANCES_IN_A_GAP] = len(chances)
         epoch_s = random.uniform(self.node_s[0], self.node_s[-1], size)
         return _Particles(epoch_s, shape, random.uniform(*self.log_sizes, size))
 
