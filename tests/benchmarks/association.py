@@ -1,6 +1,6 @@
 """What association costs: against the size of the catalog, and against its objects' separate analyses.
 
-python -m tests.benchmarks.association
+python tests/benchmarks/association.py
 """
 
 import time
