@@ -1,6 +1,8 @@
 """Parse the command line, run a subcommand, and turn its failure into a message and an exit status."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import re
@@ -132,6 +134,9 @@ def _prepare_process() -> None:
     # Our matrices are small, and BLAS threads cost more than they save. numpy reads these when imported.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Collecting garbage among the libraries' objects, on import and at exit, would take a seventh of a run.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console has no σ or ①
