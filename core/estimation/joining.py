@@ -25,7 +25,9 @@ def joined(results: Sequence[Result]) -> Result:
     arcs = _merged([arc for result in results for arc in result.thrust_arcs])
     return replace(
         results[-1],
-        maneuver_probability=max([any_maneuver(events), *(arc.probability for arc in arcs)]),
+        maneuver_probability=max(
+            [any_maneuver(events), *(r.maneuver_probability for r in results if r.thrust_arcs)]
+        ),
         thrust_arcs=arcs,
         thrust=None,
         suspects=results[0].suspects,

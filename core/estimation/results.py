@@ -19,6 +19,7 @@ from core.measurements.sensor_errors import Bias
 from core.model.arrays import Floats
 from core.model.errors import PropagationError
 from core.model.inputs import Inputs
+from core.model.orbit import Orbit
 from core.model.result import Event, Residuals, Result
 
 _WAYPOINT_STEP_S = DAY_S / 4
@@ -48,9 +49,8 @@ def fitted_result(
     first, *waypoints, last = fit.orbits_at(
         np.append(np.arange(arc.start_s, max(last_s, arc.start_s + 1), _WAYPOINT_STEP_S), last_s)
     )
-    detected = [event.answer.orbit for event in events if event.detected]
-    if detected and detected[-1] is not None and detected[-1].epoch_s == last_s:
-        last = replace(last, covariance=detected[-1].covariance)
+    detected = [event for event in events if event.detected]
+    last = _allowing_for_rivals(last, detected[-1]) if detected else last
     scanned = [Weigher(Scanner(e.scan), e.prior) for e in events if e.scan and e.prior and not detected]
     elements = None
     with suppress(PropagationError):
@@ -83,6 +83,19 @@ def any_maneuver(events: Sequence[Event]) -> float:
     probabilities = np.array([event.probability for event in events])
     found = probabilities[probabilities >= 0.5]
     return float(1 - np.prod(1 - found) if len(found) else probabilities.max(initial=0.0))
+
+
+def _allowing_for_rivals(last: Orbit, event: Event) -> Orbit:
+    """Its covariance takes in the width of the answer's minimum, and how far off each fitted rival ends."""
+    own = event.answer.orbit
+    if own is None or own.covariance is None or own.epoch_s != last.epoch_s:
+        return last
+    covariance = own.covariance
+    for rival in event.candidates:
+        if rival.orbit is not None and rival.orbit.epoch_s == own.epoch_s:
+            apart = rival.orbit.state - own.state
+            covariance = covariance + rival.probability * np.outer(apart, apart)
+    return replace(last, covariance=covariance)
 
 
 def _residuals(fit: Fit | None) -> Residuals | None:

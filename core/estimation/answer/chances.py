@@ -12,6 +12,8 @@ from core.model.diagnosis import ScoredExplanation, Suspect
 
 _SCORED_COUNTS, _RULED_OUT, _LEAST_SUSPECT = (4, 8), 1e-6, 0.02
 
+Span = tuple[float, float]
+
 
 @dataclass(frozen=True)
 class Chances:
@@ -29,21 +31,35 @@ class Chances:
     def of_thrust(self) -> float:
         return min(sum(p for record, p in self._pairs if record.spans_s), 1.0)
 
-    def log_odds_of(self, span_s: tuple[float, float]) -> float:
+    def log_odds_of(self, span_s: Span) -> float:
         """Of the leader's thrust in this span, against the explanations that have nothing in its place."""
-
-        def distance_s(one: tuple[float, float], other: tuple[float, float]) -> float:
-            return max(one[0] - other[1], other[0] - one[1], 0.0)
-
-        def has_it(record: Record) -> bool:
-            return any(
-                distance_s(own, span_s)
-                <= min(distance_s(own, each) for each in (*self.leader.spans_s, span_s))
-                for own in record.spans_s
-            )
-
-        having, lacking = ([r.score for r in self.records if has_it(r) == flag] for flag in (True, False))
+        having, lacking = (
+            [r.score for r in self.records if self._stands_for(r.spans_s, span_s) == flag]
+            for flag in (True, False)
+        )
         return float(log_sum(np.array(having)) - log_sum(np.array(lacking))) if having and lacking else np.inf
+
+    def of_arc(self, span_s: Span) -> float:
+        """That the thrust in this span is an arc, and neither burns nor nothing."""
+        return min(sum(p for record, p in self._pairs if self._stands_for(record.arc_spans_s, span_s)), 1.0)
+
+    def share_agreeing(self, span_s: Span, burn_s: Span) -> float:
+        """Of the explanations with thrust in this span, those that have a burn within `burn_s`.
+
+        One with as many maneuvers as the leader has much the same rival minima, so it agrees whichever leads.
+        """
+        having = [(record, p) for record, p in self._pairs if self._stands_for(record.spans_s, span_s)]
+        differing = sum(
+            p * (1 - max((_share_within(own_s, burn_s) for own_s in record.burn_spans_s), default=0.0))
+            for record, p in having
+            if record.counts != self.leader.counts
+        )
+        return 1 - differing / sum(p for _, p in having) if differing else 1.0
+
+    def _stands_for(self, spans_s: Sequence[Span], span_s: Span) -> bool:
+        """Whether any of these is as near to that span as to any other of the leader's."""
+        every_s = (*self.leader.spans_s, span_s)
+        return any(_distance_s(own, span_s) <= min(_distance_s(own, e) for e in every_s) for own in spans_s)
 
     @property
     def suspects(self) -> tuple[Suspect, ...]:
@@ -74,6 +90,17 @@ class Chances:
     @property
     def _pairs(self) -> Sequence[tuple[Record, float]]:
         return list(zip(self.records, self.probabilities, strict=True))
+
+
+def _distance_s(one: Span, other: Span) -> float:
+    return max(one[0] - other[1], other[0] - one[1], 0.0)
+
+
+def _share_within(one: Span, other: Span) -> float:
+    """A joint effect's burns may lie anywhere in its gap."""
+    if one[0] == one[1]:
+        return float(other[0] <= one[0] <= other[1])
+    return max(min(one[1], other[1]) - max(one[0], other[0]), 0.0) / (one[1] - one[0])
 
 
 def likeliest_first(suspects: Iterable[Suspect]) -> tuple[Suspect, ...]:

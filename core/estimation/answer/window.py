@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.estimation.answer import remarks
-from core.estimation.answer.chances import Chances, probability_of
+from core.estimation.answer.chances import Chances
 from core.estimation.answer.maneuvers import Weighed, event_of_weighed, weigh_maneuvers
 from core.estimation.answer.thrust_arcs import thrust_arc_of, thrust_history
 from core.estimation.events import smallest_visible_m_s
@@ -38,12 +38,9 @@ def window_result(
     context.record(leader, replacing=True)
     chances = Chances(context.records[kind_of(leader)], tuple(context.records.values()))
     fit, trouble = leader.fit, _trouble(leader)
-    events = [event_of_weighed(each, leader, chances.log_odds_of(each.span_s), context) for each in weighed]
+    events = [event_of_weighed(each, leader, chances, context) for each in weighed]
     events = [event for event in events if event.detected] or sorted(events, key=lambda e: e.probability)[-1:]
-    arcs = tuple(
-        thrust_arc_of(fit, arc, probability_of(chances.log_odds_of((arc.start_s, arc.end_s))))
-        for arc in leader.arcs
-    )
+    arcs = tuple(thrust_arc_of(fit, arc, chances.of_arc((arc.start_s, arc.end_s))) for arc in leader.arcs)
     readings = list(remarks.star_readings(fit))
     starry = {name: is_starry for name, is_starry, _ in readings}
     inputs = leader.start.inputs
@@ -51,7 +48,7 @@ def window_result(
     result = fitted_result(
         method, replace(inputs, sensors=sensors), fit, events, _ballistic(leader), not trouble
     )
-    probability = max([any_maneuver(events), *(arc.probability for arc in arcs)])
+    probability = max(any_maneuver(events), chances.of_thrust * bool(arcs))
     assumed = [each.text for each in leader.assumptions if not each.suspect]
     return replace(
         result,

@@ -44,6 +44,9 @@ class Record:
     terms: dict[str, float]
     spans_s: tuple[tuple[float, float], ...]  # of its maneuvers
     assumptions: tuple[Assumption, ...]
+    counts: tuple[int, int, int]  # of its events, joint effects and thrust arcs
+    arc_spans_s: tuple[tuple[float, float], ...]
+    burn_spans_s: tuple[tuple[float, float], ...]  # of each burn, and of each gap with a joint effect
 
     @property
     def score(self) -> float:
@@ -93,9 +96,14 @@ class Context:
         """Those that differ only in levels and epochs count once, at their best."""
         key = kind_of(explanation)
         if replacing or key not in self.records or explanation.score > self.records[key].score:
-            spans_s = tuple(span_s(parts) for parts in explanation.maneuvers)
             self.records[key] = Record(
-                describe(explanation), explanation.terms, spans_s, explanation.assumptions
+                describe(explanation),
+                explanation.terms,
+                tuple(span_s(parts) for parts in explanation.maneuvers),
+                explanation.assumptions,
+                _counts(explanation),
+                tuple(span_s([arc]) for arc in explanation.arcs),
+                tuple(span_s([part]) for part in explanation.thrust if part not in explanation.arcs),
             )
 
     def prior_for(self, explanation: Explanation, parts: Sequence[ThrustPart] = ()) -> BurnPrior:
@@ -146,8 +154,11 @@ def runs_of(
 
 
 def kind_of(explanation: Explanation) -> Hashable:
-    counts = len(explanation.events), len(explanation.joint_effects), len(explanation.arcs)
-    return explanation.assumptions, counts, tuple(explanation.fit.tracking.tracks_aside)
+    return explanation.assumptions, _counts(explanation), tuple(explanation.fit.tracking.tracks_aside)
+
+
+def _counts(explanation: Explanation) -> tuple[int, int, int]:
+    return len(explanation.events), len(explanation.joint_effects), len(explanation.arcs)
 
 
 def place_of(explanation: Explanation, parts: Iterable[ThrustPart]) -> Hashable:
