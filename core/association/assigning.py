@@ -9,13 +9,16 @@ from core.association.hypotheses import Claims
 from core.association.neighbours import Verdicts, path_of, weigh_neighbours
 from core.association.sightings import Sighting
 from core.dynamics.element_sets import orbit_from_elements
+from core.dynamics.interpolation import ephemeris_states
+from core.estimation import priors
 from core.estimation.explanation.context import Settings
 from core.estimation.fit.tracking import Tracking
-from core.estimation.start import Start, starting_point
+from core.estimation.start import Start, starting_point, with_assumed_covariance
 from core.measurements.conventions import resolve_halving
 from core.model.association import TrackSurvey
 from core.model.errors import AnalysisError
 from core.model.inputs import Inputs
+from core.model.orbit import Orbit
 from core.model.progress import Progress
 
 _MOST_FRUITLESS_STARTS = 5
@@ -95,11 +98,20 @@ def _with_round_trips_halved(tracks: Inputs) -> Inputs:
 
 
 def _start_of(inputs: Inputs, tracks: Inputs, progress: Progress) -> Start:
-    """An element set counts with its usual error: as a mere rough start it would tell no neighbours apart."""
-    orbits = inputs.orbits
-    if not orbits and inputs.ephemeris is None and inputs.element_sets is not None:
-        orbits = (orbit_from_elements(inputs.element_sets, float(tracks.observations.time_s[0])),)
-    return starting_point(with_tracks(replace(inputs, orbits=orbits), tracks), progress)
+    """An orbit with no covariance is good to kilometres: as a mere rough start it would tell no two apart."""
+    orbits, first_s = list(inputs.orbits), float(tracks.observations.time_s[0])
+    if not orbits and (ephemeris := inputs.ephemeris) is not None:
+        epoch_s = float(np.clip(first_s, *ephemeris.time_s[[0, -1]]))
+        state = ephemeris_states(ephemeris, epoch_s)
+        orbits = [Orbit(epoch_s, state[:3], state[3:], None, ephemeris.spacecraft)]
+    elif not orbits and inputs.element_sets is not None:
+        orbits = [orbit_from_elements(inputs.element_sets, first_s)]
+    if (
+        orbits[0].covariance is None
+        and (assumed := with_assumed_covariance(orbits[0]).covariance) is not None
+    ):
+        orbits[0] = replace(orbits[0], covariance=assumed * priors.UNSTATED_ORBIT_SCALE**2)
+    return starting_point(with_tracks(replace(inputs, orbits=tuple(orbits)), tracks), progress)
 
 
 def with_tracks(inputs: Inputs, tracks: Inputs) -> Inputs:

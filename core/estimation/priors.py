@@ -113,6 +113,7 @@ RANDOM_WALK_ODDS = 1 / 3  # that it is too irregular for a polynomial
 
 # Association. Objects share the tracks in proportions that are learnt, starting from so many tracks each.
 TRACKS_OF_CATALOGED, TRACKS_OF_NEW = 5.0, 0.02
+UNSTATED_ORBIT_SCALE = 5.0  # on ORBIT_DATUM_SHARES_RTN: with no covariance it may be from an element set
 WRONG_NAME_CHANCE = 0.05  # that a track which names a neighbour is not that neighbour's
 SAME_WRONG_NAME_CHANCE = 0.8  # a sensor that has mistaken one object for another goes on doing so
 

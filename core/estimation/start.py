@@ -106,7 +106,7 @@ def _halved(inputs: Inputs, orbit: Orbit, first_s: float, progress: Progress) ->
 
 
 def _from_orbits_alone(inputs: Inputs) -> Start:
-    first, *later = (o if o.covariance is not None else _with_assumed_covariance(o) for o in inputs.orbits)
+    first, *later = (o if o.covariance is not None else with_assumed_covariance(o) for o in inputs.orbits)
     start = Start(inputs, inputs, first, tuple(later))
     if all(orbit.covariance is not None for orbit in inputs.orbits):
         return start
@@ -117,7 +117,7 @@ def _from_orbits_alone(inputs: Inputs) -> Start:
     )
 
 
-def _with_assumed_covariance(orbit: Orbit) -> Orbit:
+def with_assumed_covariance(orbit: Orbit) -> Orbit:
     """The velocity's errors are those that go with the position's, which leave the period well known."""
     radius_m, speed_m_s = np.linalg.norm(orbit.position_m), np.linalg.norm(orbit.velocity_m_s)
     radial, transverse, normal = priors.ORBIT_DATUM_SHARES_RTN

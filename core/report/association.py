@@ -16,14 +16,18 @@ def describe_association(association: Association) -> str:
     tracks, objects = association.assignments, association.objects
     owned = [each for each in tracks if each.object]
     new = [each for each in objects if not each.is_cataloged]
+    to_whom = counted(len({each.object for each in owned}), "cataloged object")
     sentences = [
-        f"Of {counted(len(tracks), 'track')}, {len(owned):,} went to "
-        f"{counted(len({each.object for each in owned}), 'cataloged object')}."
+        f"{len(owned):,} of {counted(len(tracks), 'track')} went to {to_whom}."
+        if owned
+        else "No track is a cataloged object's."
     ]
     if left := len(tracks) - len(owned):
         grouped = sum(bool(each.group) for each in tracks)
         if new:
-            sentences.append(f"Another {grouped:,} make up {counted(len(new), 'uncataloged object')}.")
+            sentences.append(
+                f"{'Another ' * bool(owned)}{grouped:,} make up {counted(len(new), 'uncataloged object')}."
+            )
         if left > grouped:
             sentences.append(f"No object was found for {counted(left - grouped, 'track')}.")
     burnt = [each.name for each in objects if _has_maneuvered(each)]
