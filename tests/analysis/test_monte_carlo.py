@@ -15,7 +15,7 @@ from core.model.result import Maneuver
 from core.simulation.presets import geo_optical, zhou
 
 BURNING = geo_optical(nights=3).with_burn(30.0, (0.0, 0.2, 0.0))
-FILTER = {"order": 8, "scale_m_s2": 0.02}
+FILTER = {"order": 8, "scale_m_s2": 0.02, "smoother": False}
 
 
 def scripted(trial, progress):

@@ -83,21 +83,24 @@ def _cuts(thrust: ThrustProfile) -> Iterator[Switched]:
 def switched(
     data: Linearized, starts: Sequence[Switched], rival: ThrustHypothesis, progress: Progress
 ) -> list[ThrustHypothesis]:
-    """The likeliest on-off thrust that is reached from these, with every span that it can spare left out.
-
-    It is left as it is once it gains too slowly to catch up with the `rival`.
-    """
-    found = [_fitted(data, start, progress) for start in starts]
+    """The likeliest on-off thrust that is reached from these, with every span that it can spare left out."""
+    found = [_fitted(data, start, rival, progress) for start in starts]
     if not found:
         return []
     best = likeliest(found)
     while True:
         assert isinstance(best.shape, Switched)
-        simpler = likeliest([_fitted(data, shape, progress) for shape in _variants(data, best.shape)])
-        least_gain = max(1, (rival.log_evidence - best.log_evidence) / (2 * MOST_SPANS))
-        if simpler.log_evidence < best.log_evidence + least_gain:
+        simpler = likeliest([_fitted(data, shape, rival, progress) for shape in _variants(data, best.shape)])
+        if simpler.log_evidence < _worth_reaching(best, rival, 1.0):
             return [best]
         best = simpler
+
+
+def _worth_reaching(present: ThrustHypothesis, rival: ThrustHypothesis, least_gain: float) -> float:
+    """The log evidence that a step must pass. At a slower pace the steps left cannot catch the rival up."""
+    return present.log_evidence + max(
+        least_gain, (rival.log_evidence - present.log_evidence) / (2 * MOST_STEPS)
+    )
 
 
 def _variants(data: Linearized, shape: Switched) -> Iterator[Switched]:
@@ -112,7 +115,9 @@ def _variants(data: Linearized, shape: Switched) -> Iterator[Switched]:
         yield from sorted(fewer, key=lambda each: -_freed(_held(data, each)).log_evidence)[:2]
 
 
-def _fitted(data: Linearized, shape: Switched, progress: Progress) -> ThrustHypothesis:
+def _fitted(
+    data: Linearized, shape: Switched, rival: ThrustHypothesis, progress: Progress
+) -> ThrustHypothesis:
     """Gauss and Newton's method on the switches' times, with shorter steps where the full one fails."""
     held = _held(data, shape)
     for _ in range(MOST_STEPS):
@@ -121,7 +126,8 @@ def _fitted(data: Linearized, shape: Switched, progress: Progress) -> ThrustHypo
         assert isinstance(free.shape, Switched)
         slips_s = free.shape.slips_s(free.fit.solution)
         moved = (_moved(data, free.shape, share * slips_s) for share in STEP_SHARES)
-        better = next((m for m in moved if m.log_evidence > held.log_evidence + SETTLED_LOG_EVIDENCE), None)
+        wanted = _worth_reaching(held, rival, SETTLED_LOG_EVIDENCE)
+        better = next((each for each in moved if each.log_evidence > wanted), None)
         if better is None:
             return free
         held = better
