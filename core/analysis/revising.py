@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.estimation.events import candidate_of, completed, event_of, unconfirmed, with_spread
+from core.estimation.events import allowing_for, candidate_of, completed, event_of, unconfirmed, with_spread
 from core.estimation.refit import EVENT, refit_event
 from core.estimation.results import any_maneuver
 from core.estimation.scan.landscape import landscape
@@ -60,6 +60,7 @@ def reweigh(result: Result, event: int, prior: BurnPrior) -> Result:
         adoption_note=old.adoption_note * bool(adopted),
         reweighed=old.reweighed if prior == in_force else not _is_the_runs(prior, result),
     )
+    new = allowing_for(old.other_counts, new, minima.posterior.weigher.scan.period_s)
     return _with_event(result, event, unconfirmed(new) if old.status == "unconfirmed" else new)
 
 

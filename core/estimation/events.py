@@ -16,11 +16,12 @@ from core.estimation.scan.search import burns_of, with_slack
 from core.model.errors import PropagationError
 from core.model.orbit import Burn
 from core.model.progress import SILENT, Progress
-from core.model.result import Candidate, Event
+from core.model.result import Candidate, Event, Maneuver, OtherCount
 
 WIDE_MINIMUM_SHARE = 0.01  # of a period, as the epoch's sigma
 _JUST_BEFORE_S = 1e-6
 _SPREAD_DRAWS = 12
+_SAME_MINIMUM_PERIODS = 1 / 8
 # A burn is visible when it would raise the cost by this much, which overcomes the odds against it.
 _VISIBLE_COST = 30.0
 # One track cannot tell a burn from a fault of its own, however well a burn fits it.
@@ -131,6 +132,31 @@ def completed(candidate: Candidate, fit: Fit, event: int = 0) -> Candidate:
         residuals=fit.tracking.residuals(fit.residual),
         effect=effect,
     )
+
+
+def allowing_for(others: tuple[OtherCount, ...], event: Event, period_s: float) -> Event:
+    """Each burn's probability loses the share of these explanations that have none in its minimum."""
+
+    def share(burn: Maneuver) -> float:
+        reach_s = max(_SAME_MINIMUM_PERIODS * period_s, 3 * burn.sigma_epoch_s)
+        near_s = burn.start_s - reach_s, burn.end_s + reach_s
+        return 1 - sum(
+            other.share * (1 - max((_share_within(own_s, near_s) for own_s in other.burn_spans_s), default=0))
+            for other in others
+        )
+
+    def scaled(candidate: Candidate) -> Candidate:
+        burns = tuple(replace(b, probability=b.probability * share(b)) for b in candidate.maneuvers)
+        least = min(map(share, event.candidates[0].maneuvers + candidate.maneuvers))
+        return replace(candidate, maneuvers=burns, probability=candidate.probability * least)
+
+    return replace(event, candidates=tuple(map(scaled, event.candidates)), other_counts=others)
+
+
+def _share_within(one: tuple[float, float], other: tuple[float, float]) -> float:
+    if one[0] == one[1]:
+        return float(other[0] <= one[0] <= other[1])
+    return max(min(one[1], other[1]) - max(one[0], other[0]), 0.0) / (one[1] - one[0])
 
 
 def unconfirmed(event: Event) -> Event:

@@ -105,6 +105,17 @@ class Surface:
     minima: tuple[tuple[float, float], ...] = ()
 
 
+@dataclass(frozen=True)
+class OtherCount:
+    """An explanation with more maneuvers or fewer, which an event's scan does not hold.
+
+    `share` is of those with any thrust in the event's place. Each burn lies anywhere in its span.
+    """
+
+    share: float
+    burn_spans_s: tuple[tuple[float, float], ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Event:
     """One search for a maneuver, between the times of `window_s`.
@@ -127,6 +138,7 @@ class Event:
     adoption_note: str = ""
     reweighed: bool = False  # the analyst changed `prior` after the run
     least_dv_m_s: float | None = None  # with the same effect, where the data fix only that of several burns
+    other_counts: tuple[OtherCount, ...] = ()
 
     @property
     def detected(self) -> bool:

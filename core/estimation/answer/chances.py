@@ -9,6 +9,7 @@ import numpy as np
 from core.estimation.explanation.context import Record
 from core.estimation.scan.burn_prior import log_sum
 from core.model.diagnosis import ScoredExplanation, Suspect
+from core.model.result import OtherCount
 
 _SCORED_COUNTS, _RULED_OUT, _LEAST_SUSPECT = (4, 8), 1e-6, 0.02
 
@@ -43,18 +44,15 @@ class Chances:
         """That the thrust in this span is an arc, and neither burns nor nothing."""
         return min(sum(p for record, p in self._pairs if self._stands_for(record.arc_spans_s, span_s)), 1.0)
 
-    def share_agreeing(self, span_s: Span, burn_s: Span) -> float:
-        """Of the explanations with thrust in this span, those that have a burn within `burn_s`.
-
-        One with as many maneuvers as the leader has much the same rival minima, so it agrees whichever leads.
-        """
+    def other_counts(self, span_s: Span) -> tuple[OtherCount, ...]:
+        """One with as many maneuvers as the leader has much the same minima, whichever of them leads."""
         having = [(record, p) for record, p in self._pairs if self._stands_for(record.spans_s, span_s)]
-        differing = sum(
-            p * (1 - max((_share_within(own_s, burn_s) for own_s in record.burn_spans_s), default=0.0))
+        whole = sum(p for _, p in having)
+        return tuple(
+            OtherCount(p / whole, record.burn_spans_s)
             for record, p in having
-            if record.counts != self.leader.counts
+            if record.counts != self.leader.counts and p > _RULED_OUT * whole
         )
-        return 1 - differing / sum(p for _, p in having) if differing else 1.0
 
     def _stands_for(self, spans_s: Sequence[Span], span_s: Span) -> bool:
         """Whether any of these is as near to that span as to any other of the leader's."""
@@ -94,13 +92,6 @@ class Chances:
 
 def _distance_s(one: Span, other: Span) -> float:
     return max(one[0] - other[1], other[0] - one[1], 0.0)
-
-
-def _share_within(one: Span, other: Span) -> float:
-    """A joint effect's burns may lie anywhere in its gap."""
-    if one[0] == one[1]:
-        return float(other[0] <= one[0] <= other[1])
-    return max(min(one[1], other[1]) - max(one[0], other[0]), 0.0) / (one[1] - one[0])
 
 
 def likeliest_first(suspects: Iterable[Suspect]) -> tuple[Suspect, ...]:

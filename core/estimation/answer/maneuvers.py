@@ -9,7 +9,7 @@ from core.earth.time import format_utc
 from core.estimation import priors
 from core.estimation.answer.chances import Chances, probability_of
 from core.estimation.answer.several_burns import candidates_of, with_accounts
-from core.estimation.events import completed, event_of, unconfirmed
+from core.estimation.events import allowing_for, completed, event_of, unconfirmed
 from core.estimation.explanation.context import Context, span_s
 from core.estimation.explanation.model import SIZE_CHOICES, Explanation
 from core.estimation.explanation.moves import joint_effects
@@ -28,7 +28,7 @@ from core.model.result import Candidate, Event, Maneuver, ManeuverKind
 _BEYOND_DOUBT = 500.0  # in cost
 _MISSED = 15.0  # nats: a scan that does so much worse than the leader has missed its minimum
 _FOCUS_PERIODS, _MOST_SWEEPS = 4, 3
-_WORTH_LISTING, _SAME_MINIMUM_PERIODS = 0.01, 1 / 8
+_WORTH_LISTING = 0.01
 _PLAIN_MARGIN = 1.0  # nats: one burn that does this nearly as well as the leader needs no rival of several
 _RESTS_ON_THE_ORBIT = "No track precedes this burn, so it rests on the given orbit and its covariance."
 _MAIN_ENGINE = (
@@ -158,7 +158,8 @@ def event_of_weighed(weighed: Weighed, leader: Explanation, chances: Chances, co
         event = with_accounts(event, candidates, several.share, several.accounts.least_dv_m_s)
     if not event.detected:
         return event
-    event, tracking = _as_far_as_agreed(event, weighed, chances, fit.arc.period_s), fit.tracking
+    event = allowing_for(chances.other_counts(weighed.span_s), event, fit.arc.period_s)
+    tracking = fit.tracking
     if event.answer.maneuvers[-1].end_s < tracking.time_s[tracking.kept][0] and tracking.observed.all():
         event = replace(event, notes=(*event.notes, _RESTS_ON_THE_ORBIT))
     if (track := _lone_track(leader, weighed, context)) is None:
@@ -169,21 +170,6 @@ def event_of_weighed(weighed: Weighed, leader: Explanation, chances: Chances, co
         "is that this track is bad or is another object's. One more track would settle it."
     )
     return replace(unconfirmed(event), notes=(note, *event.notes))
-
-
-def _as_far_as_agreed(event: Event, weighed: Weighed, chances: Chances, period_s: float) -> Event:
-    """The scan knows nothing of explanations with more maneuvers or fewer, which may burn elsewhere."""
-
-    def share(burn: Maneuver) -> float:
-        reach_s = max(_SAME_MINIMUM_PERIODS * period_s, 3 * burn.sigma_epoch_s)
-        return chances.share_agreeing(weighed.span_s, (burn.start_s - reach_s, burn.end_s + reach_s))
-
-    def scaled(candidate: Candidate) -> Candidate:
-        burns = tuple(replace(b, probability=b.probability * share(b)) for b in candidate.maneuvers)
-        least = min(map(share, event.answer.maneuvers + candidate.maneuvers))
-        return replace(candidate, maneuvers=burns, probability=candidate.probability * least)
-
-    return replace(event, candidates=tuple(map(scaled, event.candidates)))
 
 
 def _having_probability(event: Event, probability: float) -> Event:

@@ -44,9 +44,12 @@ class Record:
     terms: dict[str, float]
     spans_s: tuple[tuple[float, float], ...]  # of its maneuvers
     assumptions: tuple[Assumption, ...]
-    counts: tuple[int, int, int]  # of its events, joint effects and thrust arcs
     arc_spans_s: tuple[tuple[float, float], ...]
     burn_spans_s: tuple[tuple[float, float], ...]  # of each burn, and of each gap with a joint effect
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        return len(self.spans_s), len(self.arc_spans_s)
 
     @property
     def score(self) -> float:
@@ -101,7 +104,6 @@ class Context:
                 explanation.terms,
                 tuple(span_s(parts) for parts in explanation.maneuvers),
                 explanation.assumptions,
-                _counts(explanation),
                 tuple(span_s([arc]) for arc in explanation.arcs),
                 tuple(span_s([part]) for part in explanation.thrust if part not in explanation.arcs),
             )
@@ -154,11 +156,8 @@ def runs_of(
 
 
 def kind_of(explanation: Explanation) -> Hashable:
-    return explanation.assumptions, _counts(explanation), tuple(explanation.fit.tracking.tracks_aside)
-
-
-def _counts(explanation: Explanation) -> tuple[int, int, int]:
-    return len(explanation.events), len(explanation.joint_effects), len(explanation.arcs)
+    counts = len(explanation.events), len(explanation.joint_effects), len(explanation.arcs)
+    return explanation.assumptions, counts, tuple(explanation.fit.tracking.tracks_aside)
 
 
 def place_of(explanation: Explanation, parts: Iterable[ThrustPart]) -> Hashable:

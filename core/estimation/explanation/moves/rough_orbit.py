@@ -6,6 +6,7 @@ from dataclasses import replace
 from core.estimation import priors
 from core.estimation.explanation.context import Context
 from core.estimation.explanation.model import Assumption, Explanation
+from core.estimation.explanation.moves import biases
 from core.estimation.explanation.moves.relax import relaxed
 from core.estimation.fit.arc import SCALES, with_wide_covariance
 from core.model.diagnosis import Suspect
@@ -41,3 +42,5 @@ def propose(explanation: Explanation, context: Context) -> Iterator[Explanation]
         trials.append(trial.assuming(Assumption(text, odds, Suspect("orbit", 0.0, text))).replacing(early))
     if (best := context.best(trials)).score > explanation.score - _PROMISING:
         yield relaxed(best, context, more_thrust=False)
+        # A clock error strains the orbit too, and would no longer show once that is loose.
+        yield from biases.propose(explanation.replacing(early), context)
