@@ -44,14 +44,22 @@ class Chances:
         """That the thrust in this span is an arc, and neither burns nor nothing."""
         return min(sum(p for record, p in self._pairs if self._stands_for(record.arc_spans_s, span_s)), 1.0)
 
-    def other_counts(self, span_s: Span) -> tuple[OtherCount, ...]:
-        """One with as many maneuvers as the leader has much the same minima, whichever of them leads."""
+    def other_counts(self, span_s: Span, has_accounts: bool) -> tuple[OtherCount, ...]:
+        """One with as many maneuvers as the leader has much the same minima, whichever of them leads.
+
+        A joint effect in the place of a burn counts too, unless the event already lists its accounts.
+        """
+        leader = self.leader
         having = [(record, p) for record, p in self._pairs if self._stands_for(record.spans_s, span_s)]
         whole = sum(p for _, p in having)
         return tuple(
             OtherCount(p / whole, record.burn_spans_s)
             for record, p in having
-            if record.counts != self.leader.counts and p > _RULED_OUT * whole
+            if p > _RULED_OUT * whole
+            and (
+                record.counts != leader.counts
+                or (record.joint_effect_count > leader.joint_effect_count and not has_accounts)
+            )
         )
 
     def _stands_for(self, spans_s: Sequence[Span], span_s: Span) -> bool:

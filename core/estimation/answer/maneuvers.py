@@ -1,6 +1,6 @@
 """Each maneuver of the leading explanation, weighed in every kind and put as an event."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,11 +8,11 @@ import numpy as np
 from core.earth.time import format_utc
 from core.estimation import priors
 from core.estimation.answer.chances import Chances, probability_of
+from core.estimation.answer.further_burns import further_burns, gap_of, sampled, with_joint_effect
 from core.estimation.answer.several_burns import candidates_of, with_accounts
 from core.estimation.events import allowing_for, completed, event_of, unconfirmed
 from core.estimation.explanation.context import Context, span_s
-from core.estimation.explanation.model import SIZE_CHOICES, Explanation
-from core.estimation.explanation.moves import joint_effects
+from core.estimation.explanation.model import Explanation
 from core.estimation.explanation.moves.bad_tracks import innovation_chi2
 from core.estimation.explanation.moves.resolve_burns import searched
 from core.estimation.fit.burns import FreeBurn, ThrustPart
@@ -22,7 +22,7 @@ from core.estimation.fit.thrust_arc import FreeArc
 from core.estimation.scan.minima import Minima
 from core.estimation.scan.posterior import EVERY_KIND, IMPULSE
 from core.estimation.scan.search import Search, burns_of, check_rivals, scan_event
-from core.estimation.scan.several_burns import Accounts, sample_accounts
+from core.estimation.scan.several_burns import Accounts
 from core.model.result import Candidate, Event, Maneuver, ManeuverKind
 
 _BEYOND_DOUBT = 500.0  # in cost
@@ -57,6 +57,10 @@ class Weighed:
     several: Several | None = None
     fitted: int | None = None
 
+    def holds(self, parts: Iterable[ThrustPart]) -> bool:
+        start_s, end_s = span_s(parts)
+        return self.span_s[0] - 1 <= start_s and end_s <= self.span_s[1] + 1
+
 
 def weigh_maneuvers(
     leader: Explanation, context: Context, until_s: float
@@ -77,6 +81,11 @@ def weigh_maneuvers(
             near = (each for each in (index - 1, index + 1) if each in latest and each not in due)
             due += [each for each in near if (found := latest[each].found) and found.burns]
     weighed = list(latest.values())
+    plain = (parts for parts in _by_gap(leader) if any(w.holds(parts) and not w.several for w in weighed))
+    rivals = [each for parts in plain for each in further_burns(leader, parts, context)]
+    score, rival = max(rivals, key=lambda each: each[0], default=(-np.inf, leader))
+    if score > leader.score + _PLAIN_MARGIN and context.is_new("further burns", len(leader.maneuvers)):
+        return weigh_maneuvers(rival, context, until_s)
     if not leader.thrust:
         kinds = EVERY_KIND if np.isinf(context.settings.reach_s) else IMPULSE
         trial, found_any = searched(leader, (), kinds, context)
@@ -96,16 +105,9 @@ def _by_gap(explanation: Explanation) -> list[tuple[ThrustPart, ...]]:
     groups: list[tuple[ThrustPart, ...]] = []
     for parts in explanation.maneuvers:
         if not isinstance(parts[0], FreeArc):
-            joins = groups and _gap_s(explanation, (*groups[-1], *parts))
+            joins = groups and gap_of(explanation, (*groups[-1], *parts))
             groups.append((*groups.pop(), *parts) if joins else parts)
     return groups
-
-
-def _gap_s(explanation: Explanation, parts: Sequence[ThrustPart]) -> tuple[float, float] | None:
-    """The leg that holds all of these parts, if one does and tracks follow it."""
-    nodes_s, (start_s, end_s) = explanation.fit.linearization.path.nodes_s[:-1], span_s(parts)
-    after = max(int(np.searchsorted(nodes_s, start_s, "right")), 1)
-    return (float(nodes_s[after - 1]), float(nodes_s[after])) if end_s <= nodes_s[after:][:1].sum() else None
 
 
 def _weighed(
@@ -119,17 +121,16 @@ def _weighed(
         found = check_rivals(found, context.progress)
         one = one.with_search(found)
     one_score = one.score if one.fit.converged else -np.inf
-    is_plain = len(found.burns) < 2 and one_score > leader.score - _PLAIN_MARGIN
-    if is_plain or (gap_s := _gap_s(leader, parts)) is None:
+    joint = with_joint_effect(leader, parts, gap_s) if (gap_s := gap_of(leader, parts)) else None
+    is_plain = len(found.burns) < 2 and one_score > max(
+        leader.score - _PLAIN_MARGIN, joint.score + _PLAIN_MARGIN if joint else -np.inf
+    )
+    if is_plain or joint is None or gap_s is None:
         if one_score > leader.score - _MISSED or not isinstance(parts[0], FreeBurn):
             is_sound = one_score > leader.score - _BEYOND_DOUBT
             return one if is_sound else leader, Weighed(span_s(found.burns or parts), found)
         return leader, Weighed(span_s(parts), fitted=parts[0].event)
-    effect = JointEffect(*gap_s, sum(part.size_m_s for part in parts))
-    joint = context.settled(joint_effects.sized(leader.replacing(parts, [effect]), effect))
-    effect = next(each for each in joint.joint_effects if each.end_s == effect.end_s)
-    accounts = sample_accounts(joint.fit, effect, context.prior_for(leader, parts), context.progress)
-    joint = replace(joint, sampled_gain=joint.sampled_gain + accounts.log_gain + np.log(SIZE_CHOICES))
+    joint, effect, accounts = sampled(context.settled(joint), gap_s[1], context)
     share = probability_of(joint.score - one_score) * joint.fit.converged
     several = Several(accounts, joint.fit, effect, share) if share > _WORTH_LISTING else None
     return (
@@ -158,7 +159,7 @@ def event_of_weighed(weighed: Weighed, leader: Explanation, chances: Chances, co
         event = with_accounts(event, candidates, several.share, several.accounts.least_dv_m_s)
     if not event.detected:
         return event
-    event = allowing_for(chances.other_counts(weighed.span_s), event, fit.arc.period_s)
+    event = allowing_for(chances.other_counts(weighed.span_s, several is not None), event, fit.arc.period_s)
     tracking = fit.tracking
     if event.answer.maneuvers[-1].end_s < tracking.time_s[tracking.kept][0] and tracking.observed.all():
         event = replace(event, notes=(*event.notes, _RESTS_ON_THE_ORBIT))
@@ -180,8 +181,7 @@ def _having_probability(event: Event, probability: float) -> Event:
 
 def _lone_track(leader: Explanation, weighed: Weighed, context: Context) -> int | None:
     """The number of the one track without which nothing would show this maneuver."""
-    start_s, end_s = weighed.span_s
-    parts = [part for part in leader.thrust if start_s - 1 <= part.start_s and part.end_s <= end_s + 1]
+    parts = [part for part in leader.thrust if weighed.holds([part])]
     tracking, ballistic = leader.fit.tracking, leader.replacing(parts).fit
     index = int(np.argmax(innovation_chi2(ballistic)))
     number = list(tracking.track_rows)[index]

@@ -89,10 +89,11 @@ def with_accounts(event: Event, candidates: Sequence[Candidate], share: float, l
         f"{format_utc(after.epoch_s, 0)}, and every account listed fits them. The least delta-v that has "
         f"this effect is {least_dv_m_s:.3g} m/s."
     )
-    rest = _likeliest_first([*several[1:], *(each for each in ones if each.probability > 1e-3)])
+    listed = _likeliest_first([*several, *(each for each in ones if each.probability > 1e-3)])
+    first = next(each for each in listed if each.orbit is not None)
     return replace(
         event,
-        candidates=(several[0], *rest),
+        candidates=(first, *(each for each in listed if each is not first)),
         scan=None,
         surfaces=(),
         notes=(note,),

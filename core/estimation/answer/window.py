@@ -9,7 +9,7 @@ from core.estimation.answer.chances import Chances
 from core.estimation.answer.maneuvers import Weighed, event_of_weighed, weigh_maneuvers
 from core.estimation.answer.thrust_arcs import thrust_arc_of, thrust_history
 from core.estimation.events import smallest_visible_m_s
-from core.estimation.explanation.context import BUDGET, Context, Record, kind_of
+from core.estimation.explanation.context import BUDGET, Context, Record
 from core.estimation.explanation.explaining import has_gross_errors
 from core.estimation.explanation.model import Explanation
 from core.estimation.explanation.moves.noise_levels import with_finer_levels
@@ -35,8 +35,7 @@ def window_result(
     if not _trouble(leader):
         finer = with_finer_levels(leader, context)
         leader, weighed = weigh_maneuvers(finer if finer.fit.converged else leader, context, until_s)
-    context.record(leader, replacing=True)
-    chances = Chances(context.records[kind_of(leader)], tuple(context.records.values()))
+    chances = Chances(context.record(leader, replacing=True), tuple(context.records.values()))
     fit, trouble = leader.fit, _trouble(leader)
     events = [event_of_weighed(each, leader, chances, context) for each in weighed]
     events = [event for event in events if event.detected] or sorted(events, key=lambda e: e.probability)[-1:]

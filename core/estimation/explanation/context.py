@@ -46,6 +46,7 @@ class Record:
     assumptions: tuple[Assumption, ...]
     arc_spans_s: tuple[tuple[float, float], ...]
     burn_spans_s: tuple[tuple[float, float], ...]  # of each burn, and of each gap with a joint effect
+    joint_effect_count: int
 
     @property
     def counts(self) -> tuple[int, int]:
@@ -95,9 +96,9 @@ class Context:
             else explanation.having(converge(explanation.fit, self.progress))
         )
 
-    def record(self, explanation: Explanation, replacing: bool = False) -> None:
+    def record(self, explanation: Explanation, replacing: bool = False) -> Record:
         """Those that differ only in levels and epochs count once, at their best."""
-        key = kind_of(explanation)
+        key = kind_of(explanation), tuple(effect.end_s for effect in explanation.joint_effects)
         if replacing or key not in self.records or explanation.score > self.records[key].score:
             self.records[key] = Record(
                 describe(explanation),
@@ -106,7 +107,9 @@ class Context:
                 explanation.assumptions,
                 tuple(span_s([arc]) for arc in explanation.arcs),
                 tuple(span_s([part]) for part in explanation.thrust if part not in explanation.arcs),
+                len(explanation.joint_effects),
             )
+        return self.records[key]
 
     def prior_for(self, explanation: Explanation, parts: Sequence[ThrustPart] = ()) -> BurnPrior:
         """For a burn in place of these. The usual bound on its size gives way to a main engine."""

@@ -13,6 +13,7 @@ from core.estimation.fit.burns import FreeBurn, ThrustPart
 from core.estimation.fit.joint_effect import JointEffect, Steering
 from core.estimation.fit.least_squares import Fit
 from core.estimation.fit.thrust_arc import FreeArc
+from core.estimation.scan.habits import habits_of
 from core.estimation.scan.search import Search
 from core.estimation.start import Start
 from core.model.diagnosis import Suspect
@@ -123,6 +124,7 @@ class Explanation:
 
     def joint_effect_cost(self, length_s: float | np.ndarray) -> np.ndarray:
         share = length_s / (self.fit.arc.end_s - self.fit.arc.start_s)
+        share = share * habits_of(self.prior, self.fit.arc.period_s)[0]  # such burns are no habit
         return -np.log(self.prior.odds * priors.SEVERAL_BURNS_CHANCE * share / SIZE_CHOICES)
 
     @property
