@@ -196,3 +196,12 @@ def test_telescope_tracks_of_a_low_orbit_with_no_orbit():
     inputs = simulate(replace(scenario, rules=replace(scenario.rules, darkness=False, sunlight=False)), 15)
     result = analyze(replace(inputs, orbits=()))
     assert result.explained and not result.maneuvers and result.residuals.kept_share > 0.99
+
+
+def test_three_burns_under_four_tracklets_give_no_sure_pair():
+    """Two burns at other epochs fit these tracks as well, one of them radial and of several m/s."""
+    scenario = presets.geo_sparse((57.6, 61.7, 81.6, 85.7)).with_burn(24.1, (-0.094, 0.212, 0.188))
+    scenario = scenario.with_burn(43.7, (0.129, -0.592, -0.071)).with_burn(72.2, (0.074, 1.223, -0.079))
+    *earlier, last = analyze(simulate(scenario, 1)).maneuvers
+    assert earlier and all(burn.probability < 0.9 for burn in earlier)
+    assert abs(last.epoch_s - scenario.at(72.2)) < 5400 and last.size_m_s == pytest.approx(1.23, abs=0.15)
