@@ -79,6 +79,7 @@ def install(requirement: str) -> None:
 
 def compile_engine() -> None:
     """So that no analysis, and none of pytest's workers, waits for it. A failure loses only that."""
+    subprocess.call([program("python"), "-m", "compileall", "-q", "core", "maneuver_gui"], cwd=CHECKOUT)
     subprocess.call([program("python"), "-m", "core.analysis.warm_up"], cwd=CHECKOUT)
 
 

@@ -16,11 +16,16 @@ Columns = TypeVar("Columns", Residuals, ElementHistory)
 _SEAM_S, _ALIKE = 3600.0, 1.2
 
 
-def joined(results: Sequence[Result]) -> Result:
+def without_spare_events(results: Sequence[Result]) -> list[Result]:
     """With no maneuver at all, the likeliest window's event stays for its landscape."""
     every = [event for result in results for event in result.events]
-    detected = [event for event in every if event.detected]
-    events = detected or sorted(every, key=lambda event: event.probability)[-1:]
+    kept = [event for event in every if event.detected] or sorted(every, key=lambda e: e.probability)[-1:]
+    return [replace(result, events=tuple(e for e in result.events if e in kept)) for result in results]
+
+
+def joined(results: Sequence[Result]) -> Result:
+    events = [event for result in without_spare_events(results) for event in result.events]
+    detected = any(event.detected for event in events)
     visible_m_s = [r.smallest_visible_m_s for r in results if r.smallest_visible_m_s is not None]
     arcs = _merged([arc for result in results for arc in result.thrust_arcs])
     return replace(

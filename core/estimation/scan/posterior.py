@@ -68,8 +68,10 @@ class Weigher:
         information, vector = self.scanner(epoch_s, duration_s)
         lasting_s = duration_s if kind == "finite" else None
         log_evidence = self.mixture(kind).log_evidence(information, vector, epoch_s[:, 0], lasting_s)
-        for gaussians, timing in self.mixture(kind).timings:
-            log_evidence[:, gaussians] += timing.log_rate(epoch_s[:, 0], self.scan)[:, None]
+        timings = self.mixture(kind).timings
+        log_rates = {timing: timing.log_rate(epoch_s[:, 0], self.scan) for timing in {t for _, t in timings}}
+        for gaussians, timing in timings:
+            log_evidence[:, gaussians] += log_rates[timing][:, None]
         if kind == "pair":
             log_evidence -= self.mixture(kind).waste_cost(information, vector, log_evidence)[:, None]
         return information, vector, log_evidence

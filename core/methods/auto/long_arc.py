@@ -18,7 +18,7 @@ from core.estimation.explanation.model import Explanation
 from core.estimation.fit.arc import with_wide_covariance
 from core.estimation.fit.thrust_arc import FreeArc
 from core.estimation.fit.tracking import Tracking
-from core.estimation.joining import joined, result_until
+from core.estimation.joining import joined, result_until, without_spare_events
 from core.estimation.past import burns_found
 from core.estimation.start import Start, starting_point
 from core.methods.auto import METHOD
@@ -42,11 +42,15 @@ def fits_one_window(time_s: Floats, track: Ints) -> bool:
 
 def analyze_long_arc(start: Start, settings: Settings, progress: Progress) -> Result:
     settings = replace(settings, reach_s=max(_REACH_S, _REACH_PERIODS * period_s(start.orbit.state)))
-    parts = list(_parts(start, settings, progress))
-    results = [part for part in parts if isinstance(part, Result)]
+    results: list[Result] = []
+    lost: list[SetAside] = []
+    for part in _parts(start, settings, progress):
+        if isinstance(part, Result):
+            results = without_spare_events([*results, part])
+        else:
+            lost.append(part)
     if not results:
         raise FitError("No part of the tracking fits the orbit", "Check that the orbit is this object's.")
-    lost = [part for part in parts if isinstance(part, SetAside)]
     warnings = [
         f"Nothing explains the tracks from {format_utc(p.start_s, 0)} to {format_utc(p.end_s, 0)}, "
         "so a maneuver there is not ruled out."
@@ -77,36 +81,42 @@ def _parts(start: Start, settings: Settings, progress: Progress) -> Iterator[Res
         )
         tracking = Tracking.of(window.inputs, window.later_orbits)
         try:
-            leaders = explain(window, tracking, context)
-            is_last = own_s[-1] == time_s[-1]
-            cut_s = np.inf if is_last else _cut_s(leaders[0])
-            result, leader = window_result(METHOD.name, leaders, context, cut_s)
+            result, correction, orbit = _analyzed(window, tracking, context, own_s[-1] == time_s[-1])
         except (FitError, PropagationError):
             from_s = _track_ends_s(tracking)[:_MARGIN_TRACKS][-1]
             count = int((own_s <= from_s).sum())
             yield SetAside("all", float(own_s[0]), from_s, count, "No orbit fits these tracks.")
             start = replace(start, orbit=_carried_roughly(start.orbit, from_s, progress), is_trusted=False)
             continue
-        if leader.correction:
-            start = starting_point(
-                Correction.parse(leader.correction, start.given).applied(start.given), progress.muted()
-            )
-            start = replace(start, correction=leader.correction)
+        if correction:
+            corrected = Correction.parse(correction, start.given).applied(start.given)
+            start = replace(starting_point(corrected, progress.muted()), correction=correction)
             time_s, track = _times_and_tracks(start)
         # What the first window learnt of the inputs holds for the rest.
-        settings, from_s = replace(settings, mistakes=False), cut_s
-        result = result if is_last else result_until(result, from_s)
+        settings = replace(settings, mistakes=False)
         yield result
-        if not is_last:
-            past = (*settings.prior.past, *burns_found(result))[-priors.REMEMBERED_BURNS :]
-            settings = replace(settings, prior=replace(settings.prior, past=past))
-            orbit = _handed_on(leader, from_s)
-            start = replace(
-                start,
-                inputs=replace(start.inputs, sensors=result.sensors),
-                orbit=orbit if result.explained else with_wide_covariance(orbit),
-                is_trusted=False,
-            )
+        if orbit is None:
+            return
+        past, from_s = (*settings.prior.past, *burns_found(result))[-priors.REMEMBERED_BURNS :], orbit.epoch_s
+        settings = replace(settings, prior=replace(settings.prior, past=past))
+        start = replace(
+            start,
+            inputs=replace(start.inputs, sensors=result.sensors),
+            orbit=orbit if result.explained else with_wide_covariance(orbit),
+            is_trusted=False,
+        )
+
+
+def _analyzed(
+    window: Start, tracking: Tracking, context: Context, is_last: bool
+) -> tuple[Result, str, Orbit | None]:
+    """The result, the correction that it rests on, and the next window's orbit. The fits are let go."""
+    leaders = explain(window, tracking, context)
+    cut_s = np.inf if is_last else _cut_s(leaders[0])
+    result, leader = window_result(METHOD.name, leaders, context, cut_s)
+    if is_last:
+        return result, leader.correction, None
+    return result_until(result, cut_s), leader.correction, _handed_on(leader, cut_s)
 
 
 def _times_and_tracks(start: Start) -> tuple[Floats, Ints]:
