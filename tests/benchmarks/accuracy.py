@@ -1,6 +1,6 @@
 """How near a method comes to a known truth, on cases from the simulator and from Orekit.
 
-    python tests/benchmarks/accuracy.py [FAMILY ...] [--cases 10] [--seed 0] [--method auto]
+    python tests/benchmarks/accuracy.py [FAMILY ...] [--cases 10] [--seed 0] [--method auto] [--as-published]
     python tests/benchmarks/accuracy.py --log s3aman.txt
 
 A simulated family draws a new burn for each case. An Orekit family is one flight with new noise. With --log,
@@ -114,11 +114,11 @@ class Outcome:
 
 
 def outcome_of(case, progress):
-    make, method, seed = case
+    make, method, options, seed = case
     inputs, last_m = make(seed)
     (true,), revolution_s = inputs.truth.burns, period_s(inputs.truth.orbit.state)
     began = time.process_time()
-    result = analyze(replace(inputs, truth=None), method, progress=progress)
+    result = analyze(replace(inputs, truth=None), method, options, progress)
     outcome = Outcome(float(np.linalg.norm(result.orbit.position_m - last_m)), time.process_time() - began)
 
     def off_s(answer):
@@ -159,11 +159,12 @@ def as_burn(arc):
     )
 
 
-def print_family(name, make, method, seeds, jobs):
+def print_family(name, make, seeds, asked):
     """Returns whether every case ran."""
     outcomes = []
-    cases = [(make, method, seed) for seed in seeds]
-    for (*_, seed), outcome in on_every_core(outcome_of, cases, jobs, SILENT):
+    options = {"as_published": True} if asked.as_published else None
+    cases = [(make, asked.method, options, seed) for seed in seeds]
+    for (*_, seed), outcome in on_every_core(outcome_of, cases, asked.jobs, SILENT):
         if isinstance(outcome, Failure):
             print(f"{name}, seed {seed}: {outcome.reason}")
         else:
@@ -181,6 +182,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0, help="of the first case")
     parser.add_argument("--log", type=Path, help="a maneuver log with delta-v, in place of the families")
     parser.add_argument("--method", default="auto")
+    parser.add_argument("--as-published", action="store_true", help="for a method that has this option")
     parser.add_argument("--jobs", type=int)
     asked = parser.parse_args()
     if unknown := set(asked.families) - set(FAMILIES):
@@ -197,7 +199,7 @@ def main():
             "with habits": partial(logged, past, True),
         }
     print(f"{'':28}cases  {'  '.join(COUNTS)}" + "".join(f"{key:>12}" for key in MEDIANS))
-    ran = [print_family(name, make, asked.method, seeds, asked.jobs) for name, make in families.items()]
+    ran = [print_family(name, make, seeds, asked) for name, make in families.items()]
     return int(not all(ran))
 
 

@@ -52,7 +52,8 @@ def test_the_example_runs_on_the_command_line_where_no_window_can_open(
     monkeypatch.setattr(bootstrap, "has_display", lambda: display)
     monkeypatch.setattr(bootstrap, "provide_libraries", lambda _: libraries)
     assert bootstrap.run_example() == 0
-    compiling, command = bootstrap.commands
-    assert compiling[1:] == ["-m", "core.analysis.warm_up"]
+    bytecode, engine, command = bootstrap.commands
+    assert bytecode[1:3] == ["-m", "compileall"]
+    assert engine[1:] == ["-m", "core.analysis.warm_up"]
     assert Path(command[0]).name == program
     assert ("--pdf" in command) == ("command line" in capsys.readouterr().out) == (program == "maneuver")
