@@ -136,7 +136,8 @@ class _Smoother:
             furthest_s = self.time_s[self.by_nearness[count - 1]]
             raise FitError(
                 f"The orbit could not be followed as far as {format_utc(furthest_s, 0)}",
-                "Check that the tracks are this object's, or exclude those beyond a long gap.",
+                "Check that the tracks are this object's, or exclude those beyond a long gap. "
+                "Between sparse passes, the method auto follows thrust better.",
             ) from error
 
     def _rows(self, count: int) -> Ints:
