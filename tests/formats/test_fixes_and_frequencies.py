@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import ccsds_ndm
 import numpy as np
 import pytest
 
@@ -67,6 +68,17 @@ def test_a_table_shows_itself_earth_fixed_but_an_inertial_one_is_asked_about(rea
 def heard(meta="", more=""):
     data = "".join(f"RECEIVE_FREQ_1 = 2021-03-04T05:0{k}:00 {8100 - 900 * k}\n" for k in range(3))
     return samples.tdm(f"FREQ_OFFSET = 437500000\n{meta}", more + data, "2,1")
+
+
+def test_frequencies_agree_with_another_reader_in_kvn_and_in_its_xml(read):
+    text = heard().replace("META_START", "CREATION_DATE = 2021-03-05T00:00:00\nORIGINATOR = TEST\nMETA_START")
+    message = ccsds_ndm.from_str(text)
+    (segment,) = message.segments
+    theirs = segment.data.observations
+    for written in (text, message.to_str("xml")):
+        seen = read(written).observations
+        assert seen.value.tolist() == [segment.metadata.freq_offset + each.value for each in theirs]
+        assert [when[:19] for when in format_times(seen.time_s, "UTC", 0)] == [each.epoch for each in theirs]
 
 
 def test_a_frequency_is_the_transmitters_shifted_by_the_range_rate(read):
