@@ -12,7 +12,7 @@ from maneuver_gui.panels.method import MethodPanel
 from maneuver_gui.panels.verdict import VerdictPanel
 from maneuver_gui.preferences import Preferences
 from maneuver_gui.views.tabs import ViewTabs
-from maneuver_gui.widgets.parts import GAP_PX, button, column, frame, row, splitter
+from maneuver_gui.widgets.parts import GAP_PX, button, card, column, frame, row, splitter
 from maneuver_gui.workspace import Workspace
 
 
@@ -30,8 +30,8 @@ class Workbench(QWidget):
         self.settings.addTab(self.knowledge, "What you know")
 
         self._commands = commands
-        self._views_card, self._tables_card = _card(self.views), _card(self.findings)
-        self._side = splitter(Qt.Orientation.Vertical, _card(self.data), _card(self.settings), (1, 0))
+        self._views_card, self._tables_card = card(self.views), card(self.findings)
+        self._side = splitter(Qt.Orientation.Vertical, card(self.data), card(self.settings), (1, 0))
         right = splitter(Qt.Orientation.Vertical, self._views_card, self._tables_card, (4, 1))
         self.enlarge_views = self._corner_button(self.views, "Give the views the whole window.")
         self.enlarge = self._corner_button(self.findings, "Give the tables the views' room too.")
@@ -85,7 +85,3 @@ class Workbench(QWidget):
         for each in (self.enlarge, self.enlarge_views):
             each.setChecked(False)
         self._arrange()
-
-
-def _card(content: QWidget) -> QWidget:
-    return frame(column(content, margin=2), "card")

@@ -50,7 +50,7 @@ def write_cluster(
     name: str, folder: str | Path, seed: int = 0, progress: Progress = SILENT
 ) -> tuple[Path, ...]:
     """One of `CLUSTERS`: each cataloged object's orbit and truth, and the unnamed tracks in one TDM."""
-    from core.formats import files, truth
+    from core.formats import truth
     from core.formats.ccsds import opm, tdm
     from core.formats.tables import sensors
     from core.simulation import clusters
@@ -71,9 +71,7 @@ def write_cluster(
         texts[f"{label}.opm"] = opm.write_opm(each.orbits[0], label, comments=(_STAMP,), created_s=created_s)
         texts[f"{label}-truth.json"] = truth.write_truth(replace(each.truth, ephemeris=None), label)
     _prepare(Path(folder), list(texts))
-    for file_name, text in texts.items():
-        files.write_atomically(Path(folder, file_name), text.encode())
-    return tuple(Path(folder, file_name) for file_name in texts)
+    return _write_texts(folder, texts)
 
 
 def _prepare(folder: Path, names: Sequence[str]) -> None:
@@ -105,7 +103,7 @@ def _check_nothing_is_lost(folder: Path, names: Sequence[str]) -> None:
 
 def write_inputs(inputs: Inputs, folder: str | Path) -> tuple[Path, ...]:
     """Write simulated data into a folder that exists."""
-    from core.formats import files, truth
+    from core.formats import truth
     from core.formats.ccsds import oem, opm, tdm
     from core.formats.tables import sensors
 
@@ -121,6 +119,12 @@ def write_inputs(inputs: Inputs, folder: str | Path) -> tuple[Path, ...]:
         texts[f"sensor-{number}-{label}.oem"] = oem.write_oem(ephemeris, **stamp)
     if inputs.truth is not None:
         texts["truth.json"] = truth.write_truth(inputs.truth, name)
+    return _write_texts(folder, texts)
+
+
+def _write_texts(folder: str | Path, texts: dict[str, str]) -> tuple[Path, ...]:
+    from core.formats import files
+
     for file_name, text in texts.items():
         files.write_atomically(Path(folder, file_name), text.encode())
     return tuple(Path(folder, file_name) for file_name in texts)

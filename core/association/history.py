@@ -14,6 +14,7 @@ import numpy as np
 from core.association.motion import START, Measurement, RelativeMotion, Transition
 from core.estimation import priors
 from core.estimation.fit.arc import with_wide_covariance
+from core.estimation.scan.burn_prior import log_sum
 from core.model.arrays import Floats
 
 _MOST_GAUSSIANS = 40
@@ -89,7 +90,7 @@ class History:
         variance = np.ones(len(wide.odds))
         log_weight = wide.log_weight + wide.log_likelihoods(seen, variance)
         weighed = replace(wide, log_weight=log_weight - log_sum(log_weight))
-        log_evidence = log_sum(log_weight) + seen.log_density
+        log_evidence = float(log_sum(log_weight)) + seen.log_density
         return cls(motion, (index,), log_evidence, lambda: weighed.updated(seen, variance))
 
     @cached_property
@@ -135,7 +136,7 @@ class Extension:
         self._miss = whitening @ (self._seen.value - self._seen.design @ self._whole.mean[0])
         # No burn can do better than one whose effect has just the size and direction of the miss.
         best_burn = self._log_odds - np.log(max(self._miss @ self._miss, 1.0)) / 2
-        self.most_gain = log_sum(np.append(self._log_weight, best_burn)) + self._seen.log_density
+        self.most_gain = float(log_sum(np.append(self._log_weight, best_burn))) + self._seen.log_density
 
     @cached_property
     def history(self) -> History:
@@ -150,13 +151,8 @@ class Extension:
         state = partial(
             _weightiest, self._plain, self._variance, log_weight, covariances, sizes_m_s, self._seen
         )
-        log_evidence = before.log_evidence + log_sum(log_weight) + self._seen.log_density
+        log_evidence = before.log_evidence + float(log_sum(log_weight)) + self._seen.log_density
         return History(before.motion, (*before.sightings, self._index), log_evidence, state, self._wrong_name)
-
-
-def log_sum(log_values: Floats) -> float:
-    top = log_values.max()
-    return float(top + np.log(np.exp(log_values - top).sum()))
 
 
 def _about(mean: Floats, alternatives: list[tuple[float, Floats]], burn_odds: float) -> GaussianSum:

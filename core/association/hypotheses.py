@@ -11,9 +11,10 @@ from math import log
 
 import numpy as np
 
-from core.association.history import Extension, History, log_sum
+from core.association.history import Extension, History
 from core.association.motion import RelativeMotion
 from core.estimation import priors
+from core.estimation.scan.burn_prior import log_sum
 from core.model.arrays import Floats, Ints
 from core.model.association import SURE_OF_OBJECT
 from core.model.errors import InputError

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from core.association.gating import Gate
-from core.association.history import History, log_sum
+from core.association.history import History
 from core.association.hypotheses import Claims, Hypothesis, weigh_hypotheses
 from core.association.motion import RelativeMotion
 from core.association.sightings import (
@@ -26,8 +26,9 @@ from core.estimation.explanation.explaining import explain
 from core.estimation.fit.arc import Arc
 from core.estimation.fit.element_space import displaced
 from core.estimation.fit.tracking import Tracking
+from core.estimation.scan.burn_prior import log_sum
 from core.estimation.start import Start
-from core.model.arrays import Floats
+from core.model.arrays import Floats, Ints
 from core.model.errors import AnalysisError
 from core.model.orbit import Orbit
 from core.model.progress import Progress
@@ -88,7 +89,7 @@ def weigh_neighbours(
             of_orbits.append(sighting_of_orbit(-1 - len(of_orbits), orbit, bias_count))
             nearest[of_orbits[-1].number] = given[of_orbits[-1].number] = owner
     of_tracks = _sighted(
-        tracking, {number: paths[owner] for number, owner in claims.nearest.items()}, progress
+        tracking, {number: paths[owner] for number, owner in claims.nearest.items()}, channels, progress
     )
     if not of_tracks:
         return Verdicts({}, {}, (), {})
@@ -102,7 +103,7 @@ def weigh_neighbours(
         lattice, count = weigh_hypotheses(motions, indexed, progress.part(0, 0.7)), len(of_tracks)
         for history in lattice.hypotheses[0].histories if rounds_left else ():
             left = {*spare, *claims.nearest} - {each.number for each in of_tracks}
-            drawn = _sighted(tracking, _drawn_in(history, gate, left, progress), progress)
+            drawn = _sighted(tracking, _drawn_in(history, gate, left, progress), channels, progress)
             nearest |= {each.number: motions.index(history.motion) for each in drawn}
             of_tracks += drawn
         if len(of_tracks) == count:
@@ -123,8 +124,10 @@ def _by_index(by_number: Mapping[int, int], sightings: Sequence[Sighting]) -> di
     return {index: by_number[each.number] for index, each in enumerate(sightings) if each.number in by_number}
 
 
-def _sighted(tracking: Tracking, near: Mapping[int, Trajectory], progress: Progress) -> list[Sighting]:
-    found, channels = [], doubted_channels(tracking) if near else np.empty(0, np.int64)
+def _sighted(
+    tracking: Tracking, near: Mapping[int, Trajectory], channels: Ints, progress: Progress
+) -> list[Sighting]:
+    found = []
     for number, path in near.items():
         progress.report(0, "Reducing the tracks")
         found.append(sighting_of(tracking.take(tracking.track == number), path, channels))
@@ -195,4 +198,4 @@ def _correction(history: History, start: Start, settings: Settings, progress: Pr
     own = replace(start.inputs, observations=seen.take(np.isin(seen.track, numbers)))
     context = Context(replace(settings, mistakes=False), progress.muted())
     leaders = explain(replace(start, given=own, inputs=own), Tracking.of(own, start.later_orbits), context)
-    return log_sum(np.array([each.score for each in leaders])) - history.log_evidence
+    return float(log_sum(np.array([each.score for each in leaders]))) - history.log_evidence

@@ -13,6 +13,7 @@ from scipy.linalg import cholesky, solve_triangular
 from core.dynamics.propagation import propagate
 from core.dynamics.trajectory import Trajectory
 from core.estimation import priors
+from core.estimation.acquisition import GROSS_INFLATION
 from core.estimation.fit.element_space import ElementSpace
 from core.estimation.fit.least_squares import triangle
 from core.estimation.fit.noise import OUTLIER_SIGMAS
@@ -27,7 +28,6 @@ _SETTLED_SHARE = 1e-3  # of the sensor's distance
 _LONGEST_STEP = 0.05
 _MOST_ITERATIONS = 15
 _MOST_DOUBTED_SENSORS = 8
-_GROSS_INFLATION = 200.0
 _LEAST_FREEDOM, _UNUSUAL_VARIANCE = 4, 5.0
 
 
@@ -125,7 +125,7 @@ def _fitted(track: Tracking, near: Trajectory, channels: Ints) -> Sighting | Non
     undeclared = track.channel[:, None] == channels
     root = triangle(np.column_stack([by_state, compared.by_bias, undeclared, compared.residual])[kept])
     rest, freedom = float(root[6:, -1] @ root[6:, -1]), max(int(kept.sum()) - 6, 0)
-    if rest > _GROSS_INFLATION**2 * max(freedom, 1):
+    if rest > GROSS_INFLATION**2 * max(freedom, 1):
         return None
     outlier_odds = priors.OUTLIERS_AMONG[0] / priors.OUTLIERS_AMONG[1]
     log_rest = float(np.log(outlier_odds * weight[~kept] / OUTLIER_SIGMAS).sum()) - rest / 2

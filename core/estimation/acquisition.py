@@ -36,7 +36,7 @@ _FORCE_SHARE = 0.3  # of the drag and the radiation pressure in each leg
 _SIZES_M_S = np.geomspace(2e-3, 2e3, 13)  # the first stands for no thrust
 _INFLATIONS = np.geomspace(1, 1e4, 9)
 _THRUST_COST, _FURTHER_THRUST_COST, _INFLATION_COST = 9.0, 3.0, 3.0  # nats; the last for each factor of e
-_GROSS_INFLATION = 200.0
+GROSS_INFLATION = 200.0
 _NEAR_SHARE, _FAR_SHARE = 2e-4, 0.1  # of the radius; and of the sensor's distance
 _MOST_ITERATIONS, _MOST_SKIPPED_LEGS, _MOST_ROWS = 10, 8, 200
 
@@ -194,7 +194,7 @@ class _Steps:
         else:
             if shift_m > 20 * _NEAR_SHARE * radius_m:
                 return None
-        if inflation > _GROSS_INFLATION:
+        if inflation > GROSS_INFLATION:
             return None
         thrust_m_s, from_elements = float(sizes_m_s[size]) * (size > 0), block_diag(jacobian, np.eye(2))
         effects = [JointEffect(*self.spans_s[len(state.legs) - 1], thrust_m_s)] if thrust_m_s else []

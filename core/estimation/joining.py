@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from core.estimation.results import any_maneuver
+from core.estimation.results import any_maneuver, events_to_keep
 from core.model.elements import ElementHistory
 from core.model.result import Residuals, Result
 from core.model.thrust import ThrustArc
@@ -17,14 +17,12 @@ _SEAM_S, _ALIKE = 3600.0, 1.2
 
 
 def without_spare_events(results: Sequence[Result]) -> list[Result]:
-    """With no maneuver at all, the likeliest window's event stays for its landscape."""
-    every = [event for result in results for event in result.events]
-    kept = [event for event in every if event.detected] or sorted(every, key=lambda e: e.probability)[-1:]
+    kept = events_to_keep([event for result in results for event in result.events])
     return [replace(result, events=tuple(e for e in result.events if e in kept)) for result in results]
 
 
 def joined(results: Sequence[Result]) -> Result:
-    events = [event for result in without_spare_events(results) for event in result.events]
+    events = events_to_keep([event for result in results for event in result.events])
     detected = any(event.detected for event in events)
     visible_m_s = [r.smallest_visible_m_s for r in results if r.smallest_visible_m_s is not None]
     arcs = _merged([arc for result in results for arc in result.thrust_arcs])

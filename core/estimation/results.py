@@ -78,6 +78,11 @@ def fitted_result(
     )
 
 
+def events_to_keep(events: Sequence[Event]) -> list[Event]:
+    """With no maneuver at all, the likeliest event stays for its landscape."""
+    return [event for event in events if event.detected] or sorted(events, key=lambda e: e.probability)[-1:]
+
+
 def any_maneuver(events: Sequence[Event]) -> float:
     """Events that were each found unlikely do not add up to a likely one: the window had one prior."""
     probabilities = np.array([event.probability for event in events])

@@ -97,6 +97,10 @@ class Association:
     run_time_s: float = 0.0
 
     @property
+    def is_doubtful(self) -> bool:
+        return bool(self.warnings) or any(each.is_doubtful for each in self.assignments)
+
+    @property
     def is_stale(self) -> bool:
         """The analyst has given or released a track since the run."""
         obeyed = {(each.track.number, each.object) for each in self.assignments if each.is_given}

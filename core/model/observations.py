@@ -1,5 +1,6 @@
 """Sensors and what they measured."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
@@ -121,6 +122,14 @@ class Observations:
     def take(self, rows: Ints | Flags | slice) -> "Observations":
         columns = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.name != "sensor_names"}
         return replace(self, **columns)
+
+    @classmethod
+    def concatenated(cls, sensor_names: tuple[str, ...], parts: Sequence["Observations"]) -> "Observations":
+        """Of parts whose sensors are already numbered by these names."""
+        names = [column.name for column in fields(cls) if column.name != "sensor_names"]
+        return cls(
+            sensor_names, **{name: np.concatenate([getattr(p, name) for p in parts]) for name in names}
+        )
 
     def tracks(self) -> tuple["Track", ...]:
         order = np.argsort(self.track, kind="stable")

@@ -1,7 +1,7 @@
 """Several close objects that burn, seen by sensors that do not name them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from math import radians
 
 import numpy as np
@@ -105,11 +105,7 @@ def simulate_survey(
         replace(each.observations, track=each.observations.track * len(made) + index)
         for index, each in enumerate(made)
     ]
-    columns = {
-        each.name: np.concatenate([getattr(part, each.name) for part in parts])
-        for each in fields(Observations)[1:]
-    }
-    seen = Observations(parts[0].sensor_names, **columns)
+    seen = Observations.concatenated(parts[0].sensor_names, parts)
     seen = seen.take(np.argsort(seen.time_s, kind="stable"))
     numbers, owners = np.zeros(seen.track.max() + 1, np.int64), {}
     for number, track in enumerate(seen.tracks(), 1):

@@ -14,9 +14,9 @@ from maneuver_gui.views.figure import Chooser
 from maneuver_gui.views.plotting.chart_widget import ChartBook
 from maneuver_gui.widgets.parts import (
     STRETCH,
-    Part,
     action_button,
     button,
+    card,
     check_box,
     column,
     frame,
@@ -68,10 +68,10 @@ class AssociationPage(QWidget):
         heading = row(label("Objects", "heading"), STRETCH, self.open, margin=6)
 
         tables = _split(
-            Qt.Orientation.Horizontal, _card(tools, self.tracks), _card(heading, self.objects), [590, 410]
+            Qt.Orientation.Horizontal, card(tools, self.tracks), card(heading, self.objects), [590, 410]
         )
         page = column(
-            self.card, _split(Qt.Orientation.Vertical, _card(self.chart), tables, [620, 380]), spacing=8
+            self.card, _split(Qt.Orientation.Vertical, card(self.chart), tables, [620, 380]), spacing=8
         )
         page.setContentsMargins(8, 2, 8, 0)
         page.setStretch(1, 1)
@@ -87,8 +87,9 @@ class AssociationPage(QWidget):
             self.tracks.select(None)
             self.to_check.setChecked(False)
             self.chart.canvas.reset_zoom()
-        is_doubtful = association.warnings or any(each.is_doubtful for each in association.assignments)
-        set_role(self.card, "card" if association.is_stale else "doubtful" if is_doubtful else "firm")
+        set_role(
+            self.card, "card" if association.is_stale else "doubtful" if association.is_doubtful else "firm"
+        )
         self.summary.setText(words.describe_association(association))
         self.certainty.setText(words.describe_certainty(association))
         show_text(self.warnings, "\n".join([*[STALE] * association.is_stale, *association.warnings[:3]]))
@@ -183,10 +184,6 @@ def _marked(chart: Chart, number: int) -> Chart:
         mark = Mark(f"Track {number}", x, y, colour=series.colour, meaning="Selected")
         plots.append(replace(plot, marks=(*plot.marks, mark)))
     return replace(chart, plots=tuple(plots))
-
-
-def _card(*parts: Part) -> QWidget:
-    return frame(column(*parts, margin=2, spacing=0), "card")
 
 
 def _split(way: Qt.Orientation, first: QWidget, second: QWidget, shares: list[int]) -> QSplitter:

@@ -107,6 +107,10 @@ def frame(layout: QLayout, role: str = "") -> QFrame:
     return made
 
 
+def card(*parts: Part) -> QFrame:
+    return frame(column(*parts, margin=2, spacing=0), "card")
+
+
 def splitter(way: Qt.Orientation, first: QWidget, second: QWidget, stretch: tuple[int, int]) -> QSplitter:
     made = QSplitter(way)
     made.setHandleWidth(GAP_PX)

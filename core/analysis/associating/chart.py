@@ -57,7 +57,7 @@ def neighbours_chart(
     time_s = np.array([sightings[each.track.number].time_s for each in tracks])
     places_m = np.array([_place_m(sightings[each.track.number], paths.get(each.owner)) for each in tracks])
     seen_km, numbers = _offsets_km(reference, time_s, places_m), np.array([t.track.number for t in tracks])
-    owners, is_doubtful = np.array([t.owner for t in tracks]), np.array([t.is_doubtful for t in tracks])
+    owners, doubtful = np.array([t.owner for t in tracks]), np.flatnonzero([t.is_doubtful for t in tracks])
     lines = {name: _line(reference, path, span_s) for name, path in paths.items()}
     kinds = [(name, owners == name, colour) for name, colour in colours.items()] + [
         ("No object", owners == "", GREY)
@@ -68,6 +68,7 @@ def neighbours_chart(
         if each.result and each.result.explained
         for burn in each.result.maneuvers
     )
+    tagged = doubtful if doubtful.size <= _MOST_TAGS else ()
     plots = []
     for axis, (label, height) in enumerate(_AXES):
         series = [Series("", x, y[:, axis], "thin", colours[name]) for name, (x, y) in lines.items()]
@@ -76,11 +77,17 @@ def neighbours_chart(
             for name, rows, colour in kinds
             if rows.any()
         ]
-        if (rows := is_doubtful).sum() > _MOST_TAGS:
+        if doubtful.size > _MOST_TAGS:
             series.append(
-                Series("Doubtful", time_s[rows], seen_km[rows, axis], "crosses", TRUTH, ids=numbers[rows])
+                Series(
+                    "Doubtful",
+                    time_s[doubtful],
+                    seen_km[doubtful, axis],
+                    "crosses",
+                    TRUTH,
+                    ids=numbers[doubtful],
+                )
             )
-        tagged = np.flatnonzero(is_doubtful)[: _MOST_TAGS * (is_doubtful.sum() <= _MOST_TAGS)]
         tags = (Mark("?", time_s[k], seen_km[k, axis], colour=TRUTH, meaning="Doubtful") for k in tagged)
         plots.append(Plot(Axis(label), tuple(series), (*burns, *tags), height=height))
     caption = (

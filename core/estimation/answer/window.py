@@ -14,7 +14,7 @@ from core.estimation.explanation.explaining import has_gross_errors
 from core.estimation.explanation.model import Explanation
 from core.estimation.explanation.moves.noise_levels import with_finer_levels
 from core.estimation.fit.least_squares import Fit
-from core.estimation.results import any_maneuver, fitted_result
+from core.estimation.results import any_maneuver, events_to_keep, fitted_result
 from core.estimation.scan.posterior import Weigher
 from core.estimation.scan.reduction import Scanner, reduce_fit
 from core.model.result import Result
@@ -37,8 +37,7 @@ def window_result(
         leader, weighed = weigh_maneuvers(finer if finer.fit.converged else leader, context, until_s)
     chances = Chances(context.record(leader, replacing=True), tuple(context.records.values()))
     fit, trouble = leader.fit, _trouble(leader)
-    events = [event_of_weighed(each, leader, chances, context) for each in weighed]
-    events = [event for event in events if event.detected] or sorted(events, key=lambda e: e.probability)[-1:]
+    events = events_to_keep([event_of_weighed(each, leader, chances, context) for each in weighed])
     arcs = tuple(thrust_arc_of(fit, arc, chances.of_arc((arc.start_s, arc.end_s))) for arc in leader.arcs)
     readings = list(remarks.star_readings(fit))
     starry = {name: is_starry for name, is_starry, _ in readings}

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -81,12 +81,7 @@ def _concatenated(parts: Sequence[Observations], proper_name: Callable[[str], st
         # The last entry is where NO_TRANSMITTER, being -1, looks itself up.
         index = np.array([*(index_of[proper_name(name)] for name in part.sensor_names), NO_TRANSMITTER])
         renumbered.append(replace(part, sensor=index[part.sensor], transmitter=index[part.transmitter]))
-    columns = {
-        column.name: np.concatenate([getattr(part, column.name) for part in renumbered])
-        for column in fields(Observations)
-        if column.name != "sensor_names"
-    }
-    return Observations(tuple(names), **columns)
+    return Observations.concatenated(tuple(names), renumbered)
 
 
 def _ids(rows: Observations, tick: Ints) -> Ints:

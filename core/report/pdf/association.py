@@ -21,7 +21,6 @@ _MOST_ON_PAGE_ONE, _MOST_IN_TITLE = 8, 4
 def association_document(association: Association) -> Document:
     tracks, names = association.assignments, [each.object_name for each in association.survey.objects]
     to_check = [each for each in tracks if needs_a_look(each)]
-    is_doubtful = association.warnings or any(each.is_doubtful for each in tracks)
     advice = "No track needs a closer look."
     if to_check:
         advice = "Look at the tracks listed under “Needs a look”. Later tracks may settle a doubtful one."
@@ -47,7 +46,7 @@ def association_document(association: Association) -> Document:
         f"{counted(len(tracks), 'track').capitalize()} from "
         f"{counted(len({each.track.sensor for each in tracks}), 'sensor')}",
         present(
-            Summary(sentences, "doubtful" if is_doubtful else "firm"),
+            Summary(sentences, "doubtful" if association.is_doubtful else "firm"),
             Warnings(association.warnings),
             table if is_short else None,
         ),
